@@ -1,0 +1,43 @@
+//! Times each workload on one and two threads.
+//!
+//! `cargo xtask bench` names one workload and a folder, in which this leaves the input and the answer
+//! for the comparison with the peer.
+
+use std::path::Path;
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode};
+use serde_json::Value;
+use spatial_benches::{Fallible, Workload};
+use spatial_io::{Layer, write_file};
+
+fn main() -> Fallible<()> {
+    let listed: Vec<Value> = serde_json::from_str(include_str!("../workloads.json"))?;
+    let (chosen, folder) =
+        (std::env::var("SPATIAL_BENCH_ROW").ok(), std::env::var_os("SPATIAL_BENCH_FOLDER"));
+    let mut criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(2))
+        .configure_from_args();
+    let names = listed.iter().filter_map(|row| row["name"].as_str());
+    for name in names.filter(|name| chosen.as_ref().is_none_or(|chosen| chosen == name)) {
+        let workload = Workload::prepare(name)?;
+        let mut group = criterion.benchmark_group(name);
+        group.sampling_mode(SamplingMode::Flat);
+        let mut answers = Vec::new();
+        for threads in [1, 2] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+            group.bench_function(threads.to_string(), |timer| {
+                timer.iter(|| pool.install(|| workload.run()))
+            });
+            answers.extend(folder.as_ref().map(|_| pool.install(|| workload.run())).transpose()?);
+        }
+        group.finish();
+        if let Some(folder) = folder.as_ref().map(Path::new) {
+            write_file(folder.join("input.csv"), Layer::new(workload.input().clone()).to_csv())?;
+            write_file(folder.join("answers.json"), serde_json::to_string(&answers)?)?;
+        }
+    }
+    Ok(())
+}

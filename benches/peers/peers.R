@@ -1,0 +1,63 @@
+# Times one workload in its R peer.
+# Arguments: the workload, the package, and the folder that holds input.csv and gets peer.json.
+
+arguments <- commandArgs(trailingOnly = TRUE)
+suppressMessages(library(arguments[2], character.only = TRUE))
+input <- utils::read.csv(file.path(arguments[3], "input.csv"))
+
+pattern <- function(window) spatstat.geom::ppp(input$x, input$y, window = window, check = FALSE)
+
+k_function <- function(window, rmax, correction) {
+  points <- pattern(window)
+  function() spatstat.explore::Kest(points, rmax = rmax, correction = correction)[[3]]
+}
+
+chorley <- function() {
+  outline <- jsonlite::read_json("datasets/chorley-window.geojson", simplifyVector = TRUE)
+  ring <- outline$features$geometry$coordinates[[1]][1, -1, ]
+  spatstat.geom::owin(poly = list(x = ring[, 1], y = ring[, 2]))
+}
+
+# Each case prepares its input, and gives the computation to time.
+computation <- switch(arguments[1],
+  "k-isotropic" = k_function(square(1), 0.05, "isotropic"),
+  "k-border" = k_function(square(1), 0.01, "border"),
+  "k-polygon" = k_function(chorley(), 1, "isotropic"),
+  "k-clustered" = k_function(square(1), 0.02, "isotropic"),
+  "envelope" = local({
+    bei <- pattern(owin(c(0, 1000), c(0, 500)))
+    function() {
+      set.seed(1)
+      band <- envelope(
+        bei, Lest,
+        nsim = 199, fix.n = TRUE, correction = "isotropic", use.theory = FALSE, verbose = FALSE
+      )
+      band$mmean[-(1:40)]
+    }
+  }),
+  "variogram" = local({
+    # gstat's own default cutoff is 0.33333 of the diagonal.
+    cutoff <- sqrt(diff(range(input$x))^2 + diff(range(input$y))^2) / 3
+    function() variogram(z ~ 1, ~ x + y, input, cutoff = cutoff)$gamma
+  }),
+  "kriging-local" = local({
+    targets <- expand.grid(x = (1:500 - 0.5) / 500, y = (1:500 - 0.5) / 500)
+    model <- vgm(1, "Exp", 0.2, 0.1)
+    function() {
+      map <- krige(z ~ 1, ~ x + y, input, targets, model, nmax = 32, debug.level = 0)
+      c(map$var1.pred, map$var1.var)
+    }
+  })
+)
+
+# The best of up to three runs, stopping once ten seconds are spent.
+seconds <- numeric()
+while (length(seconds) < 3 && sum(seconds) < 10) {
+  seconds <- c(seconds, system.time(answer <- computation())[["elapsed"]])
+}
+version <- utils::packageDescription(arguments[2])$Version
+jsonlite::write_json(
+  list(version = version, seconds = min(seconds), answer = I(answer)),
+  file.path(arguments[3], "peer.json"),
+  auto_unbox = TRUE, digits = I(15)
+)

@@ -1,0 +1,61 @@
+"""Times one workload in its Python peer.
+
+Arguments: the workload, the package, and the folder that holds input.csv and gets peer.json.
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Numbers = NDArray[np.float64]
+
+
+def global_kriging(data: Numbers) -> Callable[[], Numbers]:
+    from pykrige.ok import OrdinaryKriging
+
+    centres = (np.arange(100) + 0.5) / 100
+    # PyKrige's exponential range is three times the scale.
+    model = {"psill": 1.0, "range": 0.6, "nugget": 0.1}
+
+    def compute() -> Numbers:
+        kriging = OrdinaryKriging(*data.T, "exponential", model)
+        mean, variance = kriging.execute("grid", centres, centres)
+        return np.concatenate([np.ravel(mean), np.ravel(variance)])
+
+    return compute
+
+
+def moran(data: Numbers) -> Callable[[], Numbers]:
+    from esda import Moran
+    from libpysal.weights import lat2W
+
+    weights = lat2W(300, 300, rook=False)
+
+    def compute() -> Numbers:
+        test = Moran(data, weights, permutations=999)
+        return np.array([test.I, test.z_rand])
+
+    return compute
+
+
+def main(workload: str, package: str, folder: Path) -> None:
+    data = np.loadtxt(folder / "input.csv", delimiter=",", skiprows=1)
+    compute = {"kriging-global": global_kriging, "moran": moran}[workload](data)
+    # The best of up to three runs, stopping once ten seconds are spent.
+    seconds: list[float] = []
+    while len(seconds) < 3 and sum(seconds) < 10:
+        start = time.perf_counter()
+        answer = compute()
+        seconds.append(time.perf_counter() - start)
+    result = {"version": version(package), "seconds": min(seconds), "answer": answer.tolist()}
+    (folder / "peer.json").write_text(json.dumps(result))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], Path(sys.argv[3]))

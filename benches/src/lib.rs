@@ -1,0 +1,154 @@
+//! The workloads that are timed beside the peers. `workloads.json` gives each one's peer and target.
+
+use spatial_core::{Seed, Table};
+use spatial_geom::{Bounds, Graph, Grid, Sites, Window};
+use spatial_geostat::{Kriging, Observations, Variogram};
+use spatial_lattice::{Moran, Style, Weights};
+use spatial_pp::{
+    Binomial, Correction, Csr, EnvelopeTest, KFunction, LFunction, PointPattern, Radii,
+};
+
+/// Any error ends a benchmark.
+pub type Fallible<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+type Computation = dyn Fn() -> Fallible<Vec<f64>> + Send + Sync;
+
+/// An input, and the computation on it that is timed.
+pub struct Workload {
+    input: Table,
+    computation: Box<Computation>,
+}
+
+impl Workload {
+    /// Makes the input of the named workload.
+    ///
+    /// # Errors
+    /// Fails if there is no such workload.
+    pub fn prepare(name: &str) -> Fallible<Self> {
+        let square = Window::unit_square();
+        match name {
+            "k-isotropic" => k(uniform(100_000, &square)?, 0.05, Correction::Isotropic),
+            "k-border" => k(uniform(1_000_000, &square)?, 0.01, Correction::Border),
+            "k-polygon" => k(
+                uniform(20_000, &spatial_datasets::window("chorley"))?,
+                1.0,
+                Correction::Isotropic,
+            ),
+            "k-clustered" => k(clustered(100_000)?, 0.02, Correction::Isotropic),
+            "envelope" => envelope(),
+            "variogram" => variogram(),
+            "kriging-global" => kriging(2_000, None, 100),
+            "kriging-local" => kriging(100_000, Some(32), 500),
+            "moran" => moran(),
+            _ => Err(format!("there is no workload `{name}`").into()),
+        }
+    }
+
+    fn new(
+        input: Table,
+        computation: impl Fn() -> Fallible<Vec<f64>> + Send + Sync + 'static,
+    ) -> Fallible<Self> {
+        Ok(Self { input, computation: Box::new(computation) })
+    }
+
+    /// The input, for the peer to read.
+    pub fn input(&self) -> &Table {
+        &self.input
+    }
+
+    /// Does the work, and returns the numbers to compare with the peer's.
+    ///
+    /// # Errors
+    /// Fails if the library does.
+    pub fn run(&self) -> Fallible<Vec<f64>> {
+        (self.computation)()
+    }
+}
+
+impl std::fmt::Debug for Workload {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Workload").finish_non_exhaustive()
+    }
+}
+
+/// Independent uniform points.
+///
+/// # Errors
+/// Fails if they would not fit in memory.
+pub fn uniform(points: usize, window: &Window) -> Fallible<PointPattern> {
+    Ok(Binomial::new(points).simulate(window, &mut Seed::default().stream(0))?)
+}
+
+/// Fifty tight clusters, wrapped into the unit square.
+fn clustered(points: usize) -> Fallible<PointPattern> {
+    let (centres, mut stream) = (uniform(50, &Window::unit_square())?, Seed::default().stream(1));
+    let around = |[x, y, _]: [f64; 3]| {
+        [x, y].map(|centre| (centre + 0.005 * stream.normal()).rem_euclid(1.0))
+    };
+    let sites = Sites::from_points(centres.sites().iter().cycle().take(points).map(around))?;
+    Ok(PointPattern::from_sites(sites, Window::unit_square())?)
+}
+
+fn table(sites: &Sites) -> Fallible<Table> {
+    Ok(Table::new().with_numbers("x", sites.x().to_vec())?.with_numbers("y", sites.y().to_vec())?)
+}
+
+fn k(pattern: PointPattern, greatest: f64, correction: Correction) -> Fallible<Workload> {
+    let k = KFunction::new(Radii::up_to(greatest)).correction(correction);
+    Workload::new(table(pattern.sites())?, move || Ok(k.estimate(&pattern)?.values().to_vec()))
+}
+
+fn envelope() -> Fallible<Workload> {
+    let bei =
+        PointPattern::from_sites(spatial_datasets::sites("bei"), spatial_datasets::window("bei"))?;
+    Workload::new(table(bei.sites())?, move || {
+        let test = EnvelopeTest::new(199).run(&bei, &LFunction::default(), &Csr::new())?;
+        // Beyond a few metres the mean of 199 simulations is precise enough to compare.
+        Ok(test.envelope().mean().iter().skip(40).copied().collect())
+    })
+}
+
+/// A smooth surface with noise, at uniform sites.
+fn field(sites: usize) -> Fallible<(Table, Observations)> {
+    let (sites, mut stream) =
+        (uniform(sites, &Window::unit_square())?.sites().clone(), Seed::default().stream(1));
+    let values: Vec<f64> = sites
+        .iter()
+        .map(|[x, y, _]| (6.0 * x).sin() + (9.0 * y).cos() + 0.3 * stream.normal())
+        .collect();
+    Ok((table(&sites)?.with_numbers("z", values.clone())?, Observations::new(sites, values)?))
+}
+
+fn variogram() -> Fallible<Workload> {
+    let (input, data) = field(50_000)?;
+    Workload::new(input, move || Ok(Variogram::new().estimate(&data)?.semivariances().to_vec()))
+}
+
+fn kriging(sites: usize, neighbours: Option<usize>, side: usize) -> Fallible<Workload> {
+    let (input, data) = field(sites)?;
+    let targets = Grid::new(Bounds::new([0.0, 1.0], [0.0, 1.0])?, side, side)?.centres();
+    let kriging = Kriging::new("nugget(0.1) + exponential(sill=1, range=0.2)".parse()?);
+    let kriging = neighbours.into_iter().fold(kriging, Kriging::neighbours);
+    Workload::new(input, move || {
+        let prediction = kriging.fit(&data)?.predict(&targets)?;
+        Ok(prediction.mean().iter().chain(prediction.variance()).copied().collect())
+    })
+}
+
+fn moran() -> Fallible<Workload> {
+    const SIDE: usize = 300;
+    let queen = |cell: usize| {
+        let near = |index: usize| index.saturating_sub(1)..SIDE.min(index + 2);
+        let block = near(cell / SIDE)
+            .flat_map(move |row| near(cell % SIDE).map(move |column| row * SIDE + column));
+        block.filter(move |&other| other != cell)
+    };
+    let weights = Weights::new(Graph::from_neighbours((0..SIDE * SIDE).map(queen))?, Style::Row);
+    let mut stream = Seed::default().stream(0);
+    let values: Vec<f64> =
+        (0..SIDE * SIDE).map(|cell| (cell as f64 / 2000.0).sin() + stream.normal()).collect();
+    Workload::new(Table::new().with_numbers("z", values.clone())?, move || {
+        let test = Moran::new().permutations(999).test(values.iter().copied(), &weights)?;
+        Ok(vec![test.statistic(), test.z_score()])
+    })
+}

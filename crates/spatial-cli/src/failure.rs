@@ -1,0 +1,36 @@
+use std::fmt::Display;
+use std::path::Path;
+
+/// Why the command stops, and its exit status.
+pub(crate) struct Failure {
+    pub(crate) message: String,
+    pub(crate) status: u8,
+}
+
+impl Failure {
+    /// Bad data or a failed computation.
+    pub(crate) fn data(message: impl Display) -> Self {
+        Self { message: message.to_string(), status: 1 }
+    }
+
+    /// A command line that could not work on any data.
+    pub(crate) fn usage(message: impl Display) -> Self {
+        Self { message: message.to_string(), status: 2 }
+    }
+
+    /// Names the file that the failure is in.
+    pub(crate) fn within(self, path: &Path) -> Self {
+        Self { message: format!("{}: {}", path.display(), self.message), ..self }
+    }
+
+    /// Names the options that carry out the library's remedy.
+    pub(crate) fn see(self, options: &str) -> Self {
+        Self { message: format!("{} ({options})", self.message), ..self }
+    }
+}
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::data(error)
+    }
+}

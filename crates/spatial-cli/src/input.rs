@@ -1,0 +1,102 @@
+//! Reading data files, with errors that name the file and the option that helps.
+
+use std::path::Path;
+
+use clap::Args;
+use spatial_core::{Warning, WarningKind};
+use spatial_io::{Coordinates, Error, Layer, Located};
+
+use crate::context::Context;
+use crate::failure::Failure;
+
+impl Context {
+    pub(crate) fn read(&mut self, path: &Path) -> Result<Layer, Failure> {
+        self.protect(path)?;
+        let layer = Layer::read(path).map_err(|error| in_file(error, path))?;
+        self.warn(layer.warnings());
+        Ok(layer)
+    }
+}
+
+pub(crate) fn in_file(error: Error, path: &Path) -> Failure {
+    match error {
+        Error::Read { .. } => error.into(),
+        Error::NoCoordinates { .. } => Failure::from(error).see("--x COL --y COL").within(path),
+        Error::Geographic { .. } => Failure::from(error).see("--planar").within(path),
+        _ => Failure::from(error).within(path),
+    }
+}
+
+/// Refuses two layers that name different coordinate systems.
+pub(crate) fn same_system(data: Option<&str>, other: &Layer, path: &Path) -> Result<(), Failure> {
+    let code = |name: &str| name.rsplit([':', '/']).next().unwrap_or(name).replace("CRS84", "4326");
+    match (data, other.crs()) {
+        (Some(ours), Some(theirs)) if code(ours) != code(theirs) => {
+            let message = format!(
+                "it is in {theirs}, but the data are in {ours}; project both to one system"
+            );
+            Err(Failure::data(message).within(path))
+        }
+        _ => Ok(()),
+    }
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Coordinates")]
+pub(crate) struct CoordinateOptions {
+    /// The column of the first coordinate [default: x, easting or the like]
+    #[arg(long, value_name = "COL")]
+    x: Option<String>,
+    /// The column of the second coordinate [default: y, northing or the like]
+    #[arg(long, value_name = "COL")]
+    y: Option<String>,
+    /// The column of a third coordinate, for geostatistics
+    #[arg(long, value_name = "COL")]
+    pub(crate) z: Option<String>,
+    /// Treat the coordinates as planar whatever their names
+    #[arg(long)]
+    planar: bool,
+}
+
+impl CoordinateOptions {
+    pub(crate) fn locate(
+        &self,
+        layer: &Layer,
+        path: &Path,
+        context: &mut Context,
+    ) -> Result<Located, Failure> {
+        let mut coordinates = Coordinates::new().planar(self.planar);
+        let setters = [Coordinates::x, Coordinates::y, Coordinates::z];
+        for (set, name) in setters.into_iter().zip([&self.x, &self.y, &self.z]) {
+            if let Some(name) = name {
+                coordinates = set(coordinates, name);
+            }
+        }
+        let located = coordinates.locate(layer).map_err(|error| in_file(error, path))?;
+        context.warn(located.warnings());
+        Ok(located)
+    }
+
+    /// These options for a second file, which may call its x and y something else.
+    pub(crate) fn for_other(&self, layer: &Layer) -> Self {
+        let has_both =
+            [&self.x, &self.y].into_iter().flatten().all(|name| layer.table().find(name).is_some());
+        if has_both { self.clone() } else { Self { x: None, y: None, ..self.clone() } }
+    }
+
+    /// Says so if the layer has a column `z` that nothing reads.
+    pub(crate) fn unused_z(&self, layer: &Layer, used: &[&str]) -> Option<Warning> {
+        let name = layer.table().find("z")?;
+        let mut readers = [&self.x, &self.y, &self.z]
+            .into_iter()
+            .flatten()
+            .map(String::as_str)
+            .chain(used.iter().copied());
+        (!readers.any(|reader| reader.eq_ignore_ascii_case(name))).then(|| {
+            let message = format!(
+                "the column `{name}` is not used as a coordinate, so distances are in the plane"
+            );
+            Warning::new(WarningKind::InputIgnored, message)
+        })
+    }
+}

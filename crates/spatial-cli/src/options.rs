@@ -1,0 +1,65 @@
+//! Kinds of option value that several commands take.
+
+use clap::ValueEnum;
+use spatial_geom::Bounds;
+use spatial_mcmc::Alternative;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Side {
+    #[value(alias = "two.sided")]
+    TwoSided,
+    Greater,
+    Less,
+}
+
+impl From<Side> for Alternative {
+    fn from(side: Side) -> Self {
+        match side {
+            Side::TwoSided => Self::TwoSided,
+            Side::Greater => Self::Greater,
+            Side::Less => Self::Less,
+        }
+    }
+}
+
+fn number_where(text: &str, holds: impl Fn(f64) -> bool, expected: &str) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|&value: &f64| value.is_finite() && holds(value));
+    number.ok_or_else(|| format!("expected {expected}"))
+}
+
+pub(crate) fn positive(text: &str) -> Result<f64, String> {
+    number_where(text, |value| value > 0.0, "a number above 0")
+}
+
+pub(crate) fn non_negative(text: &str) -> Result<f64, String> {
+    number_where(text, |value| value >= 0.0, "a number that is not negative")
+}
+
+pub(crate) fn probability(text: &str) -> Result<f64, String> {
+    number_where(text, |value| value > 0.0 && value < 1.0, "a number between 0 and 1")
+}
+
+pub(crate) fn count(text: &str) -> Result<usize, String> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|&count| count > 0)
+        .ok_or_else(|| "expected a whole number above 0".into())
+}
+
+/// `NX,NY`.
+pub(crate) fn cell_counts(text: &str) -> Result<[usize; 2], String> {
+    let (columns, rows) = text.split_once(',').ok_or("expected two counts, as in 100,80")?;
+    Ok([count(columns)?, count(rows)?])
+}
+
+/// `xmin,xmax,ymin,ymax`.
+pub(crate) fn rectangle(text: &str) -> Result<Bounds, String> {
+    let numbers: Result<Vec<f64>, _> = text.split(',').map(|part| part.trim().parse()).collect();
+    match numbers.as_deref() {
+        Ok(&[x0, x1, y0, y1]) if x0 < x1 && y0 < y1 => {
+            Bounds::new([x0, x1], [y0, y1]).map_err(|error| error.to_string())
+        }
+        _ => Err("expected xmin,xmax,ymin,ymax, with each minimum below its maximum".into()),
+    }
+}

@@ -1,0 +1,9 @@
+//! Machinery shared by the `spatial` crates. It is not public API, and changes without notice.
+
+#![allow(clippy::missing_errors_doc, reason = "each summary line says what is required")]
+
+pub mod check;
+pub mod lanes;
+pub mod memory;
+pub mod parallel;
+pub mod text;

@@ -1,0 +1,216 @@
+use geo::line_intersection::{LineIntersection, line_intersection};
+use geo_types::MultiPolygon;
+use rayon::prelude::*;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, Envelope, RTree, RTreeObject};
+use spatial_core::internal::text::{count, significant};
+use spatial_core::internal::{check, parallel};
+use spatial_core::{Monitor, Rows, Warning, WarningKind};
+
+use crate::segment::Segment;
+use crate::sweep::IntervalSweep;
+use crate::{Bounds, Error, Graph};
+
+/// A gap below this share of an area's diagonal is more likely a flaw than a street or a river.
+const SUSPICIOUS_GAP: f64 = 1e-4;
+
+/// Finds which areas touch.
+///
+/// Edges are compared, not vertices, so a shared border needs no shared vertex. Areas whose
+/// boundaries cross are neighbours too. Time is close to linear in the number of vertices.
+///
+/// ```
+/// use spatial_geom::Contiguity;
+/// use spatial_geom::geo_types::{MultiPolygon, Rect};
+///
+/// let square = |(x, y): (f64, f64)| Rect::new((x, y), (x + 1.0, y + 1.0)).to_polygon().into();
+/// let block: [MultiPolygon; 4] = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)].map(square);
+/// assert_eq!(Contiguity::rook().graph(&block)?.neighbours(0), [1, 2]);
+/// assert_eq!(Contiguity::queen().graph(&block)?.neighbours(0), [1, 2, 3]);
+/// # Ok::<(), spatial_geom::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Contiguity {
+    needs_border: bool,
+    tolerance: Option<f64>,
+    monitor: Monitor,
+}
+
+impl Contiguity {
+    /// Neighbours share at least a point.
+    pub fn queen() -> Self {
+        Self { needs_border: false, tolerance: None, monitor: Monitor::new() }
+    }
+
+    /// Neighbours share a stretch of border, longer than three times the tolerance.
+    pub fn rook() -> Self {
+        Self { needs_border: true, ..Self::queen() }
+    }
+
+    /// Sets the widest gap that counts as touching. The default, 10⁻⁹ of the map's diagonal, closes
+    /// only gaps made by rounding.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Reports progress to `monitor`, and stops if it is cancelled.
+    pub fn monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
+    }
+
+    /// Builds the graph. An area without polygons is an island.
+    ///
+    /// # Errors
+    /// Fails if a coordinate is not finite, or the tolerance is negative.
+    pub fn graph(&self, areas: &[MultiPolygon]) -> Result<Graph, Error> {
+        let outlines: Vec<Outline> = areas.par_iter().map(Outline::new).collect();
+        let is_bad =
+            |&area: &usize| outlines[area].bounds.is_none() && !outlines[area].edges.is_empty();
+        let rows: Rows = (0..areas.len()).filter(is_bad).collect();
+        if !rows.is_empty() {
+            return Err(Error::InvalidCoordinates { rows });
+        }
+        let map = outlines.iter().filter_map(|outline| outline.bounds).reduce(Bounds::union);
+        let tolerance = match self.tolerance {
+            Some(tolerance) => check::non_negative("tolerance", tolerance)?,
+            None => map.map_or(0.0, |map| (1e-9 * map.diagonal()).max(map.rounding())),
+        };
+        let boxes = outlines.iter().enumerate().filter_map(|(area, outline)| {
+            Some(GeomWithData::new(Rectangle::from_aabb(outline.bounds?.envelope(0.0)), area))
+        });
+        let index = RTree::bulk_load(boxes.collect());
+
+        let task = self.monitor.task("areas", areas.len());
+        let search = |some: std::ops::Range<usize>| {
+            let (mut comparison, mut found) = (Comparison::default(), Vec::new());
+            for area in some.clone() {
+                let Some(bounds) = outlines[area].bounds else { continue };
+                let reach = tolerance.max(SUSPICIOUS_GAP * bounds.diagonal()).min(1e50);
+                let near = index.locate_in_envelope_intersecting(bounds.envelope(reach));
+                for other in near.map(|entry| entry.data).filter(|&other| other > area) {
+                    let pair = [&outlines[area], &outlines[other]];
+                    let contact = comparison.contact(pair, tolerance, reach, self.needs_border);
+                    found.extend(contact.map(|contact| ([area, other], contact)));
+                }
+            }
+            task.advance(some.len()).map(|()| found)
+        };
+        let contacts =
+            parallel::reduce(0..areas.len(), 256, &search, &|all, more| all.extend(more))?;
+
+        let mut lists = vec![Vec::new(); areas.len()];
+        let mut near_misses = Vec::new();
+        for ([a, b], contact) in contacts {
+            match contact {
+                Contact::Neighbours => {
+                    lists[a].push(b);
+                    lists[b].push(a);
+                }
+                Contact::Gap(gap) => near_misses.push(([a, b], gap)),
+            }
+        }
+        Ok(Graph::from_neighbours(lists)?.with_warning(near_miss_warning(&near_misses)))
+    }
+}
+
+fn near_miss_warning(misses: &[([usize; 2], f64)]) -> Option<Warning> {
+    let &(pair, gap) = misses.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let message = format!(
+        "{} of areas almost touch but are not neighbours; the widest gap is {} ({}), and a \
+         tolerance of {} would close them all",
+        count(misses.len(), "pair"),
+        significant(gap, 3),
+        pair.into_iter().collect::<Rows>(),
+        significant(2.0 * gap, 1),
+    );
+    let areas: std::collections::BTreeSet<usize> = misses.iter().flat_map(|miss| miss.0).collect();
+    Some(Warning::new(WarningKind::NearContact, message).with_rows(areas.into_iter().collect()))
+}
+
+struct Outline {
+    /// In order of their least x.
+    edges: Vec<Segment>,
+    bounds: Option<Bounds>,
+}
+
+impl Outline {
+    fn new(area: &MultiPolygon) -> Self {
+        let rings = area.iter().flat_map(|p| std::iter::once(p.exterior()).chain(p.interiors()));
+        let mut edges: Vec<Segment> = rings.flat_map(Segment::of_ring).collect();
+        edges.sort_by(|a, b| a.span(0)[0].total_cmp(&b.span(0)[0]));
+        Self { bounds: Bounds::around(edges.iter().map(|edge| edge.from)), edges }
+    }
+}
+
+enum Contact {
+    Neighbours,
+    Gap(f64),
+}
+
+/// Buffers for comparing two outlines.
+#[derive(Default)]
+struct Comparison {
+    facing: [Vec<Segment>; 2],
+    sweep: IntervalSweep,
+}
+
+impl Comparison {
+    fn contact(
+        &mut self,
+        pair: [&Outline; 2],
+        tolerance: f64,
+        reach: f64,
+        needs_border: bool,
+    ) -> Option<Contact> {
+        for (side, facing) in self.facing.iter_mut().enumerate() {
+            let other = pair[1 - side].bounds?.envelope(reach);
+            facing.clear();
+            facing.extend(pair[side].edges.iter().filter(|e| e.envelope().intersects(&other)));
+        }
+        let facing = &self.facing;
+        let meetings = self.sweep.meetings(facing.each_ref().map(Vec::len), |side, edge| {
+            let [left, right] = facing[side][edge].span(0);
+            [left, right + reach]
+        });
+
+        let mut gap = f64::INFINITY;
+        let mut border: AABB<[f64; 2]> = AABB::new_empty();
+        for &[a, b] in meetings {
+            let (a, b) = (&facing[0][a as usize], &facing[1][b as usize]);
+            if a.span(1)[0] > b.span(1)[1] + reach || b.span(1)[0] > a.span(1)[1] + reach {
+                continue;
+            }
+            let mut touching = AABB::new_empty();
+            for (end, edge) in [(a.from, b), (a.to, b), (b.from, a), (b.to, a)] {
+                let distance = edge.distance(end);
+                gap = gap.min(distance);
+                if distance <= tolerance {
+                    if !needs_border {
+                        return Some(Contact::Neighbours);
+                    }
+                    touching.merge(&AABB::from_point(end));
+                }
+            }
+            // Edges that touch in two places touch all the way between them.
+            if diagonal(&touching) > 0.0 {
+                border.merge(&touching);
+            } else if let Some(LineIntersection::SinglePoint { intersection, is_proper: true }) =
+                line_intersection(a.line(), b.line())
+            {
+                gap = 0.0;
+                border.merge(&AABB::from_point(intersection.into()));
+            }
+            if diagonal(&border) > 3.0 * tolerance || !needs_border && gap <= tolerance {
+                return Some(Contact::Neighbours);
+            }
+        }
+        (tolerance < gap && gap <= reach).then_some(Contact::Gap(gap))
+    }
+}
+
+/// Zero for an empty box.
+fn diagonal(extent: &AABB<[f64; 2]>) -> f64 {
+    let side = |axis: usize| (extent.upper()[axis] - extent.lower()[axis]).max(0.0);
+    crate::segment::distance([side(0), side(1)], [0.0; 2])
+}

@@ -1,0 +1,200 @@
+//! Nearest neighbours by a k-d tree.
+//!
+//! Kriging asks for dozens of neighbours of millions of targets. This tree answers into the caller's
+//! buffer and breaks ties by position, neither of which `rstar` does; `cargo bench` times both.
+
+use std::cmp::Ordering;
+
+use crate::Sites;
+use crate::bounds::extent;
+
+const LEAF_SIZE: usize = 16;
+const SERIAL_BELOW: usize = 8192;
+
+/// An index of sites for nearest-neighbour queries.
+///
+/// Building takes O(n log n) time, and a query for k neighbours about O(k + log n). Sites at the same
+/// distance come in order of x, then y, then z, so the answer does not depend on the order of rows;
+/// coincident sites come in order of index.
+///
+/// ```
+/// use spatial_geom::{NeighbourIndex, Sites};
+///
+/// let index = NeighbourIndex::new(&Sites::from_points([[0.0, 0.0], [3.0, 4.0], [9.0, 9.0]])?);
+/// let mut found = Vec::new();
+/// index.nearest(&[3.0, 0.0], 2, &mut found);
+/// let found: Vec<_> = found.iter().map(|site| (site.index(), site.distance())).collect();
+/// assert_eq!(found, [(0, 3.0), (1, 4.0)]);
+/// # Ok::<(), spatial_geom::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct NeighbourIndex {
+    /// Each node's sites are a range of these, which its children halve.
+    entries: Vec<Entry>,
+    /// One slot for each leaf; see [`build`].
+    splits: Vec<Split>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    point: [f64; 3],
+    index: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Split {
+    axis: usize,
+    at: f64,
+}
+
+/// A site found by a [`NeighbourIndex`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Neighbour {
+    square: f64,
+    index: u32,
+    position: u32,
+}
+
+impl Neighbour {
+    /// The site's index among the [`Sites`].
+    pub fn index(&self) -> usize {
+        self.index as usize
+    }
+
+    /// Its distance from the query.
+    pub fn distance(&self) -> f64 {
+        self.square.sqrt()
+    }
+}
+
+impl NeighbourIndex {
+    /// Indexes the sites, on the current thread pool.
+    pub fn new(sites: &Sites) -> Self {
+        let mut entries: Vec<Entry> =
+            sites.iter().zip(0..).map(|(point, index)| Entry { point, index }).collect();
+        let mut splits = vec![Split::default(); entries.len().div_ceil(LEAF_SIZE)];
+        build(&mut entries, &mut splits);
+        Self { entries, splits }
+    }
+
+    /// Fills `found` with the `count` sites nearest to `point`, nearest first, or with all if there
+    /// are fewer. Coordinates that `point` lacks are zero; if any is not finite, nothing is found.
+    pub fn nearest(&self, point: &[f64], count: usize, found: &mut Vec<Neighbour>) {
+        let point = std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0));
+        found.clear();
+        if count > 0 && point.iter().all(|coordinate| coordinate.is_finite()) {
+            let mut query = Query { tree: self, point, count, found, worst: f64::INFINITY };
+            query.descend(0, self.splits.len(), [0.0; 3]);
+        }
+    }
+
+    /// For each site, the nearest other site; empty if there are fewer than two.
+    pub fn nearest_others(&self) -> Vec<Neighbour> {
+        use rayon::prelude::*;
+        // Queries in the tree's own order find their nodes in the cache.
+        let search = |found: &mut Vec<Neighbour>, entry: &Entry| {
+            self.nearest(&entry.point, 2, found);
+            found.iter().find(|other| other.index != entry.index).copied()
+        };
+        let in_tree_order: Vec<_> = self.entries.par_iter().map_init(Vec::new, search).collect();
+        let Some(&Some(filler)) = in_tree_order.first() else { return Vec::new() };
+        let mut others = vec![filler; self.entries.len()];
+        for (entry, other) in self.entries.iter().zip(in_tree_order.into_iter().flatten()) {
+            others[entry.index as usize] = other;
+        }
+        others
+    }
+}
+
+/// `splits` has one slot for each leaf of `entries`. A node keeps its split in the slot of the first
+/// leaf on its right, which no other node uses.
+fn build(entries: &mut [Entry], splits: &mut [Split]) {
+    if splits.len() <= 1 {
+        return;
+    }
+    let spread = |axis: usize| {
+        let sample = entries.iter().step_by(entries.len() / 64 + 1);
+        let [low, high] = extent(sample.map(|entry| entry.point[axis]));
+        high - low
+    };
+    let spreads = [0, 1, 2].map(spread);
+    let axis = (1..3).fold(0, |best, axis| if spreads[axis] > spreads[best] { axis } else { best });
+    let middle = splits.len() / 2;
+    let by_axis = |a: &Entry, b: &Entry| a.point[axis].total_cmp(&b.point[axis]);
+    let at = entries.select_nth_unstable_by(middle * LEAF_SIZE, by_axis).1.point[axis];
+    splits[middle] = Split { axis, at };
+    let serial = entries.len() < SERIAL_BELOW;
+    let (left, right) = entries.split_at_mut(middle * LEAF_SIZE);
+    let (left_splits, right_splits) = splits.split_at_mut(middle);
+    if serial {
+        build(left, left_splits);
+        build(right, right_splits);
+    } else {
+        rayon::join(|| build(left, left_splits), || build(right, right_splits));
+    }
+}
+
+struct Query<'a> {
+    tree: &'a NeighbourIndex,
+    point: [f64; 3],
+    count: usize,
+    found: &'a mut Vec<Neighbour>,
+    /// The squared distance that a site must not exceed to be of interest.
+    worst: f64,
+}
+
+impl Query<'_> {
+    /// Searches the leaves from `first` to `end`, whose box is `gaps` away on each axis.
+    fn descend(&mut self, first: usize, end: usize, mut gaps: [f64; 3]) {
+        if end - first <= 1 {
+            let positions = first * LEAF_SIZE..self.tree.entries.len().min(end * LEAF_SIZE);
+            for (entry, position) in self.tree.entries[positions.clone()].iter().zip(positions) {
+                let square = square_length([0, 1, 2].map(|k| entry.point[k] - self.point[k]));
+                if square <= self.worst {
+                    self.offer(Neighbour { square, index: entry.index, position: position as u32 });
+                }
+            }
+            return;
+        }
+        let middle = first + (end - first) / 2;
+        let Split { axis, at } = self.tree.splits[middle];
+        let gap = self.point[axis] - at;
+        let [near, far] = match gap < 0.0 {
+            true => [[first, middle], [middle, end]],
+            false => [[middle, end], [first, middle]],
+        };
+        self.descend(near[0], near[1], gaps);
+        gaps[axis] = gap;
+        if square_length(gaps) <= self.worst {
+            self.descend(far[0], far[1], gaps);
+        }
+    }
+
+    fn offer(&mut self, site: Neighbour) {
+        let key = |site: &Neighbour| (self.tree.entries[site.position as usize].point, site.index);
+        let precedes = |other: &Neighbour| {
+            site.square < other.square
+                || site.square == other.square
+                    && key(&site).partial_cmp(&key(other)) == Some(Ordering::Less)
+        };
+        if self.found.len() < self.count {
+            self.found.push(site);
+        } else if !precedes(&self.found[self.count - 1]) {
+            return;
+        }
+        let found = self.found.as_mut_slice();
+        let mut place = found.len() - 1;
+        while place > 0 && precedes(&found[place - 1]) {
+            found[place] = found[place - 1];
+            place -= 1;
+        }
+        found[place] = site;
+        if found.len() == self.count {
+            self.worst = found[self.count - 1].square;
+        }
+    }
+}
+
+fn square_length([x, y, z]: [f64; 3]) -> f64 {
+    x * x + y * y + z * z
+}

@@ -1,0 +1,160 @@
+//! The one traversal of close pairs, onto which every pairwise statistic plugs an accumulator.
+//!
+//! Sites are cut into strips a fraction of the radius high, and sorted by x within each. An anchor's
+//! candidates in a strip are then one contiguous run, which slides as the anchor moves. Only occupied
+//! strips exist and runs follow the data, so clusters and outliers cost nothing extra. An R-tree
+//! offers no contiguous runs to vectorise over.
+//!
+//! Distances are `sqrt(dx² + dy² + dz²)` without fused operations, so they have the same bits here as
+//! in a plain loop, and a pair counts exactly when that is at most the radius.
+
+mod bins;
+mod scan;
+mod strips;
+
+use spatial_core::internal::lanes::{Block, LANES};
+use spatial_core::internal::parallel;
+use spatial_core::{Cancelled, Monitor};
+
+pub use self::bins::DistanceBins;
+use self::scan::Scan;
+use self::strips::Strips;
+use crate::Sites;
+
+/// Sums something over pairs. Each piece of the traversal gets its own, and they are merged in an
+/// order that does not depend on the threads.
+pub trait Accumulator<const N: usize>: Send {
+    /// Takes some of one anchor's pairs. An anchor's batches arrive together.
+    fn add(&mut self, batch: Batch<'_, N>);
+
+    /// Called after the last batch, for accumulators that hold pairs back.
+    fn finish(&mut self) {}
+
+    /// Adds the sums of a later piece.
+    fn merge(&mut self, other: Self);
+}
+
+/// Pairs that share an anchor. The blocks are filled up with zeros beyond `len`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Batch<'a, const N: usize> {
+    /// The anchor's position in each [`Column`].
+    pub anchor: usize,
+    /// The number of pairs.
+    pub len: usize,
+    /// The distance to each partner.
+    pub distances: &'a [Block],
+    /// Each partner's values in the columns that the traversal was given.
+    pub columns: [&'a [Block]; N],
+}
+
+/// A value for each site, in the order of a [`PairSearch`].
+#[derive(Clone, Debug)]
+pub struct Column(Vec<f64>);
+
+impl Column {
+    /// Spare values at the end let a vector be loaded from any position.
+    fn new(values: impl Iterator<Item = f64>) -> Self {
+        Self(values.chain([0.0; LANES]).collect())
+    }
+
+    /// The values, by position.
+    pub fn values(&self) -> &[f64] {
+        &self.0[..self.0.len() - LANES]
+    }
+}
+
+/// Sites arranged for visiting the pairs that are at most a radius apart.
+#[derive(Debug)]
+pub struct PairSearch {
+    strips: Strips,
+}
+
+impl PairSearch {
+    /// Sorts the sites. The radius must be finite and not negative.
+    pub fn new(sites: &Sites, radius: f64) -> Self {
+        Self { strips: Strips::new(sites, radius) }
+    }
+
+    /// The sites' first coordinates.
+    pub fn x(&self) -> &Column {
+        &self.strips.axes[0]
+    }
+
+    /// The sites' second coordinates, or zeros.
+    pub fn y(&self) -> &Column {
+        &self.strips.axes[1]
+    }
+
+    /// Arranges a value for each site, given the site's original index.
+    pub fn column(&self, value: impl Fn(usize) -> f64) -> Column {
+        Column::new(self.strips.order.iter().map(|&index| value(index as usize)))
+    }
+
+    /// Visits each unordered pair once.
+    ///
+    /// # Errors
+    /// Fails if the monitor is cancelled.
+    pub fn each_pair<const N: usize, A: Accumulator<N>>(
+        &self,
+        columns: [&Column; N],
+        monitor: &Monitor,
+        start: impl Fn() -> A + Sync,
+    ) -> Result<A, Cancelled> {
+        self.traverse(None, columns, monitor, start)
+    }
+
+    /// Visits, from each site, every other that is further away than the site's value in `beyond`.
+    /// A negative value includes coincident sites.
+    ///
+    /// # Errors
+    /// Fails if the monitor is cancelled.
+    pub fn around<const N: usize, A: Accumulator<N>>(
+        &self,
+        beyond: &[f64],
+        columns: [&Column; N],
+        monitor: &Monitor,
+        start: impl Fn() -> A + Sync,
+    ) -> Result<A, Cancelled> {
+        self.traverse(Some(beyond), columns, monitor, start)
+    }
+
+    fn traverse<const N: usize, A: Accumulator<N>>(
+        &self,
+        beyond: Option<&[f64]>,
+        columns: [&Column; N],
+        monitor: &Monitor,
+        start: impl Fn() -> A + Sync,
+    ) -> Result<A, Cancelled> {
+        const ANCHORS_PER_REPORT: usize = 256;
+        let sites = self.strips.order.len();
+        let task = monitor.task(if beyond.is_some() { "edge correction" } else { "pairs" }, sites);
+        let visit = |anchors: std::ops::Range<usize>| {
+            let mut accumulator = start();
+            let mut scan = Scan::new(&self.strips, beyond, columns);
+            for first in anchors.clone().step_by(ANCHORS_PER_REPORT) {
+                let some = first..anchors.end.min(first + ANCHORS_PER_REPORT);
+                scan.run(some.clone(), &mut |batch| accumulator.add(batch));
+                task.advance(some.len())?;
+            }
+            accumulator.finish();
+            Ok(accumulator)
+        };
+        parallel::reduce(0..sites, (sites / 256).max(512), &visit, &A::merge)
+    }
+}
+
+/// The greatest square whose root is at most `distance`; negative if that is.
+fn square_limit(distance: f64) -> f64 {
+    if distance < 0.0 {
+        return -1.0;
+    }
+    let mut square = (distance * distance).min(f64::MAX);
+    while square.sqrt() > distance {
+        square = square.next_down();
+    }
+    while square < f64::MAX && square.next_up().sqrt() <= distance {
+        square = square.next_up();
+    }
+    square
+}

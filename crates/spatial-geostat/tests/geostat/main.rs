@@ -1,0 +1,36 @@
+//! Geostatistics against gstat, closed forms and brute force.
+
+mod fitting;
+mod kriging;
+mod models;
+mod variogram;
+
+use spatial_core::Seed;
+use spatial_geostat::{Observations, Sites};
+
+type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
+type Outcome = Fallible<()>;
+
+/// A sample file's response at the sites in the named columns.
+fn sample(name: &str, formula: &str, axes: &[&str]) -> Fallible<Observations> {
+    let layer = spatial_datasets::layer(&format!("{name}.csv"));
+    let axes =
+        axes.iter().map(|axis| layer.table().numbers(axis)).collect::<Result<Vec<_>, _>>()?;
+    Ok(Observations::from_formula(Sites::from_axes(axes)?, &formula.parse()?, layer.table())?)
+}
+
+fn log_zinc() -> Fallible<Observations> {
+    sample("meuse", "log(zinc) ~ 1", &["x", "y"])
+}
+
+/// White noise at uniform sites in the unit square.
+fn noise(count: usize, seed: u64) -> Fallible<Observations> {
+    let mut stream = Seed::new(seed).stream(0);
+    let sites = Sites::from_points((0..count).map(|_| [stream.uniform(), stream.uniform()]))?;
+    Ok(Observations::new(sites, (0..count).map(|_| stream.normal()))?)
+}
+
+fn transect(points: impl IntoIterator<Item = (f64, f64)>) -> Fallible<Observations> {
+    let (x, values): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
+    Ok(Observations::new(Sites::from_axes([x])?, values)?)
+}

@@ -1,0 +1,69 @@
+use approx::assert_relative_eq;
+use spatial_geostat::*;
+
+use crate::Outcome;
+
+#[test]
+fn the_practical_range_is_where_correlation_has_nearly_gone() -> Outcome {
+    for (family, left) in [("exponential", 0.05), ("gaussian", 0.05), ("spherical", 0.0)] {
+        let model: Model = format!("{family}(sill=2, practical_range=300)").parse()?;
+        assert_relative_eq!(model.covariance(300.0), 2.0 * left, max_relative = 1e-14);
+        assert_relative_eq!(model.covariance(70.0) + model.semivariance(70.0), 2.0);
+    }
+    let nugget: Model = "nugget(3)".parse()?;
+    assert_eq!([0.0, 1e-300, 5.0].map(|h| nugget.semivariance(h)), [0.0, 3.0, 3.0]);
+    Ok(())
+}
+
+#[test]
+fn a_model_survives_text_and_json_to_the_bit() -> Outcome {
+    let model = Model::new([
+        Component::nugget(0.1 + 0.2),
+        Component::new(Family::Spherical, 1.0 / 3.0, 1e22),
+    ])?;
+    assert_eq!(model.to_string().parse::<Model>()?, model);
+    assert_eq!(
+        "NUG(0.30000000000000004)+ Sph (range = 1e+22, sill=0.3333333333333333)"
+            .parse::<Model>()?,
+        model
+    );
+    let saved = SavedModel::new(model).with_formula("log(zinc) ~ 1".parse()?);
+    assert_eq!(SavedModel::from_json(&saved.to_json())?, saved);
+    Ok(())
+}
+
+#[test]
+fn format_1_keeps_opening() -> Outcome {
+    let stored = r#"{"format": 1, "formula": "log(zinc) ~ 1", "components": [
+        {"family": "nugget", "sill": 0.05, "range": 0.0, "practical_range": 0.0},
+        {"family": "spherical", "sill": 0.59, "range": 897.0, "practical_range": 897.0}]}"#;
+    let saved = SavedModel::from_json(stored)?;
+    assert_eq!(saved.model(), &"nugget(0.05) + spherical(0.59, 897)".parse()?);
+    assert_eq!(saved.formula().unwrap().to_string(), "log(zinc) ~ 1");
+    assert!(matches!(
+        SavedModel::from_json(&stored.replace(": 1,", ": 2,")),
+        Err(Error::NewerFormat { .. })
+    ));
+    assert!(SavedModel::from_json(&stored.replace("0.59", "-1")).is_err());
+    Ok(())
+}
+
+#[test]
+fn bad_model_text_names_its_fault() {
+    let faults = [
+        ("cubic(1, 2)", "`cubic` is not a family"),
+        ("nugget(1) +", "`` is not a family"),
+        ("spherical(1)", "has no range"),
+        ("spherical(1, 2", "expected `)`"),
+        ("spherical(1, range=2, practical_range=2)", "twice"),
+        ("spherical(1, 2, 3)", "not a third value"),
+        ("nugget(1, 2)", "only its sill"),
+        ("gaussian(-1, 2)", "`sill` must be"),
+        ("gaussian(1, NaN)", "`range` must be"),
+        ("nugget(0)", "`total sill` must be"),
+    ];
+    for (text, expected) in faults {
+        let message = text.parse::<Model>().unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+}

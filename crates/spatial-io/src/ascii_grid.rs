@@ -1,0 +1,93 @@
+//! Esri's ASCII grid format for rasters. Its first row of values is the northern one.
+
+use std::collections::HashMap;
+
+use spatial_geom::{Bounds, Grid, Raster};
+
+use crate::Error;
+use crate::delimited::push_number;
+
+fn malformed(reason: String) -> Error {
+    Error::Malformed {
+        format: "as an ASCII grid",
+        reason: format!("{reason}; export the file again"),
+    }
+}
+
+/// Reads a raster. Header keys may come in any order and case, with a corner or a centre as the origin,
+/// and `cellsize` or `dx` and `dy`.
+///
+/// ```
+/// let text = "ncols 1\nnrows 2\nxllcenter 5\nyllcenter 5\ncellsize 10\n7\n3\n";
+/// let raster = spatial_io::ascii_grid::read(text.as_bytes())?;
+/// assert_eq!(raster.value_at([1.0, 19.0]), Some(7.0));
+/// # Ok::<(), spatial_io::Error>(())
+/// ```
+///
+/// # Errors
+/// Fails if a key is missing, a value is not a number, or the number of values is wrong.
+pub fn read(contents: &[u8]) -> Result<Raster, Error> {
+    let text = String::from_utf8_lossy(contents);
+    let mut words = text.trim_start_matches('\u{feff}').split_whitespace().peekable();
+    let number = |word: &str| {
+        word.parse::<f64>().map_err(|_| malformed(format!("`{word:.40}` is not a number")))
+    };
+    let mut header = HashMap::new();
+    while let Some(key) = words.next_if(|word| number(word).is_err()) {
+        header.insert(key.to_lowercase(), number(words.next().unwrap_or_default())?);
+    }
+    let either = |key: &str, other: &str| {
+        header
+            .get(key)
+            .or(header.get(other))
+            .copied()
+            .ok_or_else(|| malformed(format!("the header has no {key}")))
+    };
+    let axis = |count: &str, step: &str, axis: &str| {
+        let (count, step) = (either(count, count)?, either(step, "cellsize")?);
+        let start = match header.get(&format!("{axis}llcenter")) {
+            Some(centre) => centre - step / 2.0,
+            None => either(&format!("{axis}llcorner"), "")?,
+        };
+        Ok::<_, Error>((count, [start, start + count * step]))
+    };
+    let ((columns, x), (rows, y)) = (axis("ncols", "dx", "x")?, axis("nrows", "dy", "y")?);
+    let missing = header.get("nodata_value");
+    let value =
+        |word| number(word).map(|value| if Some(&value) == missing { f64::NAN } else { value });
+    let values: Vec<f64> = words.map(value).collect::<Result<_, _>>()?;
+    if values.len() as f64 != columns * rows {
+        return Err(malformed(format!(
+            "{columns} by {rows} cells are promised, but {} follow",
+            values.len()
+        )));
+    }
+    let grid = Grid::new(Bounds::new(x, y)?, columns as usize, rows as usize)?;
+    Ok(Raster::new(grid, values.chunks(grid.columns()).rev().flatten().copied())?)
+}
+
+/// Writes a raster with every digit. Cells that are not square get GDAL's `dx` and `dy` keys, and the
+/// code for a missing value differs from every real one.
+pub fn write(raster: &Raster) -> String {
+    let (grid, values) = (raster.grid(), raster.values());
+    let mut missing = -9999.0;
+    while values.iter().any(|&value| value == missing) {
+        missing = missing * 10.0 - 9.0;
+    }
+    let cell = match grid.cell_size() {
+        [dx, dy] if (dx - dy).abs() <= 1e-12 * dx => format!("cellsize {dx}"),
+        [dx, dy] => format!("dx {dx}\ndy {dy}"),
+    };
+    let (columns, rows, x, y) =
+        (grid.columns(), grid.rows(), grid.bounds().x()[0], grid.bounds().y()[0]);
+    let mut out = format!(
+        "ncols {columns}\nnrows {rows}\nxllcorner {x}\nyllcorner {y}\n{cell}\nNODATA_value {missing}\n"
+    );
+    for row in (0..rows).rev() {
+        for (column, &value) in values.row(row).iter().enumerate() {
+            push_number(&mut out, if value.is_nan() { missing } else { value });
+            out.push(if column + 1 == columns { '\n' } else { ' ' });
+        }
+    }
+    out
+}

@@ -1,0 +1,55 @@
+//! The symmetric part of a weights matrix, which is all that a quadratic form sees.
+
+use crate::Weights;
+
+/// Each pair of linked areas once, with `w_ij + w_ji`.
+pub(super) struct Links {
+    pairs: Vec<([u32; 2], f64)>,
+    areas: usize,
+}
+
+/// The sums in the moments of autocorrelation statistics, named as by Cliff and Ord.
+pub(super) struct Sums {
+    pub(super) s0: f64,
+    pub(super) s1: f64,
+    pub(super) s2: f64,
+}
+
+impl Links {
+    pub(super) fn new(weights: &Weights) -> Self {
+        let undirected =
+            |([a, b], weight): ([usize; 2], f64)| ([a.min(b) as u32, a.max(b) as u32], weight);
+        let mut pairs: Vec<([u32; 2], f64)> = weights.iter().map(undirected).collect();
+        pairs.sort_unstable_by_key(|&([a, b], _)| u64::from(a) << 32 | u64::from(b));
+        pairs.dedup_by(|later, kept| {
+            let is_reverse = later.0 == kept.0;
+            kept.1 += if is_reverse { later.1 } else { 0.0 };
+            is_reverse
+        });
+        Self { pairs, areas: weights.graph().areas() }
+    }
+
+    pub(super) fn sums(&self) -> Sums {
+        let mut totals = vec![0.0; self.areas];
+        for &(pair, weight) in &self.pairs {
+            pair.into_iter().for_each(|area| totals[area as usize] += weight);
+        }
+        Sums {
+            s0: self.pairs.iter().map(|(_, weight)| weight).sum(),
+            s1: self.pairs.iter().map(|(_, weight)| weight * weight).sum(),
+            s2: totals.iter().map(|total| total * total).sum(),
+        }
+    }
+
+    /// `Σ w_ij z_i z_j`.
+    pub(super) fn cross_product(&self, z: &[f64]) -> f64 {
+        let term = |&([a, b], weight): &([u32; 2], f64)| weight * z[a as usize] * z[b as usize];
+        // Separate sums let the additions overlap.
+        let (groups, rest) = self.pairs.as_chunks::<4>();
+        let mut sums = [0.0; 4];
+        for group in groups {
+            sums.iter_mut().zip(group).for_each(|(sum, pair)| *sum += term(pair));
+        }
+        sums.into_iter().chain(rest.iter().map(term)).sum()
+    }
+}

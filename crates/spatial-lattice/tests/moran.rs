@@ -1,0 +1,135 @@
+//! Contiguity and Moran's I against spdep, enumeration and calibration.
+
+use approx::assert_relative_eq;
+use spatial_core::internal::parallel::with_threads;
+use spatial_lattice::*;
+
+type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
+
+fn graph(name: &str, rule: Contiguity) -> Fallible<Graph> {
+    Ok(rule.graph(&spatial_datasets::layer(&format!("{name}.geojson")).areas()?)?)
+}
+
+fn column(name: &str, column: &str) -> Fallible<Vec<f64>> {
+    Ok(spatial_datasets::layer(&format!("{name}.geojson")).table().numbers(column)?.to_vec())
+}
+
+#[test]
+fn contiguity_matches_spdep() -> Fallible<()> {
+    for case in spatial_datasets::cases("contiguity", 4) {
+        let rule = if case.flag("queen") { Contiguity::queen() } else { Contiguity::rook() };
+        let graph = graph(case.text("data"), rule)?;
+        case.assert_matches("from", graph.iter().map(|[from, _]| from as f64 + 1.0), 0.0);
+        case.assert_matches("to", graph.iter().map(|[_, to]| to as f64 + 1.0), 0.0);
+    }
+    Ok(())
+}
+
+#[test]
+fn moran_matches_spdep() -> Fallible<()> {
+    for case in spatial_datasets::cases("moran", 16) {
+        let (full, islands) =
+            (graph(case.text("data"), Contiguity::queen())?, case.number("islands") as usize);
+        let kept = |area: usize| {
+            full.neighbours(area).iter().copied().filter(move |&other| area.min(other) >= islands)
+        };
+        let style = if case.text("style") == "W" { Style::Row } else { Style::Binary };
+        let weights = Weights::new(Graph::from_neighbours((0..full.areas()).map(kept))?, style);
+        let assumption = if case.flag("randomisation") {
+            Assumption::Randomisation
+        } else {
+            Assumption::Normality
+        };
+        let alternative = match case.text("alternative") {
+            "greater" => Alternative::Greater,
+            "less" => Alternative::Less,
+            _ => Alternative::TwoSided,
+        };
+        let values = column(case.text("data"), case.text("column"))?;
+        let test =
+            Moran::new().assume(assumption).alternative(alternative).test(values, &weights)?;
+        case.assert_matches("moments", [test.statistic(), test.expected(), test.variance()], 1e-11);
+        case.assert_matches("p_value", [test.p_value()], 1e-9);
+        assert_eq!(
+            (test.areas_used(), test.warnings().len()),
+            (full.areas() - islands, islands.min(1))
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn moments_and_permutation_p_values_match_full_enumeration() -> Fallible<()> {
+    let one_way = [vec![1, 2], vec![0], vec![3, 4, 5], vec![2, 1], vec![5], vec![0, 4]];
+    let weights = Weights::new(Graph::from_neighbours(one_way)?, Style::Row);
+    let values = [1.0, 1.0, 2.0, 5.0, 9.0, 4.0];
+    let arrangement = |mut code: usize| {
+        let mut pool = values.to_vec();
+        (1..=6).rev().map(move |left| {
+            let pick = code % left;
+            code /= left;
+            pool.remove(pick)
+        })
+    };
+    let statistic = |code| Moran::new().test(arrangement(code), &weights).unwrap().statistic();
+    let all: ndarray::Array1<f64> = (0..720).map(statistic).collect();
+    let test = Moran::new()
+        .alternative(Alternative::Greater)
+        .permutations(99_999)
+        .test(values, &weights)?;
+    assert_relative_eq!(test.expected(), all.mean().unwrap(), max_relative = 1e-12);
+    assert_relative_eq!(test.variance(), all.var(0.0), max_relative = 1e-12);
+    let exact =
+        all.iter().filter(|&&other| other >= test.statistic() - 1e-12).count() as f64 / 720.0;
+    assert!((test.p_value() - exact).abs() < 3.5 * (exact * (1.0 - exact) / 1e5).sqrt());
+    Ok(())
+}
+
+#[test]
+fn both_tests_reject_a_true_null_at_their_level() -> Fallible<()> {
+    let weights = Weights::new(graph("nc-sids", Contiguity::queen())?, Style::Row);
+    let mut rejections = [0; 2];
+    for index in 0..2000 {
+        let mut stream = Seed::new(u64::MAX).stream(index);
+        let test = Moran::new()
+            .permutations(39)
+            .seed(index)
+            .test((0..100).map(|_| stream.normal()), &weights)?;
+        rejections[0] += usize::from(test.p_value() <= 0.05);
+        rejections[1] += usize::from(test.analytic_p_value() <= 0.05);
+    }
+    // The central 99.9% of the binomial distribution.
+    assert!(rejections.iter().all(|count| (69..=133).contains(count)), "{rejections:?}");
+    Ok(())
+}
+
+#[test]
+fn results_ignore_the_threads_and_the_scale_of_the_values() -> Fallible<()> {
+    let weights = Weights::new(graph("columbus", Contiguity::rook())?, Style::Row);
+    let values = column("columbus", "HOVAL")?;
+    let test = || Moran::new().permutations(999).test(values.clone(), &weights);
+    assert_eq!(with_threads(1, test)??, with_threads(2, test)??);
+    for scale in [1e-300, 1e300] {
+        let scaled = Moran::new().test(values.iter().map(|value| value * scale), &weights)?;
+        assert_relative_eq!(scaled.z_score(), test()?.z_score(), max_relative = 1e-12);
+    }
+    Ok(())
+}
+
+#[test]
+fn untestable_input_is_an_error() -> Fallible<()> {
+    let weights = |reach: usize| {
+        let near = |area: usize| {
+            (0..5).filter(move |&other| other != area && area.abs_diff(other) <= reach)
+        };
+        Weights::new(Graph::from_neighbours((0..5).map(near)).unwrap(), Style::Row)
+    };
+    let test = |values: &[f64], reach| Moran::new().test(values.to_vec(), &weights(reach));
+    let rising = [1.0, 2.0, 3.0, 4.0, 6.0];
+    assert!(matches!(test(&[0.1; 5], 1), Err(Error::ConstantValues { .. })));
+    assert!(matches!(test(&rising, 0), Err(Error::TooFewAreas { .. })));
+    assert!(matches!(test(&rising, 4), Err(Error::NoVariance { .. })));
+    assert!(matches!(test(&rising[1..], 1), Err(Error::InvalidArgument(_))));
+    assert!(test(&[1.0, f64::NAN, 3.0, 4.0, 5.0], 1).unwrap_err().to_string().contains("row 2"));
+    Ok(())
+}

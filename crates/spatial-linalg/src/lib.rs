@@ -1,0 +1,41 @@
+//! Factorisations and optimisers for the `spatial` crates.
+//!
+//! - `Cholesky` factorises a dense positive definite matrix and solves with it.
+//! - [`Minimiser`] finds a local minimum of a smooth function within bounds.
+//!
+//! | Feature | Effect |
+//! |---|---|
+//! | `factorisations` (default) | `Cholesky`, in pure Rust. Results do not depend on the thread count |
+//! | `lapack` | The same on the system's OpenBLAS, which brings its own threads |
+//! | `lapack-unlinked` | The same on any LAPACK, which the final program must link |
+//!
+//! ```
+//! use spatial_linalg::Minimiser;
+//!
+//! let bowl = |x: &[f64]| (x[0] - 3.0).powi(2) + (x[1] + 1.0).powi(2);
+//! let minimum = Minimiser::new([1.0, 1.0]).lower([0.0, 0.0]).minimise(bowl)?;
+//! assert!(minimum.converged());
+//! assert!((minimum.point()[0] - 3.0).abs() < 1e-6);
+//! assert_eq!(minimum.at_bounds(), [1]);
+//! # Ok::<(), spatial_linalg::Error>(())
+//! ```
+
+mod batched;
+#[cfg(feature = "factorisations")]
+mod dense;
+mod error;
+mod least_squares;
+mod minimise;
+
+#[cfg(feature = "factorisations")]
+pub use dense::Cholesky;
+pub use error::Error;
+pub use minimise::{Minimiser, Minimum};
+pub use ndarray;
+
+/// Machinery shared by the `spatial` crates. It is not public API, and changes without notice.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::batched::BatchedCholesky;
+    pub use crate::least_squares::non_negative_least_squares;
+}

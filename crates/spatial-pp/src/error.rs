@@ -1,0 +1,55 @@
+use std::sync::Arc;
+
+use spatial_core::internal::text::{count, number};
+use spatial_core::{Cancelled, InvalidArgument, Rows, TooLarge};
+
+/// Why a point pattern operation failed.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message shows what its fields mean")]
+pub enum Error {
+    /// Some points are not in the window.
+    #[error(
+        "the window leaves out {}, by up to {}: {rows}; enlarge the window, or drop those points",
+        count(rows.len(), "point"), number(*furthest)
+    )]
+    #[non_exhaustive]
+    OutsideWindow { rows: Rows, furthest: f64 },
+    /// The pattern is too small for this method.
+    #[error(
+        "at least {needed} points are needed, but the pattern has {found}; check the window and \
+         the rows read"
+    )]
+    #[non_exhaustive]
+    TooFewPoints { needed: usize, found: usize },
+    /// The coordinates or the window are invalid.
+    #[error(transparent)]
+    Geometry(spatial_geom::Error),
+    /// A Monte Carlo test could not be made.
+    #[error(transparent)]
+    MonteCarlo(spatial_mcmc::Error),
+    /// A user's own summary or null model failed. Made by [`Error::custom`].
+    #[error(transparent)]
+    #[non_exhaustive]
+    Custom(Arc<dyn std::error::Error + Send + Sync>),
+    /// An argument is outside its allowed range.
+    #[error(transparent)]
+    InvalidArgument(#[from] InvalidArgument),
+    /// The result would not fit in memory.
+    #[error(transparent)]
+    TooLarge(#[from] TooLarge),
+    /// The work was cancelled.
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}
+
+impl Error {
+    /// Wraps an error or a message from your own [`Summary`](crate::Summary) or
+    /// [`NullModel`](crate::NullModel).
+    pub fn custom(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Custom(error.into().into())
+    }
+}
+
+spatial_core::lift_errors!(spatial_geom::Error => Geometry: InvalidArgument, TooLarge, Cancelled);
+spatial_core::lift_errors!(spatial_mcmc::Error => MonteCarlo: InvalidArgument, TooLarge, Cancelled);

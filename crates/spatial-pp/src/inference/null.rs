@@ -1,0 +1,60 @@
+use spatial_core::Stream;
+
+use crate::{Binomial, Error, PointPattern};
+
+/// A way to simulate patterns like the observed one under a null hypothesis.
+///
+/// ```
+/// use spatial_pp::*;
+///
+/// /// Keeps each point's x, and redraws its y in the unit square.
+/// struct FreeInY;
+///
+/// impl NullModel for FreeInY {
+///     fn draw(&self, observed: &PointPattern, stream: &mut Stream) -> Result<PointPattern, Error> {
+///         let points = observed.sites().x().iter().map(|&x| [x, stream.uniform()]);
+///         PointPattern::from_sites(Sites::from_points(points)?, observed.window().clone())
+///     }
+/// }
+///
+/// let row = Sites::from_points((0..40).map(|k| [f64::from(k) / 40.0, 0.5]))?;
+/// let row = PointPattern::from_sites(row, Window::unit_square())?;
+/// assert!(EnvelopeTest::new(99).run(&row, &KFunction::default(), &FreeInY)?.p_value() < Some(0.05));
+/// # Ok::<(), Error>(())
+/// ```
+pub trait NullModel: Sync {
+    /// Simulates one pattern, taking all its randomness from `stream`.
+    ///
+    /// # Errors
+    /// Fails if the model does not suit the observed pattern.
+    fn draw(&self, observed: &PointPattern, stream: &mut Stream) -> Result<PointPattern, Error>;
+
+    /// What is simulated, to follow "consistent with" in a sentence.
+    fn description(&self) -> String {
+        "the null model".into()
+    }
+}
+
+/// Complete spatial randomness, given the number of points.
+///
+/// Fixing the number removes the unknown intensity, which makes a test exact.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Csr {}
+
+impl Csr {
+    /// Makes the model.
+    pub fn new() -> Self {
+        Self {}
+    }
+}
+
+impl NullModel for Csr {
+    fn draw(&self, observed: &PointPattern, stream: &mut Stream) -> Result<PointPattern, Error> {
+        Binomial::new(observed.len()).simulate(observed.window(), stream)
+    }
+
+    fn description(&self) -> String {
+        "complete spatial randomness".into()
+    }
+}

@@ -1,0 +1,34 @@
+//! Spatial point patterns: summaries, tests and simulation.
+//!
+//! - A [`PointPattern`] is some points and the [`Window`] in which they were looked for.
+//! - [`KFunction`] and [`LFunction`] measure clustering at each distance, as a [`SummaryFunction`].
+//! - [`Poisson`] and [`Binomial`] simulate complete spatial randomness.
+//! - [`EnvelopeTest`] compares any [`Summary`] with simulations of any [`NullModel`]. Both traits are
+//!   open to your own types.
+//!
+//! ```
+//! use spatial_pp::{Csr, EnvelopeTest, LFunction, PointPattern, Sites, Window};
+//!
+//! // An orchard is more regular than chance.
+//! let trees = (0..49).map(|k| [k % 7, k / 7].map(|step| (f64::from(step) + 0.5) / 7.0));
+//! let orchard = PointPattern::from_sites(Sites::from_points(trees)?, Window::unit_square())?;
+//! let test = EnvelopeTest::new(199).run(&orchard, &LFunction::default(), &Csr::new())?;
+//! assert!(test.p_value() < Some(0.05));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod inference;
+mod pattern;
+mod simulate;
+mod summary;
+
+pub use error::Error;
+pub use inference::{Csr, EnvelopeTest, NullModel, SummaryEnvelope};
+pub use ndarray;
+pub use pattern::PointPattern;
+pub use simulate::{Binomial, Poisson};
+pub use spatial_core::{Monitor, Seed, Stream, Warning, WarningKind};
+pub use spatial_geom::{Sites, Window};
+pub use spatial_mcmc::{Alternative, Envelope, EnvelopeKind, EnvelopeRule, Replicates};
+pub use summary::{Correction, KFunction, LFunction, Radii, Summary, SummaryFunction};

@@ -1,0 +1,5 @@
+//! Point processes.
+
+mod poisson;
+
+pub use poisson::{Binomial, Poisson};

@@ -1,0 +1,225 @@
+use std::f64::consts::PI;
+
+use spatial_core::internal::text::number;
+use spatial_core::{Monitor, Warning, WarningKind};
+
+use super::pair_sums::{GREATEST_WEIGHT, PairSums, Weighted};
+use super::radii::check_radii;
+use crate::{Error, PointPattern, Radii, Summary, SummaryFunction};
+
+/// How to allow for the neighbours that lie outside the window.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Correction {
+    /// Ripley's: a pair is divided by the share inside the window of the circle round its first point
+    /// through its second.
+    #[default]
+    Isotropic,
+    /// Ohser and Stoyan's: a pair is divided by the share of its translates that the window holds.
+    /// It does not assume isotropy.
+    Translation,
+    /// Only points at least r from the boundary serve as centres. It discards data, and is undefined
+    /// where there are no such points.
+    Border,
+}
+
+impl Correction {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Isotropic => "isotropic",
+            Self::Translation => "translation",
+            Self::Border => "border",
+        }
+    }
+}
+
+/// Estimates Ripley's K function of a stationary point pattern.
+///
+/// `K(r) = |W| / (n (n - 1)) * Σ_{i≠j} e_ij * 1{d_ij ≤ r}`
+///
+/// Here `|W|` is the window's area, `d_ij` a pair's distance and `e_ij` its edge weight, which is
+/// exact in every window and capped at 100. The border correction instead divides the mean number
+/// of neighbours of the points at least `r` from the boundary by `n / |W|`. A Poisson process has
+/// `K(r) = π r²`.
+///
+/// Time grows with the number of pairs within the largest `r`, and memory with `n`.
+///
+/// # Examples
+/// ```
+/// use spatial_pp::ndarray::array;
+/// use spatial_pp::{Correction, KFunction, PointPattern, Window};
+///
+/// let points = array![[0.25, 0.5], [0.75, 0.5]];
+/// let pattern = PointPattern::new(points.view(), Window::unit_square())?;
+/// let k = KFunction::new([0.4, 0.6]).correction(Correction::Translation).estimate(&pattern)?;
+/// assert_eq!(k.values(), array![0.0, 2.0]); // One pair, 0.5 apart, with edge weight 2.
+/// # Ok::<(), spatial_pp::Error>(())
+/// ```
+///
+/// # References
+/// Ripley (1977), Modelling spatial patterns, *JRSS B* 39, 172–212.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct KFunction {
+    radii: Radii,
+    correction: Correction,
+    monitor: Monitor,
+}
+
+impl KFunction {
+    /// Prepares an estimate at the given distances.
+    pub fn new(radii: impl Into<Radii>) -> Self {
+        Self { radii: radii.into(), ..Self::default() }
+    }
+
+    /// Sets the edge correction. The default is [`Correction::Isotropic`], whatever the pattern's size.
+    pub fn correction(self, correction: Correction) -> Self {
+        Self { correction, ..self }
+    }
+
+    /// Reports progress to `monitor`, and stops if it is cancelled.
+    pub fn monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
+    }
+
+    /// The L function with these settings.
+    pub fn into_l(self) -> LFunction {
+        LFunction(self)
+    }
+
+    /// Computes the estimate.
+    ///
+    /// # Errors
+    /// Fails with fewer than two points, or unless the radii are finite, non-negative and increasing.
+    pub fn estimate(&self, pattern: &PointPattern) -> Result<SummaryFunction, Error> {
+        self.evaluate(pattern, &self.radii(pattern)?, &self.monitor)
+    }
+}
+
+impl Summary for KFunction {
+    fn radii(&self, pattern: &PointPattern) -> Result<Vec<f64>, Error> {
+        self.radii.resolve(pattern)
+    }
+
+    fn evaluate(
+        &self,
+        pattern: &PointPattern,
+        radii: &[f64],
+        monitor: &Monitor,
+    ) -> Result<SummaryFunction, Error> {
+        check_radii(radii)?;
+        pattern.require_points(2)?;
+        let sums = PairSums::new(pattern, radii, monitor);
+        let bounds = pattern.window().bounds();
+        let (values, warning) = match self.correction {
+            Correction::Border => border(pattern, radii, &sums)?,
+            Correction::Translation => {
+                weighted(pattern, radii, sums.translation()?, bounds.width().min(bounds.height()))
+            }
+            Correction::Isotropic => {
+                let across = match pattern.window().is_rectangle() {
+                    true => bounds.diagonal(),
+                    false => bounds.width().max(bounds.height()),
+                };
+                weighted(pattern, radii, sums.isotropic()?, across / 2.0)
+            }
+        };
+        let function = SummaryFunction {
+            correction: Some(self.correction.name()),
+            meaning: Some(["clustering", "regularity"]),
+            ..SummaryFunction::new("K", radii.iter().copied(), values)?
+        };
+        let warnings = pattern.warnings().iter().cloned().chain(warning);
+        Ok(function.with_theoretical(|r| PI * r * r).with_warnings(warnings))
+    }
+}
+
+fn cumulative(per_bin: Vec<f64>) -> impl Iterator<Item = f64> {
+    per_bin.into_iter().scan(0.0, |total, sum| {
+        *total += sum;
+        Some(*total)
+    })
+}
+
+/// `unbiased_below` is the distance from which some pairs could not have been seen at all.
+fn weighted(
+    pattern: &PointPattern,
+    radii: &[f64],
+    sums: Weighted,
+    unbiased_below: f64,
+) -> (Vec<f64>, Option<Warning>) {
+    let scale = pattern.window().area() / (pattern.len() as f64 * (pattern.len() - 1) as f64);
+    let limit = unbiased_below.min(sums.first_capped);
+    let warning = radii.last().is_some_and(|&greatest| greatest >= limit).then(|| {
+        let cause = match limit < unbiased_below {
+            true => format!("some edge weights are capped at {GREATEST_WEIGHT}"),
+            false => "the window is too small to hold every such pair".into(),
+        };
+        let message = format!(
+            "from r = {} {cause}, so the estimate may be too low; use shorter distances",
+            number(limit)
+        );
+        Warning::new(WarningKind::BeyondValidRange, message)
+    });
+    (cumulative(sums.per_bin).map(|sum| sum * scale).collect(), warning)
+}
+
+fn border(
+    pattern: &PointPattern,
+    radii: &[f64],
+    sums: &PairSums<'_>,
+) -> Result<(Vec<f64>, Option<Warning>), Error> {
+    let changes = sums.border()?;
+    let counts = cumulative(changes.pairs).zip(cumulative(changes.centres));
+    let values = counts.map(|(pairs, centres)| pairs / (centres * pattern.intensity())).collect();
+    let warning = radii.last().is_some_and(|&greatest| greatest > changes.deepest).then(|| {
+        let message = format!(
+            "the border correction is undefined beyond r = {}, since no point is further from the \
+             boundary; use shorter distances or another correction",
+            number(changes.deepest)
+        );
+        Warning::new(WarningKind::UndefinedValues, message)
+    });
+    Ok((values, warning))
+}
+
+/// Estimates Besag's L function, `L(r) = √(K(r) / π)`.
+///
+/// A Poisson process has `L(r) = r`, and the estimate's variance is nearly the same at every
+/// distance. Choose settings on a [`KFunction`], then call [`KFunction::into_l`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct LFunction(KFunction);
+
+impl LFunction {
+    /// Prepares an estimate at the given distances, with the isotropic correction.
+    pub fn new(radii: impl Into<Radii>) -> Self {
+        KFunction::new(radii).into_l()
+    }
+
+    /// Computes the estimate.
+    ///
+    /// # Errors
+    /// Fails as [`KFunction::estimate`] does.
+    pub fn estimate(&self, pattern: &PointPattern) -> Result<SummaryFunction, Error> {
+        self.evaluate(pattern, &self.radii(pattern)?, &self.0.monitor)
+    }
+}
+
+impl Summary for LFunction {
+    fn radii(&self, pattern: &PointPattern) -> Result<Vec<f64>, Error> {
+        self.0.radii(pattern)
+    }
+
+    fn evaluate(
+        &self,
+        pattern: &PointPattern,
+        radii: &[f64],
+        monitor: &Monitor,
+    ) -> Result<SummaryFunction, Error> {
+        let mut function = self.0.evaluate(pattern, radii, monitor)?;
+        function.name = "L".into();
+        function.estimate.iter_mut().for_each(|k| *k = (*k / PI).sqrt());
+        Ok(function.with_theoretical(|r| r))
+    }
+}

@@ -1,0 +1,151 @@
+//! Times our code with criterion and the peer on the same input, and rewrites the table in the docs.
+
+use std::path::Path;
+use std::process::Command;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::{Fallible, cargo, peers, run};
+
+const PAGE: &str = "docs/performance.md";
+const MARKERS: [&str; 2] =
+    ["<!-- cargo xtask bench: start -->\n", "<!-- cargo xtask bench: end -->"];
+const HEADER: &str = "| Workload | Peer | Peer (s) | 2 threads (s) | Ratio | 1 thread (s) | Ratio | Target | Difference |
+|---|---|--:|--:|--:|--:|--:|--:|--:|
+";
+
+#[derive(Deserialize)]
+struct Workload {
+    name: String,
+    title: String,
+    peer: String,
+    target: Option<f64>,
+    tolerance: f64,
+}
+
+#[derive(Deserialize)]
+struct PeerRun {
+    version: String,
+    seconds: f64,
+    answer: Vec<f64>,
+}
+
+fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Fallible<T> {
+    let path = path.as_ref();
+    let text =
+        std::fs::read(path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+    Ok(serde_json::from_slice(&text)?)
+}
+
+pub(crate) fn perform(chosen: &[String]) -> Fallible {
+    let workloads: Vec<Workload> = read("benches/workloads.json")?;
+    let names: Vec<&str> = workloads.iter().map(|workload| workload.name.as_str()).collect();
+    if let Some(unknown) = chosen.iter().find(|name| !names.contains(&name.as_str())) {
+        return Err(
+            format!("there is no workload `{unknown}`; choose from {}", names.join(", ")).into()
+        );
+    }
+    let page = std::fs::read_to_string(PAGE)?;
+    let lost = || format!("{PAGE} has lost the comments that mark its table; restore them");
+    let (before, rest) = page.split_once(MARKERS[0]).ok_or_else(lost)?;
+    let (old, after) = rest.split_once(MARKERS[1]).ok_or_else(lost)?;
+
+    let machine = machine()?;
+    let mut table = HEADER.to_owned();
+    for workload in &workloads {
+        let start = format!("| {} |", workload.title);
+        if chosen.is_empty() || chosen.contains(&workload.name) {
+            table += &format!("{start} {} |\n", measure(workload)?.join(" | "));
+        } else if let Some(row) = old.lines().find(|row| row.starts_with(&start)) {
+            table += &format!("{row}\n");
+        }
+    }
+    println!("\n{table}");
+    if !chosen.is_empty() && !old.contains(&machine) {
+        println!("{PAGE} is unchanged, since its other rows come from another machine");
+        return Ok(());
+    }
+    let [start, end] = MARKERS;
+    Ok(std::fs::write(PAGE, format!("{before}{start}{table}\n{machine}\n{end}{after}"))?)
+}
+
+/// The cells of one row, after its title.
+fn measure(workload: &Workload) -> Fallible<[String; 8]> {
+    let scratch = tempfile::tempdir()?;
+    let folder = scratch.path();
+    run(cargo()
+        .args(["bench", "--quiet", "-p", "spatial-benches", "--bench", "workloads"])
+        .env("SPATIAL_BENCH_ROW", &workload.name)
+        .env("SPATIAL_BENCH_FOLDER", folder)
+        .env("CRITERION_HOME", folder))?;
+    let median = |threads: &str| -> Fallible<f64> {
+        let estimates: serde_json::Value =
+            read(folder.join(&workload.name).join(threads).join("new/estimates.json"))?;
+        Ok(estimates["median"]["point_estimate"].as_f64().ok_or("criterion gave no median")? / 1e9)
+    };
+    let (one, two) = (median("1")?, median("2")?);
+    let [ours, on_two]: [Vec<f64>; 2] = read(folder.join("answers.json"))?;
+    if ours != on_two {
+        return Err(
+            format!("{} gives different answers on one and two threads", workload.name).into()
+        );
+    }
+
+    let mut cells: [String; 8] = Default::default();
+    (cells[2], cells[4]) = (three_digits(two), three_digits(one));
+    cells[6] = workload.target.map(|target| format!("{target}×")).unwrap_or_default();
+    match peers::bench_command(&workload.peer) {
+        Err(advice) => {
+            eprintln!("No peer for {}: {advice}", workload.name);
+            cells[0] = format!("{} (not installed)", workload.peer);
+        }
+        Ok(mut command) => {
+            run(command.args([&workload.name, &workload.peer]).arg(folder))?;
+            let peer: PeerRun = read(folder.join("peer.json"))?;
+            let difference = difference(&ours, &peer.answer);
+            if difference > workload.tolerance {
+                return Err(format!(
+                    "{} differs from {} by {difference:e}",
+                    workload.name, workload.peer
+                )
+                .into());
+            }
+            (cells[0], cells[1]) =
+                (format!("{} {}", workload.peer, peer.version), three_digits(peer.seconds));
+            [cells[3], cells[5]] =
+                [two, one].map(|ours| format!("{}×", three_digits(peer.seconds / ours)));
+            cells[7] = format!("{difference:.0e}");
+        }
+    }
+    Ok(cells)
+}
+
+/// The greatest difference, relative to the peer's greatest value.
+fn difference(ours: &[f64], theirs: &[f64]) -> f64 {
+    let size = theirs.iter().fold(0.0, |size, value| value.abs().max(size));
+    let worst = ours.iter().zip(theirs).fold(0.0, |worst, (a, b)| (a - b).abs().max(worst));
+    if ours.len() == theirs.len() && size > 0.0 { worst / size } else { f64::INFINITY }
+}
+
+fn three_digits(value: f64) -> String {
+    format!("{value:.*}", (2.0 - value.log10().floor()).max(0.0) as usize)
+}
+
+fn machine() -> Fallible<String> {
+    let details = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model =
+        details.lines().find_map(|line| line.strip_prefix("model name")?.split(": ").nth(1));
+    let vectors = [("avx512f", " with AVX-512"), ("avx2", " with AVX2")]
+        .into_iter()
+        .find(|(flag, _)| details.contains(flag));
+    let compiler = String::from_utf8(Command::new("rustc").arg("--version").output()?.stdout)?;
+    Ok(format!(
+        "Measured on {} cores of {}{}, {}, Rust {}.",
+        std::thread::available_parallelism()?,
+        model.unwrap_or(std::env::consts::ARCH),
+        vectors.map_or("", |(_, name)| name),
+        std::env::consts::OS,
+        compiler.split(' ').nth(1).unwrap_or_default(),
+    ))
+}

@@ -1,0 +1,69 @@
+//! Repository tasks, run as `cargo xtask`.
+
+#![allow(clippy::print_stdout, clippy::print_stderr, reason = "this is a command for developers")]
+
+mod bench;
+mod datasets;
+mod layers;
+mod peers;
+
+use std::path::Path;
+use std::process::{Command, ExitCode};
+
+use clap::Parser;
+
+type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Rebuild or check the sample data
+    #[command(subcommand)]
+    Datasets(datasets::Action),
+    /// Rewrite the reference values in datasets/reference, by running the R peers
+    Oracle,
+    /// Time the workloads beside their peers, and rewrite the table in docs/performance.md
+    Bench {
+        /// Names from benches/workloads.json [default: all]
+        rows: Vec<String>,
+    },
+    /// Check that each crate depends only on those below it
+    Layers,
+}
+
+/// Runs a program to its end.
+fn run(command: &mut Command) -> Fallible {
+    let program = command.get_program().to_string_lossy().into_owned();
+    match command.status() {
+        Ok(status) if status.success() => Ok(()),
+        Ok(status) => Err(format!("{program} failed with {status}; see its messages above").into()),
+        Err(cause) => Err(format!("cannot run {program}: {cause}; install it").into()),
+    }
+}
+
+fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+}
+
+fn perform(task: Task) -> Fallible {
+    std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
+    match task {
+        Task::Datasets(action) => action.perform(),
+        Task::Oracle => {
+            peers::require_r(&["spatstat", "gstat", "spdep", "sf", "jsonlite"])?;
+            run(Command::new("Rscript").arg("xtask/r/oracle.R"))
+        }
+        Task::Bench { rows } => bench::perform(&rows),
+        Task::Layers => layers::check(),
+    }
+}
+
+fn main() -> ExitCode {
+    match perform(Task::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
