@@ -23,7 +23,8 @@ impl DistanceBins {
     /// The edges must be finite, increasing and not negative, and there must be some.
     pub fn new(edges: Vec<f64>) -> Self {
         let (origin, last) = (edges[0], edges[edges.len() - 1]);
-        let scale_for = |cells: usize| (cells as f64 / (last - origin).max(f64::MIN_POSITIVE)).min(f64::MAX);
+        let scale_for =
+            |cells: usize| (cells as f64 / (last - origin).max(f64::MIN_POSITIVE)).min(f64::MAX);
         let scale = scale_for(edges.len() - 1);
         let in_place =
             |(k, edge): (usize, &f64)| ((edge - origin) * scale - k as f64).abs() < DOUBT / 2.0;

@@ -1,0 +1,52 @@
+//! Every example in the help and the manual must run.
+
+use crate::Folder;
+
+/// The commands among some text, with continued lines joined.
+fn commands(text: &str) -> Vec<String> {
+    let command = |line: &str| {
+        let line = line.trim();
+        line.strip_prefix("spatial ")
+            .or(line.strip_prefix("cargo run --release -- "))
+            .map(Into::into)
+    };
+    text.replace("\\\n", " ").lines().filter_map(command).collect()
+}
+
+#[test]
+fn each_help_page_ends_with_an_example_that_runs() {
+    let (folder, mut pending, mut pages) = (Folder::new(), vec![String::new()], 0);
+    while let Some(command) = pending.pop() {
+        let help = folder.text(&format!("{command} --help"));
+        let examples = commands(help.rsplit_once("Example:").unwrap().1);
+        assert!(examples[0].starts_with(command.trim()), "{help}");
+        folder.text(&examples[0]);
+        let listed = help.split_once("Commands:\n").map_or("", |(_, rest)| rest).lines();
+        let names = listed
+            .take_while(|line| !line.is_empty())
+            .filter_map(|line| line[2..].split(' ').next());
+        pending.extend(
+            names
+                .filter(|name| !["", "help"].contains(name))
+                .map(|name| format!("{command} {name}")),
+        );
+        pages += 1;
+    }
+    assert!(pages >= 12, "{pages}");
+}
+
+#[test]
+fn the_commands_in_the_manual_run_in_order() {
+    let top = spatial_datasets::path("..");
+    let pages = top.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut run = 0;
+    for page in pages.filter(|page| page.is_file()).chain([top.join("README.md")]) {
+        let (folder, text) = (Folder::new(), std::fs::read_to_string(page).unwrap());
+        let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
+        for command in blocks.flat_map(commands) {
+            folder.text(&command);
+            run += 1;
+        }
+    }
+    assert!(run >= 12, "{run}");
+}
