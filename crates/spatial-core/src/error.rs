@@ -20,8 +20,8 @@ pub enum Error {
     ColumnLength { name: String, expected: usize, found: usize },
     /// A column that must hold numbers holds text.
     #[error(
-        "column `{column}` must hold numbers, but {} has \"{text}\"; correct it, or write NA \
-         for a missing value", place(*row, *line)
+        "column `{column}` must hold numbers, but {} has \"{text}\"; {}",
+        place(*row, *line), number_remedy(text)
     )]
     #[non_exhaustive]
     NotNumeric { column: String, row: usize, line: Option<usize>, text: String },
@@ -51,6 +51,13 @@ pub enum Error {
     /// The design matrix would not fit in memory.
     #[error(transparent)]
     TooLarge(#[from] TooLarge),
+}
+
+fn number_remedy(text: &str) -> &'static str {
+    match text.replace(',', ".").parse::<f64>() {
+        Ok(_) => "write numbers with a decimal point and no commas",
+        Err(_) => "correct it, or write NA for a missing value",
+    }
 }
 
 fn place(row: usize, line: Option<usize>) -> String {

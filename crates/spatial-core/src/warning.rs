@@ -46,7 +46,7 @@ pub enum WarningKind {
     NegativePredictions,
     /// Some areas have no neighbours.
     Islands,
-    /// Some areas almost touch, but were not made neighbours.
+    /// Some areas only just touch, or only just fail to.
     NearContact,
 }
 

@@ -100,31 +100,38 @@ impl Contiguity {
             parallel::reduce(0..areas.len(), 256, &search, &|all, more| all.extend(more))?;
 
         let mut lists = vec![Vec::new(); areas.len()];
-        let mut near_misses = Vec::new();
-        for ([a, b], contact) in contacts {
+        let (mut gaps, mut short_borders) = (Vec::new(), Vec::new());
+        for (pair @ [a, b], contact) in contacts {
             match contact {
-                Contact::Neighbours => {
-                    lists[a].push(b);
-                    lists[b].push(a);
+                Contact::Gap(gap) => {
+                    gaps.push((pair, gap));
+                    continue;
                 }
-                Contact::Gap(gap) => near_misses.push(([a, b], gap)),
+                Contact::ShortBorder(length) => short_borders.push((pair, length)),
+                Contact::Neighbours => {}
             }
+            lists[a].push(b);
+            lists[b].push(a);
         }
-        Ok(Graph::from_neighbours(lists)?.with_warning(near_miss_warning(&near_misses)))
+        Ok(Graph::from_neighbours(lists)?
+            .with_warning(doubt(&gaps, "almost touch but are not neighbours; the widest gap"))
+            .with_warning(doubt(
+                &short_borders,
+                "are neighbours only through a tiny border; the longest",
+            )))
     }
 }
 
-fn near_miss_warning(misses: &[([usize; 2], f64)]) -> Option<Warning> {
-    let &(pair, gap) = misses.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+fn doubt(pairs: &[([usize; 2], f64)], finding: &str) -> Option<Warning> {
+    let &(pair, size) = pairs.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
     let message = format!(
-        "{} of areas almost touch but are not neighbours; the widest gap is {} ({}), and a \
-         tolerance of {} would close them all",
-        count(misses.len(), "pair"),
-        significant(gap, 3),
+        "{} of areas {finding} is {} ({}), and a tolerance of {} would treat them all as rounding",
+        count(pairs.len(), "pair"),
+        significant(size, 3),
         pair.into_iter().collect::<Rows>(),
-        significant(2.0 * gap, 1),
+        significant(2.0 * size, 1),
     );
-    let areas: std::collections::BTreeSet<usize> = misses.iter().flat_map(|miss| miss.0).collect();
+    let areas: std::collections::BTreeSet<usize> = pairs.iter().flat_map(|pair| pair.0).collect();
     Some(Warning::new(WarningKind::NearContact, message).with_rows(areas.into_iter().collect()))
 }
 
@@ -145,6 +152,8 @@ impl Outline {
 
 enum Contact {
     Neighbours,
+    /// Neighbours, but perhaps only through a slight overlap at a corner.
+    ShortBorder(f64),
     Gap(f64),
 }
 
@@ -201,9 +210,12 @@ impl Comparison {
                 gap = 0.0;
                 border.merge(&AABB::from_point(intersection.into()));
             }
-            if diagonal(&border) > 3.0 * tolerance || !needs_border && gap <= tolerance {
+            if diagonal(&border) > 3.0 * reach || !needs_border && gap <= tolerance {
                 return Some(Contact::Neighbours);
             }
+        }
+        if diagonal(&border) > 3.0 * tolerance {
+            return Some(Contact::ShortBorder(diagonal(&border)));
         }
         (tolerance < gap && gap <= reach).then_some(Contact::Gap(gap))
     }

@@ -1,3 +1,4 @@
+use spatial_core::internal::check;
 use spatial_core::{Table, Warning, WarningKind};
 use spatial_geom::Sites;
 use spatial_geom::geo_types::Geometry;
@@ -117,8 +118,16 @@ impl Coordinates {
                     columns: table.names().iter().map(|name| format!("`{name}`")).collect(),
                 }
             })?;
+        check::that(
+            x.to_lowercase() != y.to_lowercase(),
+            "y",
+            "another column than x",
+            format_args!("also `{y}`"),
+        )?;
         let is_angle = |name: &String| {
-            LONGITUDES.iter().chain(&LATITUDES).any(|&usual| simplified(name) == usual)
+            let mut words =
+                name.split(|c: char| !c.is_alphabetic()).chain([name.as_str()]).map(simplified);
+            words.any(|word| LONGITUDES.iter().chain(&LATITUDES).any(|&usual| word == usual))
         };
         if !self.planar
             && [&x, &y].into_iter().all(|name| is_angle(name) && table.find(name).is_some())

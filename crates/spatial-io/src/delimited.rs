@@ -38,7 +38,17 @@ pub(crate) fn read(contents: &[u8]) -> Result<Table, Error> {
     let mut counter = LineCounter { text: text.as_bytes(), position: 0, line: 1 };
     let (mut names, mut columns, mut lines) = (Vec::new(), Vec::new(), Vec::new());
     while reader.read_record(&mut record).map_err(|error| malformed(error.to_string()))? {
-        let line = counter.line_of(record.position().map_or(0, |start| start.byte() as usize));
+        let start = record.position().map_or(0, |start| start.byte() as usize);
+        let line = counter.line_of(start);
+        // The parser would let an open quote swallow the rest of the file.
+        let raw = text.as_bytes().get(start..reader.position().byte() as usize).unwrap_or_default();
+        if record.as_slice().contains(['\n', '\r'])
+            && raw.iter().filter(|&&byte| byte == b'"').count() % 2 == 1
+        {
+            return Err(malformed(format!(
+                "a quote opened on line {line} is never closed; close or remove it"
+            )));
+        }
         if record.iter().all(|cell| cell.trim().is_empty()) {
             continue;
         }

@@ -94,6 +94,16 @@ fn properties(features: &[Feature]) -> Result<Table, Error> {
     if table.find("id").is_none() && features.iter().any(|feature| feature.id.is_some()) {
         table = with_values(table, "id", features.iter().map(id).collect())?;
     }
+    let height = |feature: &Feature| match &feature.geometry.as_ref()?.value {
+        GeometryValue::Point { coordinates } => coordinates.as_slice().get(2).copied(),
+        GeometryValue::MultiPoint { coordinates } => {
+            coordinates.first()?.as_slice().get(2).copied()
+        }
+        _ => None,
+    };
+    if table.find("z").is_none() && features.iter().filter_map(height).any(|z| z != 0.0) {
+        table = table.with_numbers("z", features.iter().map(|f| height(f).unwrap_or(f64::NAN)))?;
+    }
     // A table takes its length from its columns, so it needs one.
     if table.names().is_empty() {
         table = table.with_numbers("feature", (1..=features.len()).map(|number| number as f64))?;

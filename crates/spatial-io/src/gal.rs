@@ -30,7 +30,8 @@ pub fn write_with_ids(graph: &Graph, table: &Table, column: &str) -> Result<Stri
     check::length("ids", ids.len(), graph.areas())?;
     let mut seen = HashSet::new();
     for (id, row) in ids.iter().zip(table.source_rows()) {
-        let found = format_args!("\"{id}\" in row {}", row + 1);
+        let found =
+            format_args!("\"{id}\" in row {} of `{column}`; choose another column", row + 1);
         check::that(!id.is_empty() && !id.contains(char::is_whitespace), "id", "one word", found)?;
         check::that(
             seen.insert(id),

@@ -66,7 +66,7 @@ impl Layer {
     }
 
     /// Reads a feature collection, a feature or a bare geometry. Properties become columns, and so
-    /// does the features' `id`.
+    /// do the features' `id` and the points' third coordinate, as `z`.
     ///
     /// # Errors
     /// Fails if the text is not GeoJSON.

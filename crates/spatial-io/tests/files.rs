@@ -34,6 +34,8 @@ fn csv_faults_are_placed() {
         ("x,y\n1,2\nn/a,4\n", "line 3 (row 2) has \"n/a\""),
         ("x,y\n1,2\nNaN,4\n", "`x` is missing or not finite in row 2"),
         ("x,y\n1,2\n3\n", "line 3 has 1 fields"),
+        ("x,y,note\n1,2,\"a\n3,4,b\n", "quote opened on line 2"),
+        ("x;y\n1,5;2,5\n", "decimal point"),
         ("a,b\n1,2\n", "no coordinate columns among `a` and `b`"),
         ("x,x\n1,2\n", "two columns are named `x`"),
         ("Lon,Lat\n0,51.5\n", "longitude and latitude"),
@@ -127,5 +129,16 @@ fn writing_replaces_whole_files_and_leaves_nothing_else() -> Outcome {
         (std::fs::read_to_string(&path)?.as_str(), folder.path().read_dir()?.count()),
         ("new", 1)
     );
+    Ok(())
+}
+
+#[test]
+fn a_third_coordinate_is_kept_and_doubtful_columns_are_refused() -> Outcome {
+    let point = Layer::from_geojson(br#"{"type": "Point", "coordinates": [1, 2, 3]}"#)?;
+    assert_eq!(Coordinates::new().z("z").locate(&point)?.sites().get(0), Some([1.0, 2.0, 3.0]));
+    let table = Layer::from_csv(b"Long_DD,Lat_DD\n1,2\n")?;
+    let locate = |y| Coordinates::new().x("Long_DD").y(y).locate(&table);
+    assert!(matches!(locate("Lat_DD"), Err(Error::Geographic { .. })));
+    assert!(matches!(locate("long_dd"), Err(Error::InvalidArgument(_))));
     Ok(())
 }

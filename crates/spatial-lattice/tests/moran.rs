@@ -50,10 +50,8 @@ fn moran_matches_spdep() -> Fallible<()> {
             Moran::new().assume(assumption).alternative(alternative).test(values, &weights)?;
         case.assert_matches("moments", [test.statistic(), test.expected(), test.variance()], 1e-11);
         case.assert_matches("p_value", [test.p_value()], 1e-9);
-        assert_eq!(
-            (test.areas_used(), test.warnings().len()),
-            (full.areas() - islands, islands.min(1))
-        );
+        assert_eq!(test.areas_used(), full.areas() - islands);
+        assert_eq!(test.warnings().is_empty(), islands == 0);
     }
     Ok(())
 }
@@ -131,5 +129,19 @@ fn untestable_input_is_an_error() -> Fallible<()> {
     assert!(matches!(test(&rising, 4), Err(Error::NoVariance { .. })));
     assert!(matches!(test(&rising[1..], 1), Err(Error::InvalidArgument(_))));
     assert!(test(&[1.0, f64::NAN, 3.0, 4.0, 5.0], 1).unwrap_err().to_string().contains("row 2"));
+    Ok(())
+}
+
+#[test]
+fn islands_with_skewed_values_still_get_a_variance() -> Fallible<()> {
+    let chain = |area: usize| (0..17).filter(move |&other| area < 17 && area.abs_diff(other) == 1);
+    let weights = Weights::new(Graph::from_neighbours((0..20).map(chain))?, Style::Row);
+    // With one outlier, its 20 places are all the arrangements that there are.
+    let test = |place: usize| {
+        Moran::new().test((0..20).map(|area| f64::from(area == place)), &weights).unwrap()
+    };
+    let all: ndarray::Array1<f64> = (0..20).map(|place| test(place).statistic()).collect();
+    assert_relative_eq!(test(5).variance(), all.var(0.0), max_relative = 1e-10);
+    assert!(test(5).warnings()[1].to_string().contains("exact moments"));
     Ok(())
 }

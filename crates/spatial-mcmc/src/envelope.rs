@@ -142,6 +142,11 @@ impl EnvelopeRule {
             );
             envelope.warnings.push(Warning::new(WarningKind::FewSimulations, message));
         }
+        if defined.iter().all(|&k| curves.column(k).iter().all(|&value| value == observed[k])) {
+            let message = "every simulated curve equals the data's, so the test can find nothing; \
+                           evaluate the curve elsewhere";
+            envelope.warnings.push(Warning::new(WarningKind::BeyondValidRange, message));
+        }
         if defined.len() < width {
             let message = format!(
                 "the envelope leaves out {} of {width} values, where the data or a simulation has none",

@@ -69,3 +69,12 @@ fn bad_input_is_refused() {
     assert!(matches!(Graph::from_neighbours([[0]]), Err(Error::InvalidLink { .. })));
     assert!(matches!(Graph::from_neighbours([[1]]), Err(Error::InvalidLink { .. })));
 }
+
+#[test]
+fn a_slight_overlap_at_a_corner_is_reported_by_the_rook() -> Outcome {
+    let areas = [[0.0, 1.000001], [1.0, 2.0]].map(|span| rectangle(span, span, 0));
+    let graph = Contiguity::rook().graph(&areas)?;
+    assert!(graph.links() == 2 && graph.warnings()[0].to_string().contains("tolerance of 3e-6"));
+    assert_eq!(Contiguity::rook().tolerance(3e-6).graph(&areas)?.links(), 0);
+    Ok(())
+}

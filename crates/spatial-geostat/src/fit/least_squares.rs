@@ -54,6 +54,11 @@ impl LeastSquares {
             let message = "the fit leaves out the first bin, whose pairs are all at distance zero";
             warnings.push(Warning::new(WarningKind::InputIgnored, message));
         }
+        if parameters == 0 {
+            let message =
+                "every value in the model is given, so nothing is estimated; leave some out";
+            warnings.push(Warning::new(WarningKind::Assumption, message));
+        }
         let (log_ranges, converged) = problem.search(ranges)?;
         let (components, relative_squares) = problem.best_sills(&log_ranges);
         let model = Model::new(components)?;
@@ -103,6 +108,9 @@ impl<'a> Problem<'a> {
         if length == 0.0 {
             return Err(Error::NoVariation {});
         }
+        let greatest = semivariances.iter().copied().fold(0.0, f64::max);
+        let found = format_args!("at most {greatest:e}; rescale the values");
+        check::that(greatest > 1e-120, "semivariance", "above 1e-120 somewhere", found)?;
         root_weights.iter_mut().for_each(|weight| *weight /= length);
         Ok(Self { template, lags, semivariances, root_weights, total_squares: length * length })
     }

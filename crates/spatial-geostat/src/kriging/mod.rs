@@ -176,6 +176,20 @@ impl Predictor {
             let message = format!("{cause}, so the map is flat");
             warnings.push(Warning::new(WarningKind::NoSpatialStructure, message));
         }
+        let reach =
+            model.components().iter().filter_map(|part| part.practical_range()).fold(0.0, f64::max);
+        if let (Some(data), Some(wanted), false) =
+            (self.data.sites.bounds(), targets.bounds(), is_noise)
+        {
+            let gap = |a: [f64; 2], b: [f64; 2]| (a[0] - b[1]).max(b[0] - a[1]).max(0.0);
+            if gap(data.x(), wanted.x()).hypot(gap(data.y(), wanted.y())) > reach {
+                let message = format!(
+                    "the targets in {wanted} are all out of range of the data in {data}, so the map is \
+                     flat; check that both have the same units and axes"
+                );
+                warnings.push(Warning::new(WarningKind::BeyondValidRange, message));
+            }
+        }
         let negative = targets.rows((0..mean.len()).filter(|&target| mean[target] < 0.0));
         if !negative.is_empty() && self.data.values.iter().all(|&value| value >= 0.0) {
             let message = format!(

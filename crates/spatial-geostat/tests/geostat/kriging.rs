@@ -109,3 +109,11 @@ fn impossible_requests_are_refused() -> Outcome {
     assert!(matches!(predictor.predict(data.sites()), Err(Error::Cancelled(_))));
     Ok(())
 }
+
+#[test]
+fn targets_far_from_all_data_are_a_warning() -> Outcome {
+    let predictor = Kriging::new("spherical(1, 900)".parse()?).fit(&log_zinc()?)?;
+    let swapped = predictor.predict(&Sites::from_points([[333_611.0, 181_072.0]])?)?;
+    assert_eq!(swapped.warnings()[0].kind(), WarningKind::BeyondValidRange);
+    Ok(())
+}

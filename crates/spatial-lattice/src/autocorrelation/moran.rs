@@ -1,5 +1,6 @@
+use spatial_core::internal::text::number;
 use spatial_core::maths::normal_cdf;
-use spatial_core::{Monitor, Seed, Stream};
+use spatial_core::{Monitor, Seed, Stream, Warning, WarningKind};
 use spatial_mcmc::{Alternative, MonteCarlo};
 
 use super::links::{Links, Sums};
@@ -79,12 +80,20 @@ impl Moran {
         let scale = n / sums.s0;
         let statistic = scale * links.cross_product(&z);
 
-        let expected = -1.0 / (n - 1.0);
         let kurtosis = z.len() as f64 * z.iter().map(|z| z.powi(4)).sum::<f64>();
-        let variance = second_moment(self.assumption, n, &sums, kurtosis) - expected * expected;
-        if variance <= 1e-10 * expected * expected {
+        let moments = |areas: f64| {
+            let (mean, rescale) = (-1.0 / (areas - 1.0), n / areas);
+            let variance = second_moment(self.assumption, areas, &sums, kurtosis) - mean * mean;
+            (mean * rescale, variance * rescale * rescale)
+        };
+        // Counting the islands gives the exact moments; spdep's convention only comes near them.
+        let (conventional, exact) = (moments(n), moments(z.len() as f64));
+        if exact.1 <= 1e-10 * exact.0 * exact.0 {
             return Err(Error::NoVariance {});
         }
+        let (expected, variance) = if conventional.1 > 0.0 { conventional } else { exact };
+        let mut warnings = weights.graph().warnings().to_vec();
+        warnings.extend(island_doubt(conventional.1, exact.1));
         let z_score = (statistic - expected) / variance.sqrt();
         let analytic_p_value = self.alternative.p_value(normal_cdf(z_score), normal_cdf(-z_score));
 
@@ -114,9 +123,22 @@ impl Moran {
             permutations: permuted.then_some(self.permutations),
             seed: permuted.then_some(self.seed),
             areas_used,
-            warnings: weights.graph().warnings().to_vec(),
+            warnings,
         })
     }
+}
+
+fn island_doubt(conventional: f64, exact: f64) -> Option<Warning> {
+    let outcome = match conventional / exact {
+        0.8..=1.25 => return None,
+        ..=0.0 => "so the exact moments are used".into(),
+        _ => format!("against the exact {}; use permutations for the p-value", number(exact)),
+    };
+    let message = format!(
+        "leaving the islands out of n gives a variance of {}, {outcome}",
+        number(conventional)
+    );
+    Some(Warning::new(WarningKind::Islands, message))
 }
 
 /// Deviations from the mean, scaled so that their squares sum to 1.

@@ -5,6 +5,7 @@ use spatial_core::{Monitor, Warning, WarningKind};
 
 use super::pair_sums::{GREATEST_WEIGHT, PairSums, Weighted};
 use super::radii::check_radii;
+use super::validity;
 use crate::{Error, PointPattern, Radii, Summary, SummaryFunction};
 
 /// How to allow for the neighbours that lie outside the window.
@@ -110,18 +111,17 @@ impl Summary for KFunction {
         check_radii(radii)?;
         pattern.require_points(2)?;
         let sums = PairSums::new(pattern, radii, monitor);
-        let bounds = pattern.window().bounds();
+        let reach = radii[radii.len() - 1];
         let (values, warning) = match self.correction {
             Correction::Border => border(pattern, radii, &sums)?,
-            Correction::Translation => {
-                weighted(pattern, radii, sums.translation()?, bounds.width().min(bounds.height()))
-            }
+            Correction::Translation => weighted(
+                pattern,
+                radii,
+                sums.translation()?,
+                validity::translation(pattern.window(), reach),
+            ),
             Correction::Isotropic => {
-                let across = match pattern.window().is_rectangle() {
-                    true => bounds.diagonal(),
-                    false => bounds.width().max(bounds.height()),
-                };
-                weighted(pattern, radii, sums.isotropic()?, across / 2.0)
+                weighted(pattern, radii, sums.isotropic()?, validity::isotropic(pattern, reach))
             }
         };
         let function = SummaryFunction {
@@ -156,7 +156,7 @@ fn weighted(
             false => "the window is too small to hold every such pair".into(),
         };
         let message = format!(
-            "from r = {} {cause}, so the estimate may be too low; use shorter distances",
+            "from about r = {} {cause}, so the estimate may be too low; use shorter distances",
             number(limit)
         );
         Warning::new(WarningKind::BeyondValidRange, message)

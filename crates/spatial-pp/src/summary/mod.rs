@@ -4,6 +4,7 @@ mod function;
 mod k;
 mod pair_sums;
 mod radii;
+mod validity;
 
 use spatial_core::Monitor;
 

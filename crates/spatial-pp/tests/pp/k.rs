@@ -191,3 +191,17 @@ fn bad_distances_and_tiny_patterns_are_errors() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_window_of_distant_pieces_is_valid_only_within_them() -> Outcome {
+    let square = |x: f64| spatial_geom::geo_types::Rect::new((x, 0.0), (x + 1.0, 1.0)).to_polygon();
+    let window = Window::from_polygons(vec![square(0.0), square(100.0)])?;
+    let pattern = Binomial::new(6).simulate(&window, &mut Seed::new(1).stream(0))?;
+    for correction in [Isotropic, Translation] {
+        let warnings = |r| {
+            KFunction::new([r]).correction(correction).estimate(&pattern).unwrap().warnings().len()
+        };
+        assert_eq!([warnings(0.5), warnings(3.0)], [0, 1]);
+    }
+    Ok(())
+}
