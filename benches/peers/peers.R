@@ -24,6 +24,15 @@ computation <- switch(arguments[1],
   "k-border" = k_function(square(1), 0.01, "border"),
   "k-polygon" = k_function(chorley(), 1, "isotropic"),
   "k-clustered" = k_function(square(1), 0.02, "isotropic"),
+  "pcf" = local({
+    points <- pattern(square(1))
+    r <- seq(0, 0.02, length.out = 513)
+    function() pcf(points, r = r, correction = "translate")$trans[-(1:40)]
+  }),
+  "g" = local({
+    points <- pattern(square(1))
+    function() Gest(points, r = seq(0, 0.002, length.out = 513), correction = "km")$km
+  }),
   "envelope" = local({
     bei <- pattern(owin(c(0, 1000), c(0, 500)))
     function() {

@@ -5,7 +5,8 @@ use spatial_geom::{Bounds, Graph, Grid, Sites, Window};
 use spatial_geostat::{Kriging, Observations, Variogram};
 use spatial_lattice::{Moran, Style, Weights};
 use spatial_pp::{
-    Binomial, Correction, Csr, EnvelopeTest, KFunction, LFunction, PointPattern, Radii,
+    Binomial, Correction, Csr, EnvelopeTest, GFunction, KFunction, LFunction, PairCorrelation,
+    PointPattern, Radii,
 };
 
 /// Any error ends a benchmark.
@@ -35,6 +36,22 @@ impl Workload {
                 Correction::Isotropic,
             ),
             "k-clustered" => k(clustered(100_000)?, 0.02, Correction::Isotropic),
+            "pcf" => {
+                let pattern = uniform(100_000, &square)?;
+                let g =
+                    PairCorrelation::new(Radii::up_to(0.02)).correction(Correction::Translation);
+                // Near zero the peer's binning dominates.
+                Self::new(table(pattern.sites())?, move || {
+                    Ok(g.estimate(&pattern)?.values().to_vec().split_off(40))
+                })
+            }
+            "g" => {
+                let (pattern, g) =
+                    (uniform(1_000_000, &square)?, GFunction::new(Radii::up_to(0.002)));
+                Self::new(table(pattern.sites())?, move || {
+                    Ok(g.estimate(&pattern)?.values().to_vec())
+                })
+            }
             "envelope" => envelope(),
             "variogram" => variogram(),
             "kriging-global" => kriging(2_000, None, 100),

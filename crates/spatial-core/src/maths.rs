@@ -35,6 +35,22 @@ pub fn normal_cdf(z: f64) -> f64 {
     0.5 * libm::erfc(-z * std::f64::consts::FRAC_1_SQRT_2)
 }
 
+/// The probabilities that a chi-square variable is at most, and at least, `x`; NaN unless `freedom`
+/// is positive.
+///
+/// ```
+/// assert!((spatial_core::maths::chi_square_tails(3.0, 2.0)[1] - (-1.5f64).exp()).abs() < 1e-14);
+/// ```
+pub fn chi_square_tails(x: f64, freedom: f64) -> [f64; 2] {
+    use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
+    match x {
+        ..=0.0 if freedom > 0.0 => [0.0, 1.0],
+        f64::INFINITY if freedom > 0.0 => [1.0, 0.0],
+        _ => [checked_gamma_lr, checked_gamma_ur]
+            .map(|tail| tail(freedom / 2.0, x / 2.0).unwrap_or(f64::NAN)),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

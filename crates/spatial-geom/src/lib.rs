@@ -49,6 +49,8 @@ pub use window::Window;
 /// Machinery shared by the `spatial` crates. It is not public API, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::pairs::{Accumulator, Batch, Column, DistanceBins, PairSearch};
+    pub use crate::pairs::{
+        Accumulator, Batch, Column, DistanceBins, PairSearch, nearest_distances,
+    };
     pub use crate::window::{Arcs, Overlaps};
 }

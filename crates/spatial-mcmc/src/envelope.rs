@@ -6,6 +6,7 @@ use spatial_core::internal::check;
 use spatial_core::internal::text::{count, number};
 use spatial_core::{Seed, Warning, WarningKind};
 
+use crate::deviation::{self, Deviations};
 use crate::{Alternative, Error, Replicates, extreme_rank};
 
 /// How simulated curves are made into a band.
@@ -20,6 +21,14 @@ pub enum EnvelopeKind {
     /// Order statistics at each argument. The level holds for one argument chosen in advance; the
     /// whole curve leaves the band far more often, so there is no p-value.
     Pointwise,
+    /// The maximum absolute deviation from a reference curve. Its band, the simultaneous envelope, has
+    /// a constant width, so it is powerful only where the curves vary about equally.
+    #[serde(rename = "mad")]
+    MaximumDeviation,
+    /// The integrated squared deviation from a reference curve: the test of Diggle, Cressie, Loosmore and
+    /// Ford. The band only shows the range of the curves that it does not reject.
+    #[serde(rename = "dclf")]
+    IntegratedDeviation,
 }
 
 /// Compares an observed curve with simulated ones.
@@ -42,12 +51,14 @@ pub enum EnvelopeKind {
 /// # References
 /// Myllymäki, Mrkvička, Grabarnik, Seijo and Hahn (2017), Global envelope tests for spatial
 /// processes, *JRSS B* 79, 381–404.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct EnvelopeRule {
     kind: EnvelopeKind,
     level: f64,
     alternative: Alternative,
+    reference: Option<Vec<f64>>,
+    arguments: Option<Vec<f64>>,
 }
 
 impl Default for EnvelopeRule {
@@ -59,7 +70,13 @@ impl Default for EnvelopeRule {
 impl EnvelopeRule {
     /// Prepares a two-sided envelope at level 0.05.
     pub fn new(kind: EnvelopeKind) -> Self {
-        Self { kind, level: 0.05, alternative: Alternative::TwoSided }
+        Self {
+            kind,
+            level: 0.05,
+            alternative: Alternative::TwoSided,
+            reference: None,
+            arguments: None,
+        }
     }
 
     /// Sets the significance level.
@@ -70,6 +87,17 @@ impl EnvelopeRule {
     /// Sets the side. A one-sided band is infinite on its other side.
     pub fn alternative(self, alternative: Alternative) -> Self {
         Self { alternative, ..self }
+    }
+
+    /// Sets the curve from which deviations are measured. The default is the mean of all the curves, the
+    /// data's included, which keeps the test exact.
+    pub fn reference(self, curve: impl IntoIterator<Item = f64>) -> Self {
+        Self { reference: Some(curve.into_iter().collect()), ..self }
+    }
+
+    /// Sets the increasing arguments over which deviations are integrated. The default is 0, 1, 2 and so on.
+    pub fn arguments(self, arguments: impl IntoIterator<Item = f64>) -> Self {
+        Self { arguments: Some(arguments.into_iter().collect()), ..self }
     }
 
     /// Checks the settings, which saves simulating in vain.
@@ -94,6 +122,17 @@ impl EnvelopeRule {
         let simulated = replicates.values();
         let (simulations, width) = simulated.dim();
         check::length("observed", observed.len(), width)?;
+        for (name, given) in [("reference", &self.reference), ("arguments", &self.arguments)] {
+            check::length(name, given.as_ref().map_or(width, Vec::len), width)?;
+            check::that(
+                given.iter().flatten().all(|value| value.is_finite()),
+                name,
+                "finite",
+                "not",
+            )?;
+        }
+        let increasing = self.arguments.iter().all(|all| all.is_sorted_by(|a, b| a < b));
+        check::that(increasing, "arguments", "increasing", "not")?;
         let mut curves = Array2::zeros((simulations + 1, width));
         curves.row_mut(0).assign(&observed);
         curves.slice_mut(s![1.., ..]).assign(&simulated);
@@ -118,11 +157,28 @@ impl EnvelopeRule {
             lower: vec![f64::NAN; width],
             upper: vec![f64::NAN; width],
             mean: vec![f64::NAN; width],
+            statistic: None,
             p_value: None,
             warnings: Vec::new(),
         };
         match self.kind {
-            EnvelopeKind::Rank => envelope.fill_by_rank(curves.view(), &defined, excluded),
+            EnvelopeKind::Rank => {
+                let as_extreme =
+                    extreme_rank::as_extreme(curves.view(), &defined, self.alternative);
+                envelope.fill_with_hull(curves.view(), &defined, as_extreme, excluded);
+            }
+            EnvelopeKind::MaximumDeviation | EnvelopeKind::IntegratedDeviation => {
+                let mean = |k| curves.column(k).iter().sum::<f64>() / curves.nrows() as f64;
+                let reference =
+                    self.reference.clone().unwrap_or_else(|| (0..width).map(mean).collect());
+                let deviations = Deviations {
+                    curves: curves.view(),
+                    defined: &defined,
+                    reference,
+                    alternative: self.alternative,
+                };
+                envelope.fill_by_deviation(&deviations, self.arguments.as_deref(), excluded);
+            }
             EnvelopeKind::Pointwise => envelope.fill_pointwise(simulated, &defined, excluded),
         }
         for &k in &defined {
@@ -169,20 +225,48 @@ pub struct Envelope {
     lower: Vec<f64>,
     upper: Vec<f64>,
     mean: Vec<f64>,
+    statistic: Option<f64>,
     p_value: Option<f64>,
     warnings: Vec<Warning>,
 }
 
 impl Envelope {
     /// The band is the hull of the curves that the test would not reject.
-    fn fill_by_rank(&mut self, curves: ArrayView2<'_, f64>, defined: &[usize], excluded: usize) {
-        let as_extreme = extreme_rank::as_extreme(curves, defined, self.alternative);
+    fn fill_with_hull(
+        &mut self,
+        curves: ArrayView2<'_, f64>,
+        defined: &[usize],
+        as_extreme: Vec<usize>,
+        excluded: usize,
+    ) {
         self.p_value = Some(as_extreme[0] as f64 / curves.nrows() as f64);
         for (curve, _) in curves.rows().into_iter().zip(as_extreme).filter(|(_, n)| *n > excluded) {
             for &k in defined {
                 self.lower[k] = self.lower[k].min(curve[k]);
                 self.upper[k] = self.upper[k].max(curve[k]);
             }
+        }
+    }
+
+    fn fill_by_deviation(
+        &mut self,
+        deviations: &Deviations<'_>,
+        arguments: Option<&[f64]>,
+        excluded: usize,
+    ) {
+        let is_maximum = self.test == EnvelopeKind::MaximumDeviation;
+        let statistics =
+            if is_maximum { deviations.greatest() } else { deviations.integrated(arguments) };
+        let as_extreme = deviation::as_extreme(&statistics);
+        let kept = statistics.iter().zip(&as_extreme).filter(|(_, count)| **count > excluded);
+        let critical =
+            kept.fold(f64::NEG_INFINITY, |widest, (&statistic, _)| widest.max(statistic));
+        self.statistic = Some(statistics[0]);
+        self.fill_with_hull(deviations.curves, deviations.defined, as_extreme, excluded);
+        for &k in deviations.defined.iter().filter(|_| is_maximum) {
+            // Rounding must not put a curve that was kept outside the band.
+            self.lower[k] = self.lower[k].min(deviations.reference[k] - critical);
+            self.upper[k] = self.upper[k].max(deviations.reference[k] + critical);
         }
     }
 
@@ -234,6 +318,11 @@ impl Envelope {
         ArrayView1::from(&self.mean)
     }
 
+    /// The data's deviation, in a deviation test.
+    pub fn statistic(&self) -> Option<f64> {
+        self.statistic
+    }
+
     /// The p-value of a global test; none for a pointwise envelope.
     pub fn p_value(&self) -> Option<f64> {
         self.p_value
@@ -250,6 +339,8 @@ impl fmt::Display for Envelope {
         let name = match self.test {
             EnvelopeKind::Rank => "Global rank envelope (extreme rank length)",
             EnvelopeKind::Pointwise => "Pointwise envelope",
+            EnvelopeKind::MaximumDeviation => "Maximum deviation test",
+            EnvelopeKind::IntegratedDeviation => "Integrated deviation test",
         };
         let (runs, level) = (count(self.simulations, "simulation"), number(self.level));
         write!(f, "{name} of {runs}, seed {}, level {level}, {}", self.seed, self.alternative)?;

@@ -18,6 +18,7 @@
 //! ```
 
 mod alternative;
+mod deviation;
 mod driver;
 mod envelope;
 mod error;

@@ -129,3 +129,20 @@ fn a_run_reports_progress_and_can_be_cancelled_or_refused() {
     assert!(matches!(MonteCarlo::new(usize::MAX).run(9, walk), Err(Error::TooLarge(_))));
     assert!(matches!(MonteCarlo::new(0).run(9, walk), Err(Error::InvalidArgument(_))));
 }
+
+#[test]
+fn deviation_tests_match_a_case_worked_on_paper() -> Outcome {
+    let simulated = given(3, &[1.0, 1.0, 1.0, 0.0, -2.0, 0.0, 0.0, 0.0, 0.5])?;
+    let apply = |kind| {
+        let rule =
+            EnvelopeRule::new(kind).level(0.25).reference([0.0; 3]).arguments([0.0, 1.0, 5.0]);
+        rule.apply(array![3.0, 0.0, 0.0].view(), &simulated)
+    };
+    let maximum = apply(EnvelopeKind::MaximumDeviation)?;
+    assert_eq!((maximum.statistic(), maximum.p_value()), (Some(3.0), Some(0.25)));
+    assert_eq!((maximum.lower()[2], maximum.upper()[2]), (-2.0, 2.0));
+    // The weights are 0.5, 2.5 and 2, so the simulations have 5, 10 and 0.5.
+    let integrated = apply(EnvelopeKind::IntegratedDeviation)?;
+    assert_eq!((integrated.statistic(), integrated.p_value()), (Some(4.5), Some(0.75)));
+    Ok(())
+}

@@ -1,7 +1,9 @@
 //! Spatial point patterns: summaries, tests and simulation.
 //!
 //! - A [`PointPattern`] is some points and the [`Window`] in which they were looked for.
-//! - [`KFunction`] and [`LFunction`] measure clustering at each distance, as a [`SummaryFunction`].
+//! - [`KFunction`], [`LFunction`] and [`PairCorrelation`] measure clustering at each distance, as a
+//!   [`SummaryFunction`]. [`GFunction`], [`FFunction`] and [`JFunction`] do so from nearest neighbours.
+//! - [`QuadratTest`], [`ClarkEvans`] and [`BarnardTest`] test a single number.
 //! - [`Poisson`] and [`Binomial`] simulate complete spatial randomness.
 //! - [`EnvelopeTest`] compares any [`Summary`] with simulations of any [`NullModel`]. Both traits are
 //!   open to your own types.
@@ -24,11 +26,17 @@ mod simulate;
 mod summary;
 
 pub use error::Error;
-pub use inference::{Csr, EnvelopeTest, NullModel, SummaryEnvelope};
+pub use inference::{
+    BarnardTest, ClarkEvans, ClarkEvansCorrection, Csr, EnvelopeTest, NullModel, PatternTest,
+    QuadratTest, SummaryEnvelope,
+};
 pub use ndarray;
 pub use pattern::PointPattern;
 pub use simulate::{Binomial, Poisson};
 pub use spatial_core::{Monitor, Seed, Stream, Warning, WarningKind};
 pub use spatial_geom::{Sites, Window};
 pub use spatial_mcmc::{Alternative, Envelope, EnvelopeKind, EnvelopeRule, Replicates};
-pub use summary::{Correction, KFunction, LFunction, Radii, Summary, SummaryFunction};
+pub use summary::{
+    Censoring, Correction, Divisor, FFunction, GFunction, JFunction, KFunction, LFunction,
+    PairCorrelation, Radii, Summary, SummaryFunction,
+};

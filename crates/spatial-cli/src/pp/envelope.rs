@@ -7,8 +7,9 @@ use spatial_pp::{
     Csr, EnvelopeKind, EnvelopeRule, EnvelopeTest, NullModel, Poisson, SummaryEnvelope,
 };
 
+use super::function::FunctionOptions;
 use super::pattern::{NamedPattern, PatternOptions};
-use super::summary::{FunctionOptions, chart, csv};
+use super::summary::{chart, csv};
 use crate::context::Context;
 use crate::failure::Failure;
 use crate::options::{self, Side};
@@ -18,6 +19,11 @@ use crate::report::{Report, fields};
 enum Test {
     /// The global rank envelope, which tests all distances at once
     Rank,
+    /// The maximum absolute deviation, with its simultaneous envelope
+    #[value(alias = "simultaneous")]
+    Mad,
+    /// The integrated squared deviation
+    Dclf,
     /// A band at each distance, without a p-value
     Pointwise,
 }
@@ -28,6 +34,12 @@ enum Null {
     Csr,
     /// A Poisson number of uniform points, at the data's intensity
     Poisson,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Reference {
+    Theoretical,
+    Mean,
 }
 
 /// Test a pattern by comparing a summary function with simulations
@@ -45,6 +57,9 @@ pub(crate) struct Options {
     /// The kind of envelope
     #[arg(long, default_value = "rank")]
     test: Test,
+    /// The curve from which mad and dclf measure deviations
+    #[arg(long, default_value = "theoretical")]
+    reference: Reference,
     /// What to simulate
     #[arg(long, default_value = "csr")]
     null: Null,
@@ -69,10 +84,13 @@ impl Options {
         };
         let rule = EnvelopeRule::new(match self.test {
             Test::Rank => EnvelopeKind::Rank,
+            Test::Mad => EnvelopeKind::MaximumDeviation,
+            Test::Dclf => EnvelopeKind::IntegratedDeviation,
             Test::Pointwise => EnvelopeKind::Pointwise,
         });
         let test = EnvelopeTest::new(self.nsim)
             .rule(rule.level(self.level).alternative(self.alternative.into()))
+            .against_theory(matches!(self.reference, Reference::Theoretical))
             .seed(context.seed())
             .monitor(&context.monitor)
             .run(&data.pattern, &*summary, &*null)?;

@@ -1,9 +1,11 @@
 //! `spatial pp`.
 
 mod envelope;
+mod function;
 mod pattern;
 mod simulate;
 mod summary;
+mod test;
 
 use clap::Subcommand;
 
@@ -14,6 +16,7 @@ use crate::failure::Failure;
 pub(crate) enum Command {
     Summary(summary::Options),
     Envelope(envelope::Options),
+    Test(test::Options),
     Simulate(simulate::Options),
 }
 
@@ -22,6 +25,7 @@ impl Command {
         match self {
             Self::Summary(options) => options.run(context),
             Self::Envelope(options) => options.run(context),
+            Self::Test(options) => options.run(context),
             Self::Simulate(options) => options.run(context),
         }
     }

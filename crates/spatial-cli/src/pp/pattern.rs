@@ -123,7 +123,11 @@ impl NamedPattern {
     }
 
     pub(super) fn map(&self, context: &Context) -> Map {
-        pattern_map(&self.name, &self.pattern)
+        with_pattern(self.blank_map(&self.name, context), &self.pattern)
+    }
+
+    pub(super) fn blank_map(&self, title: &str, context: &Context) -> Map {
+        Map::new(title)
             .axes(context.length_label(&self.axes[0]), context.length_label(&self.axes[1]))
     }
 }
@@ -132,9 +136,6 @@ pub(super) fn window_json(window: &Window) -> Value {
     json!({"x": window.bounds().x(), "y": window.bounds().y(), "area": window.area(), "rectangle": window.is_rectangle()})
 }
 
-pub(super) fn pattern_map(title: &str, pattern: &PointPattern) -> Map {
-    Map::new(title)
-        .subtitle(count(pattern.len(), "point"))
-        .window(pattern.window())
-        .points(pattern.sites())
+pub(super) fn with_pattern(map: Map, pattern: &PointPattern) -> Map {
+    map.subtitle(count(pattern.len(), "point")).window(pattern.window()).points(pattern.sites())
 }

@@ -10,7 +10,7 @@ use spatial_mcmc::MonteCarlo;
 use spatial_plot::Figure;
 use spatial_pp::{Binomial, Error, PointPattern, Poisson};
 
-use super::pattern::{WindowChoice, pattern_map, window_json};
+use super::pattern::{WindowChoice, window_json, with_pattern};
 use crate::context::Context;
 use crate::failure::Failure;
 use crate::options;
@@ -159,8 +159,11 @@ impl Report for Simulated {
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {
         let map = |index: usize| {
-            pattern_map(&format!("Simulation {}", index + 1), &self.patterns[index])
-                .axes(context.length_label("x"), context.length_label("y"))
+            with_pattern(
+                spatial_plot::Map::new(format!("Simulation {}", index + 1)),
+                &self.patterns[index],
+            )
+            .axes(context.length_label("x"), context.length_label("y"))
         };
         Ok((1..self.patterns.len().min(3)).map(map).fold(map(0).into(), Figure::beside))
     }

@@ -1,76 +1,16 @@
-//! `spatial pp summary`, and the choice of function that `envelope` shares.
+//! `spatial pp summary`, and the table and chart that `envelope` shares.
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use serde_json::{Map, Value};
 use spatial_core::ndarray::ArrayView1;
 use spatial_plot::{Chart, Figure};
-use spatial_pp::{Correction, Envelope, KFunction, Radii, Summary, SummaryFunction};
+use spatial_pp::{Envelope, EnvelopeKind, SummaryFunction};
 
+use super::function::FunctionOptions;
 use super::pattern::{NamedPattern, PatternOptions};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::options;
 use crate::report::{Report, columns, fields};
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Function {
-    /// Ripley's K
-    #[value(name = "K")]
-    K,
-    /// Besag's L, the root of K / π
-    #[value(name = "L")]
-    L,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Edge {
-    #[value(alias = "ripley")]
-    Isotropic,
-    #[value(alias = "translate")]
-    Translation,
-    Border,
-}
-
-#[derive(Args)]
-pub(super) struct FunctionOptions {
-    /// The summary function
-    #[arg(long, ignore_case = true, default_value = "K")]
-    fun: Function,
-    /// The edge correction
-    #[arg(long, ignore_case = true, default_value = "isotropic")]
-    correction: Edge,
-    /// The greatest of 513 distances [default: a quarter of the window's shorter side, or less if
-    /// the points are dense]
-    #[arg(long, value_name = "R", allow_negative_numbers = true, value_parser = options::positive)]
-    rmax: Option<f64>,
-    /// The distances, in increasing order
-    #[arg(long, value_name = "A,B,C", value_delimiter = ',', conflicts_with = "rmax", allow_negative_numbers = true, value_parser = options::non_negative)]
-    r: Vec<f64>,
-}
-
-impl FunctionOptions {
-    pub(super) fn summary(&self) -> Result<Box<dyn Summary>, Failure> {
-        if !self.r.is_sorted_by(|a, b| a < b) {
-            return Err(Failure::usage(
-                "the distances in --r must increase; sort them, and remove repeats",
-            ));
-        }
-        let radii = match self.rmax {
-            Some(greatest) => Radii::up_to(greatest),
-            None if self.r.is_empty() => Radii::default(),
-            None => self.r.clone().into(),
-        };
-        let k = KFunction::new(radii).correction(match self.correction {
-            Edge::Isotropic => Correction::Isotropic,
-            Edge::Translation => Correction::Translation,
-            Edge::Border => Correction::Border,
-        });
-        Ok(match self.fun {
-            Function::K => Box::new(k),
-            Function::L => Box::new(k.into_l()),
-        })
-    }
-}
 
 /// Estimate a summary function, such as Ripley's K
 ///
@@ -125,6 +65,7 @@ pub(super) fn csv(
     envelope: Option<&Envelope>,
 ) -> Result<String, Failure> {
     let mut all = vec![("r", function.radii()), ("estimate", function.values())];
+    all.extend(function.hazard().map(|values| ("hazard", values)));
     all.extend(function.theoretical().map(|values| ("theoretical", values)));
     all.extend(envelope.iter().flat_map(|band| {
         [("lower", band.lower()), ("upper", band.upper()), ("mean", band.mean())]
@@ -141,7 +82,8 @@ pub(super) fn chart(
     // L hugs the diagonal, which would hide both the band and the departures from it.
     let (y_label, slope) = match name {
         "L" => (context.length_label("L(r) − r"), 1.0),
-        _ => (context.unit_label(&format!("{name}(r)"), "²"), 0.0),
+        "K" => (context.unit_label("K(r)", "²"), 0.0),
+        _ => (format!("{name}(r)"), 0.0),
     };
     let shown = |values: ArrayView1<'_, f64>| (&values - slope * &function.radii()).to_vec();
     let mut chart = Chart::new(format!("{name} function"), context.length_label("r"), y_label);
@@ -154,6 +96,10 @@ pub(super) fn chart(
             "{}% {reach} envelope",
             spatial_core::internal::text::number(100.0 * (1.0 - band.level()))
         );
+        let label = match band.kind() {
+            EnvelopeKind::IntegratedDeviation => "curves not rejected".into(),
+            _ => label,
+        };
         chart = chart.subtitle(band.to_string()).band(
             &label,
             r.clone(),

@@ -9,6 +9,7 @@
 //! in a plain loop, and a pair counts exactly when that is at most the radius.
 
 mod bins;
+mod nearest;
 mod scan;
 mod strips;
 
@@ -17,6 +18,7 @@ use spatial_core::internal::parallel;
 use spatial_core::{Cancelled, Monitor};
 
 pub use self::bins::DistanceBins;
+pub use self::nearest::nearest_distances;
 use self::scan::Scan;
 use self::strips::Strips;
 use crate::Sites;

@@ -16,17 +16,17 @@ pub(super) struct Strips {
     pub(super) order: Vec<u32>,
     pub(super) radius: f64,
     pub(super) square_limit: f64,
-    strips: Vec<Strip>,
+    pub(super) strips: Vec<Strip>,
     /// How many strips away a partner can be.
     reach: u64,
 }
 
 #[derive(Debug)]
-struct Strip {
+pub(super) struct Strip {
     /// The cell in z, then the cell in y.
     cell: [u64; 2],
-    sites: Range<usize>,
-    y: [f64; 2],
+    pub(super) sites: Range<usize>,
+    pub(super) y: [f64; 2],
     z: [f64; 2],
 }
 
@@ -79,10 +79,14 @@ impl Strips {
         Self { axes: [x, y, z], order, radius, square_limit: square_limit(radius), strips, reach }
     }
 
+    pub(super) fn strip_of(&self, position: usize) -> usize {
+        self.strips.partition_point(|strip| strip.sites.end <= position)
+    }
+
     /// Lists the runs of the anchor at `position`, its own strip's first, and returns the end of that
     /// strip. With `forward` only later strips are listed, so that each pair is met once.
     pub(super) fn runs(&self, position: usize, forward: bool, runs: &mut Vec<Run>) -> usize {
-        let own_index = self.strips.partition_point(|strip| strip.sites.end <= position);
+        let own_index = self.strip_of(position);
         let own = &self.strips[own_index];
         let x = self.axes[0].values();
         let run = |strip: &Strip| {

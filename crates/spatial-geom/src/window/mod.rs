@@ -1,12 +1,13 @@
 //! Study regions.
 
 mod arcs;
+mod areas;
 mod boundary;
 mod overlap;
 mod trapezoids;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use geo::ConvexHull;
 use geo_types::{LineString, MultiPoint, MultiPolygon, Polygon};
@@ -38,6 +39,8 @@ struct Shape {
     bounds: Bounds,
     area: f64,
     is_rectangle: bool,
+    /// Sorted distances to the boundary from evenly spread places.
+    depths: OnceLock<Vec<f64>>,
 }
 
 impl Window {
@@ -96,7 +99,15 @@ impl Window {
         if trapezoids.is_empty() || area < 1e-100 {
             return Err(Error::EmptyWindow {});
         }
-        Ok(Self(Arc::new(Shape { polygons, boundary, trapezoids, bounds, area, is_rectangle })))
+        Ok(Self(Arc::new(Shape {
+            polygons,
+            boundary,
+            trapezoids,
+            bounds,
+            area,
+            is_rectangle,
+            depths: OnceLock::new(),
+        })))
     }
 
     /// The smallest rectangle that holds the sites' first two coordinates.
@@ -167,7 +178,7 @@ impl Window {
     /// A uniform random point. No draw is rejected, however thin the window.
     pub fn sample(&self, stream: &mut Stream) -> [f64; 2] {
         if !self.0.is_rectangle {
-            return self.0.trapezoids.sample(stream);
+            return self.0.trapezoids.place([(); 3].map(|()| stream.uniform()));
         }
         let bounds = self.0.bounds;
         [bounds.x(), bounds.y()]

@@ -1,7 +1,5 @@
 //! A window cut into trapezoids with horizontal bases, which checks its nesting and samples it.
 
-use spatial_core::Stream;
-
 use crate::Error;
 use crate::segment::Segment;
 
@@ -75,19 +73,20 @@ impl Trapezoids {
         self.pieces.is_empty()
     }
 
-    pub(super) fn sample(&self, stream: &mut Stream) -> [f64; 2] {
+    /// Maps the unit cube onto the window, taking uniform draws to a uniform point.
+    pub(super) fn place(&self, [which, up, across]: [f64; 3]) -> [f64; 2] {
         let last = self.pieces.len() - 1;
-        let target = stream.uniform() * self.cumulative_areas[last];
+        let target = which * self.cumulative_areas[last];
         let piece = &self.pieces[self.cumulative_areas[..last].partition_point(|&a| a <= target)];
         // The height has a density that is linear in it; this root of its quadratic is stable.
         let [lower, upper] = piece.widths();
-        let draw = 1.0 - stream.uniform();
+        let draw = 1.0 - up;
         let root = (lower * lower * (1.0 - draw) + upper * upper * draw).sqrt();
         let share = (draw * (lower + upper) / (lower + root)).min(1.0);
         let [bottom, top] = piece.heights;
         let y = (bottom + share * (top - bottom)).min(top);
         let [left, right] = piece.sides.map(|side| side.x_at(y));
-        [left + stream.uniform() * (right - left), y]
+        [left + across * (right - left), y]
     }
 }
 

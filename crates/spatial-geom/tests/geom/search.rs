@@ -136,3 +136,16 @@ fn nearest_neighbours_match_a_full_sort() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn nearest_distances_match_a_double_loop() -> Outcome {
+    for sites in awkward_sites()? {
+        let found = spatial_geom::internal::nearest_distances(&sites, &Monitor::new())?;
+        let nearest = |(i, a): (usize, [f64; 3])| {
+            let others = sites.iter().enumerate().filter(|&(j, _)| j != i);
+            others.map(|(_, b)| distance(a, b)).fold(f64::INFINITY, f64::min)
+        };
+        assert_eq!(found, sites.iter().enumerate().map(nearest).collect::<Vec<_>>());
+    }
+    Ok(())
+}

@@ -199,3 +199,34 @@ fn overlaps_match_closed_forms_far_from_the_origin() -> Outcome {
     assert_eq!(Window::unit_square().overlap_area([-0.5, 0.75]), 0.125);
     Ok(())
 }
+
+#[test]
+fn areas_within_rectangles_match_polygon_clipping() -> Outcome {
+    let shape = archipelago();
+    let window = Window::from_polygons(shape.clone())?;
+    for (x, y) in
+        (-3..4).flat_map(|x| (-3..3).map(move |y| (2.0 * f64::from(x), 1.7 * f64::from(y))))
+    {
+        let (x, y) = ([x, x + 2.0], [y, y + 1.7]);
+        let clipped = shape.intersection(&rectangle(x, y)).unsigned_area();
+        // geo clips on an integer lattice with 2³⁰ steps a side.
+        assert_abs_diff_eq!(
+            window.area_within(spatial_geom::Bounds::new(x, y)?),
+            clipped,
+            epsilon = 1e-6
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn eroded_areas_match_closed_forms() -> Outcome {
+    assert_eq!([0.25, 0.6].map(|depth| Window::unit_square().eroded_area(depth)), [0.25, 0.0]);
+    let holed = Window::polygon(square(0.0, 10.0), [square(4.0, 6.0)])?;
+    for depth in [0.0, 0.1, 0.7, 1.9] {
+        let exact =
+            (10.0 - 2.0 * depth) * (10.0 - 2.0 * depth) - (4.0 + 8.0 * depth + PI * depth * depth);
+        assert_abs_diff_eq!(holed.eroded_area(depth), exact, epsilon = 0.002 * 96.0);
+    }
+    Ok(())
+}

@@ -4,9 +4,8 @@ use spatial_core::internal::check;
 use spatial_core::{Monitor, Seed, Stream};
 use spatial_mcmc::{EnvelopeRule, MonteCarlo, Replicates};
 
+use super::null::until_enough_points;
 use crate::{Error, NullModel, PointPattern, Summary, SummaryEnvelope, SummaryFunction};
-
-const MOST_REDRAWS: usize = 1000;
 
 /// Compares a pattern's summary function with those of patterns simulated under a null model.
 ///
@@ -32,6 +31,7 @@ const MOST_REDRAWS: usize = 1000;
 pub struct EnvelopeTest {
     simulations: usize,
     rule: EnvelopeRule,
+    against_theory: bool,
     seed: Seed,
     monitor: Monitor,
 }
@@ -48,6 +48,7 @@ impl EnvelopeTest {
         Self {
             simulations,
             rule: EnvelopeRule::default(),
+            against_theory: false,
             seed: Seed::default(),
             monitor: Monitor::new(),
         }
@@ -56,6 +57,12 @@ impl EnvelopeTest {
     /// Sets the kind of envelope, its level and its side.
     pub fn rule(self, rule: EnvelopeRule) -> Self {
         Self { rule, ..self }
+    }
+
+    /// Makes a deviation test measure from the theoretical curve, not from the mean one. The test stays
+    /// exact, but loses power unless that curve is the null model's.
+    pub fn against_theory(self, against_theory: bool) -> Self {
+        Self { against_theory, ..self }
     }
 
     /// Sets the seed. The default is [`Seed::default`].
@@ -97,13 +104,9 @@ impl EnvelopeTest {
     ) -> Result<Replicates, Error> {
         let (radii, silent) = (summary.radii(pattern)?, self.monitor.silent());
         let simulate = |stream: &mut Stream, curve: &mut [f64]| {
-            let mut redraws = 0..MOST_REDRAWS;
-            let function = loop {
-                match summary.evaluate(&null.draw(pattern, stream)?, &radii, &silent) {
-                    Err(Error::TooFewPoints { .. }) if redraws.next().is_some() => {}
-                    outcome => break outcome?,
-                }
-            };
+            let function = until_enough_points(|| {
+                summary.evaluate(&null.draw(pattern, stream)?, &radii, &silent)
+            })?;
             check::length("values", function.values().len(), curve.len())?;
             curve.iter_mut().zip(function.values()).for_each(|(slot, &value)| *slot = value);
             Ok(())
@@ -148,7 +151,13 @@ impl EnvelopeTest {
         null: &dyn NullModel,
         replicates: &Replicates,
     ) -> Result<SummaryEnvelope, Error> {
-        let envelope = self.rule.apply(observed.values(), replicates)?;
+        let mut rule = self.rule.clone().arguments(observed.radii().to_vec());
+        if self.against_theory {
+            let unknown =
+                || check::invalid("summary", "one with a theoretical curve", observed.name());
+            rule = rule.reference(observed.theoretical().ok_or_else(unknown)?.to_vec());
+        }
+        let envelope = rule.apply(observed.values(), replicates)?;
         Ok(SummaryEnvelope::new(observed, envelope, null.description()))
     }
 }

@@ -58,3 +58,16 @@ impl NullModel for Csr {
         "complete spatial randomness".into()
     }
 }
+
+/// Repeats a simulation that has too few points for its statistic, since the data had enough.
+pub(super) fn until_enough_points<T>(
+    mut attempt: impl FnMut() -> Result<T, Error>,
+) -> Result<T, Error> {
+    let mut redraws = 0..1000;
+    loop {
+        match attempt() {
+            Err(Error::TooFewPoints { .. }) if redraws.next().is_some() => {}
+            outcome => return outcome,
+        }
+    }
+}

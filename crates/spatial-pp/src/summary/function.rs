@@ -16,6 +16,10 @@ pub struct SummaryFunction {
     pub(super) r: Vec<f64>,
     pub(super) estimate: Vec<f64>,
     pub(super) theoretical: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) hazard: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) bandwidth: Option<f64>,
     /// What values above and below the theoretical ones suggest.
     #[serde(skip)]
     pub(crate) meaning: Option<[&'static str; 2]>,
@@ -42,6 +46,8 @@ impl SummaryFunction {
             r,
             estimate,
             theoretical: None,
+            hazard: None,
+            bandwidth: None,
             meaning: None,
             warnings: Vec::new(),
         })
@@ -85,16 +91,31 @@ impl SummaryFunction {
         self.theoretical.as_ref().map(ArrayView1::from)
     }
 
+    /// For a Kaplan–Meier estimate, the mean hazard rate from each distance to the next. It is NaN at the
+    /// last distance, and once the estimate has reached 1.
+    pub fn hazard(&self) -> Option<ArrayView1<'_, f64>> {
+        self.hazard.as_ref().map(ArrayView1::from)
+    }
+
+    /// For a smoothed estimate, the kernel's standard deviation.
+    pub fn bandwidth(&self) -> Option<f64> {
+        self.bandwidth
+    }
+
     /// Doubts about the pattern and about this estimate.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
     pub(crate) fn title(&self) -> String {
-        match self.correction {
-            Some(correction) => format!("{} function, {correction} edge correction", self.name),
-            None => format!("{} function", self.name),
-        }
+        let correction = self.correction.map(|name| format!(", {name} edge correction"));
+        let bandwidth = self.bandwidth.map(|sd| format!(", bandwidth {}", text::number(sd)));
+        format!(
+            "{} function{}{}",
+            self.name,
+            correction.unwrap_or_default(),
+            bandwidth.unwrap_or_default()
+        )
     }
 
     /// Writes a few rows of the estimate, with further columns.

@@ -3,9 +3,9 @@ use std::f64::consts::PI;
 use spatial_core::internal::text::number;
 use spatial_core::{Monitor, Warning, WarningKind};
 
-use super::pair_sums::{GREATEST_WEIGHT, PairSums, Weighted};
+use super::pair_sums::PairSums;
 use super::radii::check_radii;
-use super::validity;
+
 use crate::{Error, PointPattern, Radii, Summary, SummaryFunction};
 
 /// How to allow for the neighbours that lie outside the window.
@@ -22,14 +22,17 @@ pub enum Correction {
     /// Only points at least r from the boundary serve as centres. It discards data, and is undefined
     /// where there are no such points.
     Border,
+    /// No correction, which makes estimates too low. It is quick, and harmless in a Monte Carlo test.
+    Uncorrected,
 }
 
 impl Correction {
-    fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Self::Isotropic => "isotropic",
             Self::Translation => "translation",
             Self::Border => "border",
+            Self::Uncorrected => "no",
         }
     }
 }
@@ -111,18 +114,13 @@ impl Summary for KFunction {
         check_radii(radii)?;
         pattern.require_points(2)?;
         let sums = PairSums::new(pattern, radii, monitor);
-        let reach = radii[radii.len() - 1];
-        let (values, warning) = match self.correction {
-            Correction::Border => border(pattern, radii, &sums)?,
-            Correction::Translation => weighted(
-                pattern,
-                radii,
-                sums.translation()?,
-                validity::translation(pattern.window(), reach),
-            ),
-            Correction::Isotropic => {
-                weighted(pattern, radii, sums.isotropic()?, validity::isotropic(pattern, reach))
-            }
+        let (values, warning) = if self.correction == Correction::Border {
+            border(pattern, radii, &sums)?
+        } else {
+            let (per_bin, warning) = sums.weighted::<1>(self.correction, false)?;
+            let scale =
+                pattern.window().area() / (pattern.len() as f64 * (pattern.len() - 1) as f64);
+            (cumulative(per_bin.into_flattened()).map(|sum| sum * scale).collect(), warning)
         };
         let function = SummaryFunction {
             correction: Some(self.correction.name()),
@@ -139,29 +137,6 @@ fn cumulative(per_bin: Vec<f64>) -> impl Iterator<Item = f64> {
         *total += sum;
         Some(*total)
     })
-}
-
-/// `unbiased_below` is the distance from which some pairs could not have been seen at all.
-fn weighted(
-    pattern: &PointPattern,
-    radii: &[f64],
-    sums: Weighted,
-    unbiased_below: f64,
-) -> (Vec<f64>, Option<Warning>) {
-    let scale = pattern.window().area() / (pattern.len() as f64 * (pattern.len() - 1) as f64);
-    let limit = unbiased_below.min(sums.first_capped);
-    let warning = radii.last().is_some_and(|&greatest| greatest >= limit).then(|| {
-        let cause = match limit < unbiased_below {
-            true => format!("some edge weights are capped at {GREATEST_WEIGHT}"),
-            false => "the window is too small to hold every such pair".into(),
-        };
-        let message = format!(
-            "from about r = {} {cause}, so the estimate may be too low; use shorter distances",
-            number(limit)
-        );
-        Warning::new(WarningKind::BeyondValidRange, message)
-    });
-    (cumulative(sums.per_bin).map(|sum| sum * scale).collect(), warning)
 }
 
 fn border(

@@ -1,5 +1,9 @@
 //! Functions of distance that describe a pattern.
 
+mod accumulators;
+mod censored;
+mod correlation;
+mod distances;
 mod function;
 mod k;
 mod pair_sums;
@@ -8,6 +12,11 @@ mod validity;
 
 use spatial_core::Monitor;
 
+pub use self::censored::Censoring;
+pub(crate) use self::censored::kaplan_meier;
+pub use self::correlation::{Divisor, PairCorrelation};
+pub(crate) use self::distances::from_points;
+pub use self::distances::{FFunction, GFunction, JFunction};
 pub use self::function::SummaryFunction;
 pub use self::k::{Correction, KFunction, LFunction};
 pub use self::radii::Radii;

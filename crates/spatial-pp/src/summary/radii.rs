@@ -9,7 +9,8 @@ const DEFAULT_STEPS: u32 = 512;
 /// The distances at which to estimate a summary function.
 ///
 /// The default is 513 even steps from 0 up to a quarter of the window's shorter side, or up to the
-/// radius that holds 1000 points on average if that is less. Arrays, slices and vectors convert.
+/// radius that holds 1000 points on average if that is less; G, F and J have their own
+/// limits. Arrays, slices and vectors convert.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Radii(Choice);
 
@@ -32,14 +33,17 @@ impl Radii {
     /// # Errors
     /// Fails unless they are finite, increasing and not negative, and there is at least one.
     pub fn resolve(&self, pattern: &PointPattern) -> Result<Vec<f64>, Error> {
+        let bounds = pattern.window().bounds();
+        let crowded = (1000.0 / (PI * pattern.intensity())).sqrt();
+        self.resolve_or(crowded.min(bounds.width().min(bounds.height()) / 4.0))
+    }
+
+    /// The distances, with a summary's own default for the greatest.
+    pub(super) fn resolve_or(&self, default: f64) -> Result<Vec<f64>, Error> {
         let greatest = match &self.0 {
             Choice::Listed(radii) => return check_radii(radii).map(|()| radii.clone()),
             Choice::UpTo(greatest) => check::positive("rmax", *greatest)?,
-            Choice::Automatic => {
-                let bounds = pattern.window().bounds();
-                let crowded = (1000.0 / (PI * pattern.intensity())).sqrt();
-                crowded.min(bounds.width().min(bounds.height()) / 4.0)
-            }
+            Choice::Automatic => default,
         };
         let step = greatest / f64::from(DEFAULT_STEPS);
         let radii: Vec<f64> = (0..=DEFAULT_STEPS).map(|k| f64::from(k) * step).collect();

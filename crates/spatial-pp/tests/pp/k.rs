@@ -12,10 +12,7 @@ const CORRECTIONS: [Correction; 3] = [Isotropic, Translation, Border];
 #[test]
 fn k_matches_spatstat() -> Outcome {
     for case in spatial_datasets::cases("k", 21) {
-        let (original, shift) = (sample(case.text("pattern"))?, case.numbers("shift"));
-        let points = original.sites().iter().map(|[x, y, _]| [x + shift[0], y + shift[1]]);
-        let pattern =
-            PointPattern::from_sites(Sites::from_points(points)?, original.window().clone())?;
+        let pattern = crate::shifted(&case)?;
         assert_eq!(pattern.len() as f64, case.number("points"));
         let correction = match case.text("correction") {
             "isotropic" => Isotropic,

@@ -1,8 +1,11 @@
 //! Point patterns against spatstat, brute force and calibration.
 
+mod distances;
 mod envelopes;
 mod k;
+mod pair_correlation;
 mod patterns;
+mod scalar_tests;
 
 use spatial_pp::{Error, PointPattern, Sites, Window};
 
@@ -23,4 +26,12 @@ fn sample(name: &str) -> Result<PointPattern, Error> {
 
 fn in_unit_square(points: impl IntoIterator<Item = [f64; 2]>) -> Result<PointPattern, Error> {
     PointPattern::from_sites(Sites::from_points(points)?, Window::unit_square())
+}
+
+/// A case's pattern, moved off its lattice as the peer's was.
+fn shifted(case: &spatial_datasets::Case) -> Result<PointPattern, Error> {
+    let (name, shift) = (case.text("pattern"), case.numbers("shift"));
+    let original = spatial_datasets::sites(&name.replace("holed", "longleaf"));
+    let points = original.iter().map(|[x, y, _]| [x + shift[0], y + shift[1]]);
+    PointPattern::clipped(Sites::from_points(points)?, sample(name)?.window().clone())
 }
