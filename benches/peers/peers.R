@@ -33,6 +33,10 @@ computation <- switch(arguments[1],
     points <- pattern(square(1))
     function() Gest(points, r = seq(0, 0.002, length.out = 513), correction = "km")$km
   }),
+  "intensity" = local({
+    points <- pattern(square(1))
+    function() as.vector(density(points, sigma = 0.01, at = "points"))
+  }),
   "envelope" = local({
     bei <- pattern(owin(c(0, 1000), c(0, 500)))
     function() {

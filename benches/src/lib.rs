@@ -5,8 +5,8 @@ use spatial_geom::{Bounds, Graph, Grid, Sites, Window};
 use spatial_geostat::{Kriging, Observations, Variogram};
 use spatial_lattice::{Moran, Style, Weights};
 use spatial_pp::{
-    Binomial, Correction, Csr, EnvelopeTest, GFunction, KFunction, LFunction, PairCorrelation,
-    PointPattern, Radii,
+    Bandwidth, Binomial, Correction, Csr, EnvelopeTest, GFunction, KFunction, KernelIntensity,
+    LFunction, PairCorrelation, PointPattern, Radii,
 };
 
 /// Any error ends a benchmark.
@@ -50,6 +50,13 @@ impl Workload {
                     (uniform(1_000_000, &square)?, GFunction::new(Radii::up_to(0.002)));
                 Self::new(table(pattern.sites())?, move || {
                     Ok(g.estimate(&pattern)?.values().to_vec())
+                })
+            }
+            "intensity" => {
+                let (pattern, smoother) =
+                    (uniform(100_000, &square)?, KernelIntensity::new(Bandwidth::Fixed(0.01)));
+                Self::new(table(pattern.sites())?, move || {
+                    Ok(smoother.fit(&pattern)?.leave_one_out()?.to_vec())
                 })
             }
             "envelope" => envelope(),

@@ -21,6 +21,7 @@
 //! ```
 
 mod batched;
+mod convolution;
 #[cfg(feature = "factorisations")]
 mod dense;
 mod error;
@@ -37,5 +38,6 @@ pub use ndarray;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::batched::BatchedCholesky;
+    pub use crate::convolution::convolve;
     pub use crate::least_squares::non_negative_least_squares;
 }

@@ -22,6 +22,13 @@ pub enum Error {
     )]
     #[non_exhaustive]
     TooFewPoints { needed: usize, found: usize },
+    /// An inhomogeneous summary has no usable intensity at some points.
+    #[error(
+        "the intensity is missing, zero or negative at the points in {rows}; widen the bandwidth, or \
+         give an intensity that covers them"
+    )]
+    #[non_exhaustive]
+    InvalidIntensity { rows: Rows },
     /// The coordinates or the window are invalid.
     #[error(transparent)]
     Geometry(spatial_geom::Error),

@@ -3,6 +3,7 @@
 //! - A [`PointPattern`] is some points and the [`Window`] in which they were looked for.
 //! - [`KFunction`], [`LFunction`] and [`PairCorrelation`] measure clustering at each distance, as a
 //!   [`SummaryFunction`]. [`GFunction`], [`FFunction`] and [`JFunction`] do so from nearest neighbours.
+//! - [`KernelIntensity`] maps a varying intensity, which an [`Intensity`] takes out of K, L and g.
 //! - [`QuadratTest`], [`ClarkEvans`] and [`BarnardTest`] test a single number.
 //! - [`Poisson`] and [`Binomial`] simulate complete spatial randomness.
 //! - [`EnvelopeTest`] compares any [`Summary`] with simulations of any [`NullModel`]. Both traits are
@@ -21,6 +22,7 @@
 
 mod error;
 mod inference;
+mod intensity;
 mod pattern;
 mod simulate;
 mod summary;
@@ -30,11 +32,14 @@ pub use inference::{
     BarnardTest, ClarkEvans, ClarkEvansCorrection, Csr, EnvelopeTest, NullModel, PatternTest,
     QuadratTest, SummaryEnvelope,
 };
+pub use intensity::{
+    Bandwidth, Intensity, IntensityCorrection, Kernel, KernelIntensity, SmoothedIntensity,
+};
 pub use ndarray;
 pub use pattern::PointPattern;
 pub use simulate::{Binomial, Poisson};
 pub use spatial_core::{Monitor, Seed, Stream, Warning, WarningKind};
-pub use spatial_geom::{Sites, Window};
+pub use spatial_geom::{Raster, Sites, Window};
 pub use spatial_mcmc::{Alternative, Envelope, EnvelopeKind, EnvelopeRule, Replicates};
 pub use summary::{
     Censoring, Correction, Divisor, FFunction, GFunction, JFunction, KFunction, LFunction,

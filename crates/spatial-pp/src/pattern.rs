@@ -68,6 +68,18 @@ impl PointPattern {
         Ok(Self { sites: kept, window, warnings })
     }
 
+    /// Keeps only the first point at each location.
+    #[must_use]
+    pub fn without_duplicates(&self) -> Self {
+        let copies = copies(&self.sites);
+        let sites = self.sites.filter(|index| copies.binary_search(&index).is_err());
+        let others = self
+            .warnings
+            .iter()
+            .filter(|warning| warning.kind() != WarningKind::DuplicateLocations);
+        Self { sites, window: self.window.clone(), warnings: others.cloned().collect() }
+    }
+
     /// For points that are in the window by construction.
     pub(crate) fn simulated(sites: Sites, window: &Window) -> Self {
         Self { sites, window: window.clone(), warnings: Vec::new() }
@@ -117,11 +129,16 @@ fn outside(sites: &Sites, window: &Window) -> Result<Vec<usize>, Error> {
     Ok((0..sites.len()).into_par_iter().with_min_len(1024).filter(is_outside).collect())
 }
 
-fn duplicates_warning(sites: &Sites) -> Option<Warning> {
+/// The indices, in order, of the sites at the location of an earlier one.
+fn copies(sites: &Sites) -> Vec<usize> {
     let mut copies: Vec<usize> =
         sites.coincident().iter().flat_map(|group| &group[1..]).copied().collect();
     copies.sort_unstable();
-    let rows = sites.rows(copies);
+    copies
+}
+
+fn duplicates_warning(sites: &Sites) -> Option<Warning> {
+    let rows = sites.rows(copies(sites));
     (!rows.is_empty()).then(|| {
         let message = format!(
             "kept {} at the location of an earlier one: {rows}. Copies look like clustering at \

@@ -16,9 +16,21 @@ for (name in names(reaches)) {
   r <- r[seq(1, length(r), by = 125)]
   shown <- (shown - 1) / 125 + 1
   shown <- shown[1:6]
-  record(
-    "spatstat.explore", Fest(pattern, r = r, correction = c("none", "rs", "km", "cs")),
-    list(pattern = name, shift = shift, fun = "F", r = r[shown]),
-    function(f) list(raw = f$raw[shown], rs = f$rs[shown], km = f$km[shown], han = f$cs[shown])
-  )
+  settings <- list(pattern = name, shift = shift, fun = "F", r = r[shown])
+  if (is.rectangle(Window(pattern))) {
+    record(
+      "spatstat.explore", Fest(pattern, r = r, correction = c("none", "rs", "km", "cs")), settings,
+      function(f) list(raw = f$raw[shown], rs = f$rs[shown], km = f$km[shown], han = f$cs[shown])
+    )
+  } else {
+    # Fest measures to the edge of a polygon's pixels, so its estimator gets exact distances here.
+    frame <- Frame(pattern)
+    places <- as.ppp(gridcentres(frame, 128, 128), frame)[Window(pattern)]
+    near <- nncross(places, pattern, what = "dist")
+    edge <- bdist.points(places)
+    record(
+      "spatstat.explore", km.rs(pmin(near, edge), edge, near <= edge, breakpts.from.r(r)), settings,
+      function(f) list(rs = f$rs[shown], km = f$km[shown])
+    )
+  }
 }

@@ -60,9 +60,9 @@ pub(crate) struct Options {
     /// The curve from which mad and dclf measure deviations
     #[arg(long, default_value = "theoretical")]
     reference: Reference,
-    /// What to simulate
-    #[arg(long, default_value = "csr")]
-    null: Null,
+    /// What to simulate [default: csr, or with --inhom independent points from the smoothed intensity]
+    #[arg(long)]
+    null: Option<Null>,
     /// The significance level
     #[arg(long, default_value_t = 0.05, value_parser = options::probability)]
     level: f64,
@@ -76,11 +76,20 @@ pub(crate) struct Options {
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         context.expect_output(&["csv"])?;
-        let summary = self.function.summary()?;
+        self.function.check()?;
+        if self.function.has_given_intensity() {
+            return Err(Failure::usage(
+                "an envelope estimates the intensity again in each simulation; use --inhom, not --intensity",
+            ));
+        }
         let data = self.pattern.load(context)?;
-        let null: Box<dyn NullModel> = match self.null {
-            Null::Csr => Box::new(Csr::new()),
-            Null::Poisson => Box::new(Poisson::new(data.pattern.intensity())),
+        let summary = self.function.summary(&data, context)?;
+        let null: Box<dyn NullModel> = match (self.null, self.function.smoother()) {
+            (None, Some(smoother)) => {
+                Box::new(smoother.monitor(&context.monitor).fit(&data.pattern)?)
+            }
+            (None | Some(Null::Csr), _) => Box::new(Csr::new()),
+            (Some(Null::Poisson), _) => Box::new(Poisson::new(data.pattern.intensity())),
         };
         let rule = EnvelopeRule::new(match self.test {
             Test::Rank => EnvelopeKind::Rank,

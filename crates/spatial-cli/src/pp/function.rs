@@ -1,12 +1,18 @@
 //! The choice of summary function, which `summary` and `envelope` share.
 
+use std::path::Path;
+
 use clap::{Args, ValueEnum};
 use spatial_pp::{
-    Censoring, Correction, Divisor, FFunction, GFunction, JFunction, KFunction, PairCorrelation,
-    Radii, Summary,
+    Bandwidth, Censoring, Correction, Divisor, FFunction, GFunction, Intensity, JFunction,
+    KFunction, KernelIntensity, PairCorrelation, Radii, Summary,
 };
 
+use super::density;
+use super::pattern::NamedPattern;
+use crate::context::{Context, extension};
 use crate::failure::Failure;
+use crate::input::in_file;
 use crate::options;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -78,11 +84,57 @@ pub(super) struct FunctionOptions {
     /// For F and J, the cells a side of the grid of test places [default: 128, or more for many points]
     #[arg(long, value_name = "N", value_parser = options::count)]
     resolution: Option<usize>,
+    /// For K, L and pcf, take out a varying intensity: its leave-one-out kernel estimate
+    #[arg(long, group = "varying")]
+    inhom: bool,
+    /// The same, with the intensity in this column or .asc grid
+    #[arg(long, value_name = "COL", group = "varying")]
+    intensity: Option<String>,
+    /// For --inhom, the bandwidth, as in `pp density`
+    #[arg(long, value_name = "B", requires = "inhom", value_parser = density::bandwidth)]
+    sigma: Option<Bandwidth>,
+    /// For --inhom, the kernel [default: gaussian]
+    #[arg(long, requires = "inhom")]
+    kernel: Option<density::Shape>,
+    /// Scale the intensities so that their reciprocals sum to the window's area
+    #[arg(long, requires = "varying")]
+    renormalise: bool,
 }
 
 impl FunctionOptions {
-    pub(super) fn summary(&self) -> Result<Box<dyn Summary>, Failure> {
-        self.check()?;
+    /// The kernel estimate that --inhom asks for. Diggle's correction is the one that simulates exactly.
+    pub(super) fn smoother(&self) -> Option<KernelIntensity> {
+        self.inhom.then(|| density::smoother(self.sigma, self.kernel, Some(density::Edge::Diggle)))
+    }
+
+    pub(super) fn has_given_intensity(&self) -> bool {
+        self.intensity.is_some()
+    }
+
+    fn intensity(
+        &self,
+        data: &NamedPattern,
+        context: &Context,
+    ) -> Result<Option<Intensity>, Failure> {
+        let intensity = match self.intensity.as_deref().map(|name| (name, Path::new(name))) {
+            Some((_, path)) if extension(path) == "asc" => {
+                context.protect(path)?;
+                let raster = spatial_io::read_file(path)
+                    .and_then(|text| spatial_io::ascii_grid::read(&text));
+                Some(Intensity::raster(raster.map_err(|error| in_file(error, path))?))
+            }
+            Some((column, _)) => Some(Intensity::values(&data.pattern, data.column(column)?)),
+            None => self.smoother().map(Intensity::leave_one_out),
+        };
+        Ok(intensity.map(|intensity| intensity.renormalise(self.renormalise)))
+    }
+
+    pub(super) fn summary(
+        &self,
+        data: &NamedPattern,
+        context: &Context,
+    ) -> Result<Box<dyn Summary>, Failure> {
+        let intensity = self.intensity(data, context)?.into_iter();
         let radii = match self.rmax {
             Some(greatest) => Radii::up_to(greatest),
             None if self.r.is_empty() => Radii::default(),
@@ -90,15 +142,27 @@ impl FunctionOptions {
         };
         let resolution = self.resolution.into_iter();
         Ok(match self.fun {
-            Function::K => Box::new(KFunction::new(radii).correction(self.weights()?)),
-            Function::L => Box::new(KFunction::new(radii).correction(self.weights()?).into_l()),
+            Function::K => Box::new(
+                intensity
+                    .fold(KFunction::new(radii), KFunction::intensity)
+                    .correction(self.weights()?),
+            ),
+            Function::L => Box::new(
+                intensity
+                    .fold(KFunction::new(radii), KFunction::intensity)
+                    .correction(self.weights()?)
+                    .into_l(),
+            ),
             Function::Pcf => {
                 let divisor = if matches!(self.divisor, Some(Division::D)) {
                     Divisor::Distance
                 } else {
                     Divisor::Radius
                 };
-                let g = PairCorrelation::new(radii).correction(self.weights()?).divisor(divisor);
+                let g = intensity
+                    .fold(PairCorrelation::new(radii), PairCorrelation::intensity)
+                    .correction(self.weights()?)
+                    .divisor(divisor);
                 Box::new(self.bandwidth.into_iter().fold(g, PairCorrelation::bandwidth))
             }
             Function::G => Box::new(GFunction::new(radii).correction(self.censoring()?)),
@@ -117,7 +181,8 @@ impl FunctionOptions {
         })
     }
 
-    fn check(&self) -> Result<(), Failure> {
+    /// Refuses options that do not go together, before any file is read.
+    pub(super) fn check(&self) -> Result<(), Failure> {
         let fault = if !self.r.is_sorted_by(|a, b| a < b) {
             "the distances in --r must increase; sort them, and remove repeats"
         } else if (self.bandwidth.is_some() || self.divisor.is_some()) && self.fun != Function::Pcf
@@ -125,6 +190,10 @@ impl FunctionOptions {
             "--bandwidth and --divisor apply only to --fun pcf; leave them out"
         } else if self.resolution.is_some() && !matches!(self.fun, Function::F | Function::J) {
             "--resolution applies only to --fun F and J; leave it out"
+        } else if (self.inhom || self.intensity.is_some())
+            && !matches!(self.fun, Function::K | Function::L | Function::Pcf)
+        {
+            "--inhom and --intensity apply only to --fun K, L and pcf; leave them out"
         } else {
             return Ok(());
         };

@@ -1,5 +1,6 @@
 //! `spatial pp`.
 
+mod density;
 mod envelope;
 mod function;
 mod pattern;
@@ -16,6 +17,7 @@ use crate::failure::Failure;
 pub(crate) enum Command {
     Summary(summary::Options),
     Envelope(envelope::Options),
+    Density(density::Options),
     Test(test::Options),
     Simulate(simulate::Options),
 }
@@ -25,6 +27,7 @@ impl Command {
         match self {
             Self::Summary(options) => options.run(context),
             Self::Envelope(options) => options.run(context),
+            Self::Density(options) => options.run(context),
             Self::Test(options) => options.run(context),
             Self::Simulate(options) => options.run(context),
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value, json};
 use spatial_core::internal::text::count;
-use spatial_core::{Warning, WarningKind};
+use spatial_core::{Table, Warning, WarningKind};
 use spatial_geom::{Bounds, Sites, Window};
 use spatial_plot::Map;
 use spatial_pp::PointPattern;
@@ -82,6 +82,7 @@ pub(super) struct NamedPattern {
     pub(super) pattern: PointPattern,
     name: String,
     axes: Vec<String>,
+    table: Table,
 }
 
 impl PatternOptions {
@@ -112,12 +113,20 @@ impl PatternOptions {
         Ok(NamedPattern {
             pattern,
             name: self.file.file_stem().unwrap_or_default().to_string_lossy().into(),
+            table: layer.table().clone(),
             axes,
         })
     }
 }
 
 impl NamedPattern {
+    /// A column's value at each point.
+    pub(super) fn column(&self, name: &str) -> Result<Vec<f64>, Failure> {
+        let rows = self.pattern.sites().rows(0..self.pattern.len());
+        let kept = self.table.filter(|row| rows.indices().binary_search(&row).is_ok());
+        Ok(kept.finite_numbers(name)?.into_owned())
+    }
+
     pub(super) fn json(&self) -> Value {
         json!({"points": self.pattern.len(), "intensity": self.pattern.intensity(), "window": window_json(self.pattern.window())})
     }

@@ -28,8 +28,9 @@ pub(crate) struct Options {
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         context.expect_output(&["csv"])?;
-        let summary = self.function.summary()?;
+        self.function.check()?;
         let data = self.pattern.load(context)?;
+        let summary = self.function.summary(&data, context)?;
         let function =
             summary.evaluate(&data.pattern, &summary.radii(&data.pattern)?, &context.monitor)?;
         context.warn(function.warnings());
@@ -86,7 +87,12 @@ pub(super) fn chart(
         _ => (format!("{name}(r)"), 0.0),
     };
     let shown = |values: ArrayView1<'_, f64>| (&values - slope * &function.radii()).to_vec();
-    let mut chart = Chart::new(format!("{name} function"), context.length_label("r"), y_label);
+    let (kind, null) = match function.is_inhomogeneous() {
+        true => ("Inhomogeneous ", "no interaction"),
+        false => ("", "complete randomness"),
+    };
+    let mut chart =
+        Chart::new(format!("{kind}{name} function"), context.length_label("r"), y_label);
     if let Some(correction) = function.correction() {
         chart = chart.subtitle(format!("{correction} edge correction"));
     }
@@ -108,7 +114,7 @@ pub(super) fn chart(
         );
     }
     if let Some(theoretical) = function.theoretical() {
-        chart = chart.reference("complete randomness", r.clone(), shown(theoretical));
+        chart = chart.reference(null, r.clone(), shown(theoretical));
     }
     chart.line("observed", r, shown(function.values()))
 }

@@ -5,7 +5,7 @@ use spatial_core::{Monitor, Warning, WarningKind};
 
 use super::pair_sums::PairSums;
 use super::radii::check_radii;
-use crate::{Correction, Error, PointPattern, Radii, Summary, SummaryFunction};
+use crate::{Correction, Error, Intensity, PointPattern, Radii, Summary, SummaryFunction};
 
 /// What a pair's contribution to the pair correlation is divided by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,6 +40,7 @@ pub struct PairCorrelation {
     correction: Correction,
     bandwidth: Option<f64>,
     divisor: Divisor,
+    intensity: Option<Intensity>,
     monitor: Monitor,
 }
 
@@ -53,7 +54,14 @@ impl PairCorrelation {
     /// Prepares an estimate at the given distances.
     pub fn new(radii: impl Into<Radii>) -> Self {
         let (correction, divisor) = (Correction::Isotropic, Divisor::Radius);
-        Self { radii: radii.into(), correction, bandwidth: None, divisor, monitor: Monitor::new() }
+        Self {
+            radii: radii.into(),
+            correction,
+            bandwidth: None,
+            divisor,
+            intensity: None,
+            monitor: Monitor::new(),
+        }
     }
 
     /// Sets the edge correction, which may not be the border one. The default is isotropic.
@@ -70,6 +78,12 @@ impl PairCorrelation {
     /// Sets the divisor. The default is [`Divisor::Radius`].
     pub fn divisor(self, divisor: Divisor) -> Self {
         Self { divisor, ..self }
+    }
+
+    /// Makes the estimate inhomogeneous: each pair is divided by the intensities at its two points, and
+    /// the sum by the window's area (Baddeley, Møller and Waagepetersen, 2000).
+    pub fn intensity(self, intensity: Intensity) -> Self {
+        Self { intensity: Some(intensity), ..self }
     }
 
     /// Reports progress to `monitor`, and stops if it is cancelled.
@@ -121,10 +135,8 @@ impl Summary for PairCorrelation {
         edges.sort_unstable_by(f64::total_cmp);
         edges.dedup();
         let by_distance = self.divisor == Divisor::Distance;
-        let (sums, doubt) =
-            PairSums::new(pattern, &edges, monitor).weighted::<3>(self.correction, by_distance)?;
-        let scale =
-            pattern.window().area() / (TAU * pattern.len() as f64 * (pattern.len() - 1) as f64);
+        let mut pairs = PairSums::new(pattern, &edges, self.intensity.as_ref(), monitor)?;
+        let sums = pairs.weighted::<3>(self.correction, by_distance)?;
         let at = |&r: &f64| {
             let [first, end] = [r - half_width, r + half_width]
                 .map(|end| edges.partition_point(|&edge| edge <= end));
@@ -134,13 +146,14 @@ impl Summary for PairCorrelation {
             let density =
                 sums[first..end].iter().map(smooth).sum::<f64>().max(0.0) * 0.75 / half_width;
             match self.divisor {
-                Divisor::Distance => scale * density,
-                Divisor::Radius if r > 0.0 => scale * density / r,
+                Divisor::Distance => density / TAU,
+                Divisor::Radius if r > 0.0 => density / (TAU * r),
                 Divisor::Radius => f64::NAN,
             }
         };
         let function = SummaryFunction {
             correction: Some(self.correction.name()),
+            inhomogeneous: self.intensity.is_some(),
             bandwidth: Some(bandwidth),
             meaning: Some(["clustering", "regularity"]),
             ..SummaryFunction::new("g", radii.iter().copied(), radii.iter().map(at))?
@@ -151,7 +164,7 @@ impl Summary for PairCorrelation {
                 "g is undefined at r = 0, since it is divided by r",
             )
         });
-        let warnings = pattern.warnings().iter().cloned().chain(doubt).chain(at_zero);
+        let warnings = pairs.warnings.into_iter().chain(at_zero);
         Ok(function.with_theoretical(|_| 1.0).with_warnings(warnings))
     }
 }

@@ -13,6 +13,7 @@ pub struct SummaryFunction {
     #[serde(rename = "function")]
     pub(super) name: String,
     pub(super) correction: Option<&'static str>,
+    pub(super) inhomogeneous: bool,
     pub(super) r: Vec<f64>,
     pub(super) estimate: Vec<f64>,
     pub(super) theoretical: Option<Vec<f64>>,
@@ -43,6 +44,7 @@ impl SummaryFunction {
         Ok(Self {
             name,
             correction: None,
+            inhomogeneous: false,
             r,
             estimate,
             theoretical: None,
@@ -74,6 +76,11 @@ impl SummaryFunction {
     /// The name of the edge correction, if the function has any.
     pub fn correction(&self) -> Option<&str> {
         self.correction
+    }
+
+    /// Whether a varying intensity was taken out.
+    pub fn is_inhomogeneous(&self) -> bool {
+        self.inhomogeneous
     }
 
     /// The distances.
@@ -110,8 +117,9 @@ impl SummaryFunction {
     pub(crate) fn title(&self) -> String {
         let correction = self.correction.map(|name| format!(", {name} edge correction"));
         let bandwidth = self.bandwidth.map(|sd| format!(", bandwidth {}", text::number(sd)));
+        let kind = if self.inhomogeneous { "Inhomogeneous " } else { "" };
         format!(
-            "{} function{}{}",
+            "{kind}{} function{}{}",
             self.name,
             correction.unwrap_or_default(),
             bandwidth.unwrap_or_default()

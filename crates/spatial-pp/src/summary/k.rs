@@ -1,12 +1,11 @@
 use std::f64::consts::PI;
 
-use spatial_core::internal::text::number;
-use spatial_core::{Monitor, Warning, WarningKind};
+use spatial_core::Monitor;
 
 use super::pair_sums::PairSums;
 use super::radii::check_radii;
 
-use crate::{Error, PointPattern, Radii, Summary, SummaryFunction};
+use crate::{Error, Intensity, PointPattern, Radii, Summary, SummaryFunction};
 
 /// How to allow for the neighbours that lie outside the window.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -67,6 +66,7 @@ impl Correction {
 pub struct KFunction {
     radii: Radii,
     correction: Correction,
+    intensity: Option<Intensity>,
     monitor: Monitor,
 }
 
@@ -79,6 +79,12 @@ impl KFunction {
     /// Sets the edge correction. The default is [`Correction::Isotropic`], whatever the pattern's size.
     pub fn correction(self, correction: Correction) -> Self {
         Self { correction, ..self }
+    }
+
+    /// Makes the estimate inhomogeneous: each pair is divided by the intensities at its two points, and
+    /// the sum by the window's area (Baddeley, Møller and Waagepetersen, 2000).
+    pub fn intensity(self, intensity: Intensity) -> Self {
+        Self { intensity: Some(intensity), ..self }
     }
 
     /// Reports progress to `monitor`, and stops if it is cancelled.
@@ -112,50 +118,23 @@ impl Summary for KFunction {
         monitor: &Monitor,
     ) -> Result<SummaryFunction, Error> {
         check_radii(radii)?;
-        pattern.require_points(2)?;
-        let sums = PairSums::new(pattern, radii, monitor);
-        let (values, warning) = if self.correction == Correction::Border {
-            border(pattern, radii, &sums)?
-        } else {
-            let (per_bin, warning) = sums.weighted::<1>(self.correction, false)?;
-            let scale =
-                pattern.window().area() / (pattern.len() as f64 * (pattern.len() - 1) as f64);
-            (cumulative(per_bin.into_flattened()).map(|sum| sum * scale).collect(), warning)
+        let mut sums = PairSums::new(pattern, radii, self.intensity.as_ref(), monitor)?;
+        let values = match self.correction {
+            Correction::Border => sums.border()?,
+            correction => {
+                let mut values = sums.weighted::<1>(correction, false)?.into_flattened();
+                (1..values.len()).for_each(|bin| values[bin] += values[bin - 1]);
+                values
+            }
         };
         let function = SummaryFunction {
             correction: Some(self.correction.name()),
+            inhomogeneous: self.intensity.is_some(),
             meaning: Some(["clustering", "regularity"]),
             ..SummaryFunction::new("K", radii.iter().copied(), values)?
         };
-        let warnings = pattern.warnings().iter().cloned().chain(warning);
-        Ok(function.with_theoretical(|r| PI * r * r).with_warnings(warnings))
+        Ok(function.with_theoretical(|r| PI * r * r).with_warnings(sums.warnings))
     }
-}
-
-fn cumulative(per_bin: Vec<f64>) -> impl Iterator<Item = f64> {
-    per_bin.into_iter().scan(0.0, |total, sum| {
-        *total += sum;
-        Some(*total)
-    })
-}
-
-fn border(
-    pattern: &PointPattern,
-    radii: &[f64],
-    sums: &PairSums<'_>,
-) -> Result<(Vec<f64>, Option<Warning>), Error> {
-    let changes = sums.border()?;
-    let counts = cumulative(changes.pairs).zip(cumulative(changes.centres));
-    let values = counts.map(|(pairs, centres)| pairs / (centres * pattern.intensity())).collect();
-    let warning = radii.last().is_some_and(|&greatest| greatest > changes.deepest).then(|| {
-        let message = format!(
-            "the border correction is undefined beyond r = {}, since no point is further from the \
-             boundary; use shorter distances or another correction",
-            number(changes.deepest)
-        );
-        Warning::new(WarningKind::UndefinedValues, message)
-    });
-    Ok((values, warning))
 }
 
 /// Estimates Besag's L function, `L(r) = √(K(r) / π)`.

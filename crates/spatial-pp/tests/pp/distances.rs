@@ -11,7 +11,7 @@ const CORRECTIONS: [(&str, Censoring); 4] =
 fn g_and_f_match_spatstat() -> Outcome {
     for case in spatial_datasets::cases("distances", 6) {
         let (pattern, r) = (crate::shifted(&case)?, case.numbers("r"));
-        for (key, correction) in CORRECTIONS {
+        for (key, correction) in CORRECTIONS.into_iter().filter(|(key, _)| case.has(key)) {
             let ours = match case.text("fun") {
                 "G" => GFunction::new(r.clone()).correction(correction).estimate(&pattern)?,
                 _ => FFunction::new(r.clone()).correction(correction).estimate(&pattern)?,

@@ -2,6 +2,8 @@
 
 mod distances;
 mod envelopes;
+mod inhomogeneous;
+mod intensity;
 mod k;
 mod pair_correlation;
 mod patterns;

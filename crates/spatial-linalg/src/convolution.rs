@@ -1,0 +1,68 @@
+//! Two-dimensional convolution by FFT.
+
+use ndarray::{Array2, ArrayView2, Axis};
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex64;
+
+/// Smooths `values`, taken as zero outside the array. `kernel` gives the weight at an offset in rows and
+/// columns, and is asked only up to `reach` each way.
+pub fn convolve(
+    values: ArrayView2<'_, f64>,
+    reach: [usize; 2],
+    kernel: impl Fn([isize; 2]) -> f64,
+) -> Array2<f64> {
+    let sizes = [values.nrows(), values.ncols()];
+    let reach = [0, 1].map(|axis| reach[axis].min(sizes[axis].saturating_sub(1)));
+    // Padding by the reach keeps the transform's wrapping away from the values.
+    let [rows, columns] = [0, 1].map(|axis| (sizes[axis] + reach[axis] + 1).next_multiple_of(32));
+    let mut data = Array2::from_shape_fn((rows, columns), |place| {
+        Complex64::from(values.get(place).unwrap_or(&0.0))
+    });
+    let mut weights = Array2::zeros((rows, columns));
+    for row in -(reach[0] as isize)..=reach[0] as isize {
+        for column in -(reach[1] as isize)..=reach[1] as isize {
+            let place = (
+                row.rem_euclid(rows as isize) as usize,
+                column.rem_euclid(columns as isize) as usize,
+            );
+            weights[place] = Complex64::from(kernel([row, column]));
+        }
+    }
+    let mut planner = FftPlanner::new();
+    let mut transform = |array: &mut Array2<Complex64>, direction| {
+        for axis in [Axis(0), Axis(1)] {
+            let fft = planner.plan_fft(array.len_of(axis), direction);
+            let (mut line, mut scratch) =
+                (Vec::new(), vec![Complex64::ZERO; fft.get_inplace_scratch_len()]);
+            for mut lane in array.lanes_mut(axis) {
+                line.clear();
+                line.extend(lane.iter());
+                fft.process_with_scratch(&mut line, &mut scratch);
+                lane.iter_mut().zip(&line).for_each(|(slot, value)| *slot = *value);
+            }
+        }
+    };
+    transform(&mut data, rustfft::FftDirection::Forward);
+    transform(&mut weights, rustfft::FftDirection::Forward);
+    data *= &weights;
+    transform(&mut data, rustfft::FftDirection::Inverse);
+    Array2::from_shape_fn(values.dim(), |place| data[place].re / (rows * columns) as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn matches_the_direct_sum_for_an_asymmetric_kernel() {
+        let values =
+            Array2::from_shape_fn((5, 31), |(row, column)| ((row * 31 + column) as f64).sin());
+        let kernel = |[row, column]: [isize; 2]| 1.0 / (40 + 2 * row + column) as f64;
+        for ((row, column), smoothed) in convolve(values.view(), [9, 30], kernel).indexed_iter() {
+            let term = |((r, c), value): ((usize, usize), &f64)| {
+                value * kernel([row as isize - r as isize, column as isize - c as isize])
+            };
+            assert!((smoothed - values.indexed_iter().map(term).sum::<f64>()).abs() < 1e-13);
+        }
+    }
+}

@@ -1,0 +1,315 @@
+use std::fmt;
+
+use ndarray::Array1;
+use rayon::prelude::*;
+use serde::Serialize;
+use spatial_core::internal::text::number;
+use spatial_core::internal::{check, memory};
+use spatial_core::{Monitor, Stream, Warning, WarningKind};
+use spatial_geom::{Grid, Raster, Sites};
+
+use super::{Bandwidth, Kernel, grid, sums};
+use crate::{Error, NullModel, PointPattern};
+
+/// How to make up for the part of a kernel that lies outside the window.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum IntensityCorrection {
+    /// None, which makes the estimate too low near the boundary.
+    #[serde(rename = "none")]
+    Uncorrected,
+    /// Divides by the kernel's mass round the place of the estimate. It is unbiased for a constant
+    /// intensity.
+    #[default]
+    Uniform,
+    /// Divides by the kernel's mass round each data point, so that the estimate integrates to their number.
+    Diggle,
+}
+
+/// Estimates an intensity that varies in space by kernel smoothing.
+///
+/// ```
+/// use spatial_pp::{Bandwidth, Binomial, KernelIntensity, Seed, Window};
+///
+/// let pattern = Binomial::new(4000).simulate(&Window::unit_square(), &mut Seed::new(1).stream(0))?;
+/// let smoothed = KernelIntensity::new(Bandwidth::Fixed(0.2)).fit(&pattern)?;
+/// assert!((smoothed.leave_one_out()?[0] / 4000.0 - 1.0).abs() < 0.1);
+/// assert_eq!(smoothed.raster(64, 64)?.values().dim(), (64, 64));
+/// # Ok::<(), spatial_pp::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct KernelIntensity {
+    bandwidth: Bandwidth,
+    pub(super) kernel: Kernel,
+    correction: IntensityCorrection,
+    pub(super) monitor: Monitor,
+}
+
+impl KernelIntensity {
+    /// Prepares a Gaussian estimate with the uniform correction.
+    pub fn new(bandwidth: Bandwidth) -> Self {
+        Self { bandwidth, ..Self::default() }
+    }
+
+    /// Sets the kernel.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// Sets the edge correction, which is exact in every window.
+    pub fn correction(self, correction: IntensityCorrection) -> Self {
+        Self { correction, ..self }
+    }
+
+    /// Reports progress to `monitor`, and stops if it is cancelled.
+    pub fn monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
+    }
+
+    /// Settles the bandwidth.
+    ///
+    /// # Errors
+    /// Fails unless the bandwidth is between 10⁻⁹ and 1000 of the window's diagonals, or if a selector has
+    /// fewer than two distinct points.
+    pub fn fit(&self, pattern: &PointPattern) -> Result<SmoothedIntensity, Error> {
+        let (bandwidth, doubts) = self.bandwidth.select(self, pattern)?;
+        let is_usable = (1e-9..=1e3).contains(&(bandwidth / pattern.window().bounds().diagonal()));
+        check::that(
+            is_usable,
+            "bandwidth",
+            "between 1e-9 and 1000 times the window's diagonal",
+            bandwidth,
+        )?;
+        let mut smoothed = self.with_bandwidth(pattern, bandwidth);
+        smoothed.warnings = pattern.warnings().iter().cloned().chain(doubts).collect();
+        Ok(smoothed)
+    }
+
+    pub(super) fn with_bandwidth(
+        &self,
+        pattern: &PointPattern,
+        bandwidth: f64,
+    ) -> SmoothedIntensity {
+        let Self { kernel, correction, .. } = *self;
+        let (pattern, monitor) = (pattern.clone(), self.monitor.clone());
+        SmoothedIntensity { bandwidth, kernel, correction, pattern, monitor, warnings: Vec::new() }
+    }
+}
+
+/// A kernel estimate of intensity, made by [`KernelIntensity::fit`].
+///
+/// As a [`NullModel`] it draws as many independent points as the data have, with a density in
+/// proportion to the estimate.
+#[derive(Clone, Debug, Serialize)]
+pub struct SmoothedIntensity {
+    bandwidth: f64,
+    kernel: Kernel,
+    correction: IntensityCorrection,
+    #[serde(skip)]
+    pattern: PointPattern,
+    #[serde(skip)]
+    monitor: Monitor,
+    warnings: Vec<Warning>,
+}
+
+impl SmoothedIntensity {
+    /// The kernel's standard deviation.
+    pub fn bandwidth(&self) -> f64 {
+        self.bandwidth
+    }
+
+    /// Doubts about the pattern and the bandwidth.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The exact estimate at each data point. Time grows with the pairs within the kernel's reach.
+    ///
+    /// # Errors
+    /// Fails if cancelled.
+    pub fn at_points(&self) -> Result<Array1<f64>, Error> {
+        self.sum_at_points(self.kernel.density([0.0; 2]) / (self.bandwidth * self.bandwidth))
+    }
+
+    /// The exact estimate at each data point from the other points, which is far less biased there.
+    ///
+    /// # Errors
+    /// Fails if cancelled.
+    pub fn leave_one_out(&self) -> Result<Array1<f64>, Error> {
+        self.sum_at_points(0.0)
+    }
+
+    fn mass(&self, place: [f64; 2]) -> f64 {
+        self.kernel.mass(self.pattern.window(), place, self.bandwidth)
+    }
+
+    /// What `correction` multiplies by at each point, if it is the one in use.
+    fn factors(&self, correction: IntensityCorrection) -> Vec<f64> {
+        let sites = self.pattern.sites();
+        let factor =
+            |(&x, &y)| if correction == self.correction { 1.0 / self.mass([x, y]) } else { 1.0 };
+        sites.x().par_iter().zip(sites.y()).with_min_len(256).map(factor).collect()
+    }
+
+    fn sum_at_points(&self, own: f64) -> Result<Array1<f64>, Error> {
+        let weights = self.factors(IntensityCorrection::Diggle);
+        let sums = sums::from_others(
+            self.pattern.sites(),
+            &weights,
+            self.kernel,
+            self.bandwidth,
+            &self.monitor,
+        )?;
+        let terms = sums.iter().zip(weights).zip(self.factors(IntensityCorrection::Uniform));
+        Ok(terms.map(|((sum, weight), factor)| (sum + own * weight) * factor).collect())
+    }
+
+    /// The estimate on a grid over the window's bounding rectangle, by FFT, with NaN where a cell's centre
+    /// is outside. It is never negative. See [`SmoothedIntensity::resolution_warning`].
+    ///
+    /// # Errors
+    /// Fails if there are no cells, or too many to hold.
+    pub fn raster(&self, columns: usize, rows: usize) -> Result<Raster, Error> {
+        let window = self.pattern.window();
+        let grid = Grid::new(window.bounds(), columns, rows)?;
+        let padded = (2.0 * columns as f64 + 40.0) * (2.0 * rows as f64 + 40.0);
+        memory::room_for(
+            6.0 * padded,
+            format_args!("smoothing {columns} by {rows} cells"),
+            "use fewer",
+        )?;
+        let weights = self.factors(IntensityCorrection::Diggle);
+        let mut values =
+            grid::at_cells(self.pattern.sites(), &weights, self.kernel, self.bandwidth, grid);
+        let (centres, task) = (grid.centres(), self.monitor.task("cells", rows));
+        values.par_chunks_mut(columns).enumerate().try_for_each(|(row, values)| {
+            for (cell, value) in (row * columns..).zip(values) {
+                let centre = [centres.x()[cell], centres.y()[cell]];
+                if !window.contains(centre) {
+                    *value = f64::NAN;
+                } else if self.correction == IntensityCorrection::Uniform {
+                    *value /= self.mass(centre);
+                }
+            }
+            task.advance(1)
+        })?;
+        // Cells only approximate the window, which would otherwise spoil the exact total.
+        let total = integral(&values, grid);
+        if self.correction == IntensityCorrection::Diggle && total > 0.0 {
+            values.iter_mut().for_each(|value| *value *= self.pattern.len() as f64 / total);
+        }
+        Ok(Raster::new(grid, values)?)
+    }
+
+    /// A warning if the cells of `raster` are too coarse to show the kernel.
+    pub fn resolution_warning(&self, raster: &Raster) -> Option<Warning> {
+        let [width, height] = raster.grid().cell_size();
+        (self.bandwidth < width.max(height)).then(|| {
+            let [cell, bandwidth, wanted] =
+                [width.max(height), self.bandwidth, self.bandwidth / 2.0].map(number);
+            let message = format!(
+                "cells of size {cell} blur a bandwidth of {bandwidth}; use cells of about {wanted}"
+            );
+            Warning::new(WarningKind::BeyondValidRange, message)
+        })
+    }
+
+    /// The integral of the estimate over the window.
+    pub(super) fn total(&self) -> Result<f64, Error> {
+        let points = self.pattern.sites().iter();
+        Ok(match self.correction {
+            IntensityCorrection::Uncorrected => points.map(|[x, y, _]| self.mass([x, y])).sum(),
+            IntensityCorrection::Diggle => points.len() as f64,
+            // The grid gives only the small excess over Diggle's form, so that its own error cancels.
+            IntensityCorrection::Uniform => {
+                let raster = self.raster(128, 128)?;
+                let (grid, weights) = (raster.grid(), self.factors(IntensityCorrection::Uniform));
+                let diggle = grid::at_cells(
+                    self.pattern.sites(),
+                    &weights,
+                    self.kernel,
+                    self.bandwidth,
+                    grid,
+                );
+                let excess: Vec<f64> =
+                    raster.values().iter().zip(diggle).map(|(own, other)| own - other).collect();
+                points.len() as f64 + integral(&excess, grid)
+            }
+        })
+    }
+}
+
+fn integral(values: &[f64], grid: Grid) -> f64 {
+    values.iter().filter(|value| !value.is_nan()).sum::<f64>()
+        * grid.cell_size().iter().product::<f64>()
+}
+
+impl NullModel for SmoothedIntensity {
+    /// Each point is a data point plus a draw from the kernel, kept if inside. That is exact for Diggle's
+    /// form, and for no correction; the uniform correction is drawn as Diggle's.
+    fn draw(&self, observed: &PointPattern, stream: &mut Stream) -> Result<PointPattern, Error> {
+        self.pattern.require_points(1)?;
+        let (sites, window) = (self.pattern.sites(), observed.window());
+        let same_window = window.bounds() == self.pattern.window().bounds()
+            && window.area() == self.pattern.window().area();
+        check::that(same_window, "window", "the one that the intensity was estimated in", window)?;
+        let (reach, peak) = (self.kernel.reach() * self.bandwidth, self.kernel.density([0.0; 2]));
+        // A kernel wider than the window is quicker to reach from a uniform point.
+        let from_window = window.area() < 4.0 * self.bandwidth * self.bandwidth;
+        let point = |stream: &mut Stream| {
+            let mut parent = stream.up_to(sites.len() - 1);
+            loop {
+                let centre = [sites.x()[parent], sites.y()[parent]];
+                let is_normal = self.kernel == Kernel::Gaussian && !from_window;
+                let place = match from_window {
+                    true => window.sample(stream),
+                    false if is_normal => centre.map(|at| at + self.bandwidth * stream.normal()),
+                    false => centre.map(|at| at + reach * (2.0 * stream.uniform() - 1.0)),
+                };
+                let offset = [0, 1].map(|axis| (place[axis] - centre[axis]) / self.bandwidth);
+                if (is_normal || stream.uniform() * peak < self.kernel.density(offset))
+                    && window.contains(place)
+                {
+                    return place;
+                }
+                if self.correction == IntensityCorrection::Uncorrected {
+                    parent = stream.up_to(sites.len() - 1);
+                }
+            }
+        };
+        Ok(PointPattern::simulated(
+            Sites::from_points((0..observed.len()).map(|_| point(stream)))?,
+            window,
+        ))
+    }
+
+    fn description(&self) -> String {
+        format!(
+            "independent points from the smoothed intensity (bandwidth {})",
+            number(self.bandwidth)
+        )
+    }
+}
+
+impl fmt::Display for SmoothedIntensity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kernel = match self.kernel {
+            Kernel::Gaussian => "Gaussian",
+            Kernel::Epanechnikov => "Epanechnikov",
+            Kernel::ProductEpanechnikov => "Product Epanechnikov",
+            Kernel::Disc => "Disc",
+        };
+        let correction = match self.correction {
+            IntensityCorrection::Uncorrected => "no",
+            IntensityCorrection::Uniform => "uniform",
+            IntensityCorrection::Diggle => "Diggle's",
+        };
+        write!(
+            f,
+            "{kernel} kernel, bandwidth (standard deviation) {}, {correction} edge correction",
+            number(self.bandwidth)
+        )
+    }
+}
