@@ -20,16 +20,18 @@ pub fn layer(file: &str) -> Layer {
     Layer::read(path(file)).unwrap()
 }
 
-/// The planar sites of `name.csv`.
+/// The sites of `name.csv`, which are planar but for `osteo`.
 pub fn sites(name: &str) -> Sites {
-    Coordinates::new().locate(&layer(&format!("{name}.csv"))).unwrap().into_sites()
+    let coordinates = if name == "osteo" { Coordinates::new().z("z") } else { Coordinates::new() };
+    coordinates.locate(&layer(&format!("{name}.csv"))).unwrap().into_sites()
 }
 
 /// The window of a point pattern.
 pub fn window(name: &str) -> Window {
     let (x, y) = match name {
         "chorley" => return layer("chorley-window.geojson").window().unwrap(),
-        "japanesepines" | "cells" | "lansing" => ([0.0, 1.0], [0.0, 1.0]),
+        "osteo" => return Window::cuboid([0.0, 82.0], [0.0, 100.0], [-100.0, 0.0]).unwrap(),
+        "japanesepines" | "cells" | "lansing" | "pyramidal" => ([0.0, 1.0], [0.0, 1.0]),
         "redwood" => ([0.0, 1.0], [-1.0, 0.0]),
         "longleaf" => ([0.0, 200.0], [0.0, 200.0]),
         "bei" => ([0.0, 1000.0], [0.0, 500.0]),

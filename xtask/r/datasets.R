@@ -153,6 +153,19 @@ save_pattern("lansing", "species")
 save_pattern("amacrine", "type")
 save_pattern("chorley", "disease")
 
+# A hyperframe keeps its columns of patterns apart from its plain ones.
+columns_of <- function(frame) c(unclass(frame)$df, unclass(frame)$hypercolumns)
+
+brains <- columns_of(fetch("spatstat.data", "pyramidal"))
+neurons <- lapply(seq_along(brains$Neurons), function(subject) {
+  pattern <- unclass(brains$Neurons[[subject]])
+  data.frame(x = pattern$x, y = pattern$y, subject = subject, group = brains$group[subject])
+})
+save_csv(do.call(rbind, neurons), "pyramidal.csv")
+
+brick <- unclass(columns_of(fetch("spatstat.data", "osteo"))$pts[[36]])
+save_csv(as.data.frame(columns_of(brick$data)[c("x", "y", "z")]), "osteo.csv")
+
 outline <- unclass(unclass(fetch("spatstat.data", "chorley"))$window)$bdry[[1]]
 region <- list(name = "Chorley and South Ribble")
 save_geojson(region, list(list(cbind(outline$x, outline$y))), "chorley-window.geojson")

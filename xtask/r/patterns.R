@@ -23,3 +23,15 @@ sample_pattern <- function(name, shift = c(0, 0)) {
   pattern <- ppp(points$x + shift[1], points$y + shift[2], window = everywhere, checkdup = FALSE)
   pattern[windows[[name]]]
 }
+
+# A marked pattern, shrunk a little and shaken off its lattice so that no distances tie.
+loosened <- function(name) {
+  points <- dataset(name)
+  window <- list(amacrine = owin(c(0, 1060 / 662), c(0, 1)), longleaf = square(200))[[name]]
+  if (is.null(window)) window <- square(1)
+  k <- seq_len(nrow(points))
+  x <- 0.998 * points$x + window$xrange[2] * (0.001 + 0.0005 * sin(k))
+  y <- 0.998 * points$y + window$yrange[2] * (0.001 + 0.0005 * cos(1.7 * k))
+  marks <- if (is.numeric(points[[3]])) points[[3]] else factor(points[[3]])
+  ppp(x, y, window = window, marks = marks)
+}

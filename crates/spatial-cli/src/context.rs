@@ -48,12 +48,14 @@ pub(crate) struct Context {
     pub(crate) monitor: Monitor,
     pub(crate) bar: ProgressBar,
     pub(crate) warnings: Vec<Warning>,
+    /// Whether the data have three dimensions, for the units on plots.
+    pub(crate) is_solid: bool,
 }
 
 impl Context {
     pub(crate) fn new(globals: Globals) -> Self {
         let (bar, monitor) = progress::bar(globals.quiet);
-        Self { globals, monitor, bar, warnings: Vec::new() }
+        Self { globals, monitor, bar, warnings: Vec::new(), is_solid: false }
     }
 
     pub(crate) fn seed(&self) -> Seed {
@@ -61,7 +63,11 @@ impl Context {
     }
 
     pub(crate) fn warn<'a>(&mut self, warnings: impl IntoIterator<Item = &'a Warning>) {
-        self.warnings.extend(warnings.into_iter().cloned());
+        for warning in warnings {
+            if !self.warnings.contains(warning) {
+                self.warnings.push(warning.clone());
+            }
+        }
     }
 
     /// The label of an axis that measures length.

@@ -16,6 +16,13 @@ impl Context {
         self.warn(layer.warnings());
         Ok(layer)
     }
+
+    pub(crate) fn read_raster(&self, path: &Path) -> Result<spatial_geom::Raster, Failure> {
+        self.protect(path)?;
+        let raster =
+            spatial_io::read_file(path).and_then(|text| spatial_io::ascii_grid::read(&text));
+        raster.map_err(|error| in_file(error, path))
+    }
 }
 
 pub(crate) fn in_file(error: Error, path: &Path) -> Failure {
@@ -50,9 +57,9 @@ pub(crate) struct CoordinateOptions {
     /// The column of the second coordinate [default: y, northing or the like]
     #[arg(long, value_name = "COL")]
     y: Option<String>,
-    /// The column of a third coordinate, for geostatistics
+    /// The column of a third coordinate
     #[arg(long, value_name = "COL")]
-    pub(crate) z: Option<String>,
+    z: Option<String>,
     /// Treat the coordinates as planar whatever their names
     #[arg(long)]
     planar: bool,

@@ -53,6 +53,12 @@ pub(crate) fn cell_counts(text: &str) -> Result<[usize; 2], String> {
     Ok([count(columns)?, count(rows)?])
 }
 
+/// `A,B`.
+pub(crate) fn two_numbers(text: &str) -> Result<[f64; 2], String> {
+    let (first, second) = text.split_once(',').ok_or("expected two numbers, as in 45,135")?;
+    Ok([number_where(first, |_| true, "a number")?, number_where(second, |_| true, "a number")?])
+}
+
 /// `xmin,xmax,ymin,ymax`.
 pub(crate) fn rectangle(text: &str) -> Result<Bounds, String> {
     let numbers: Result<Vec<f64>, _> = text.split(',').map(|part| part.trim().parse()).collect();

@@ -35,6 +35,18 @@ pub fn normal_cdf(z: f64) -> f64 {
     0.5 * libm::erfc(-z * std::f64::consts::FRAC_1_SQRT_2)
 }
 
+/// The value that a standard normal variable is below with this probability; NaN unless it is from 0 to 1.
+///
+/// ```
+/// assert!((spatial_core::maths::normal_quantile(0.975) - 1.959963984540054).abs() < 1e-14);
+/// ```
+pub fn normal_quantile(probability: f64) -> f64 {
+    match probability {
+        0.0..=1.0 => -std::f64::consts::SQRT_2 * statrs::function::erf::erfc_inv(2.0 * probability),
+        _ => f64::NAN,
+    }
+}
+
 /// The probabilities that a chi-square variable is at most, and at least, `x`; NaN unless `freedom`
 /// is positive.
 ///

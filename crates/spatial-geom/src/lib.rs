@@ -1,6 +1,7 @@
 //! Space, as spatial statistics needs it.
 //!
-//! - [`Window`] is a study region: a rectangle, or polygons with holes. It gives exact edge weights.
+//! - [`Window`] is a study region: a rectangle, polygons with holes, a mask or a box. It gives exact edge
+//!   weights.
 //! - [`Sites`] are locations in one to three dimensions; [`NeighbourIndex`] finds the nearest.
 //! - [`Grid`] and [`Raster`] are regular cells, without and with values.
 //! - [`Contiguity`] turns areas into a [`Graph`] of neighbours.
@@ -52,5 +53,5 @@ pub mod internal {
     pub use crate::pairs::{
         Accumulator, Batch, Column, DistanceBins, PairSearch, nearest_distances,
     };
-    pub use crate::window::{Arcs, Overlaps};
+    pub use crate::window::{Arcs, Overlaps, wrapped_overlap};
 }

@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 
 use crate::Sites;
 use crate::bounds::extent;
+use crate::pairs::square_limit;
 
 const LEAF_SIZE: usize = 16;
 const SERIAL_BELOW: usize = 8192;
@@ -83,9 +84,29 @@ impl NeighbourIndex {
         let point = std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0));
         found.clear();
         if count > 0 && point.iter().all(|coordinate| coordinate.is_finite()) {
-            let mut query = Query { tree: self, point, count, found, worst: f64::INFINITY };
+            let mut query =
+                Query { tree: self, point, count: Some(count), found, worst: f64::INFINITY };
             query.descend(0, self.splits.len(), [0.0; 3]);
         }
+    }
+
+    /// Fills `found` with the sites at most `radius` from `point`, nearest first. Coordinates are taken as
+    /// in [`NeighbourIndex::nearest`].
+    pub fn within(&self, point: &[f64], radius: f64, found: &mut Vec<Neighbour>) {
+        let point = std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0));
+        found.clear();
+        if radius >= 0.0 && point.iter().all(|coordinate| coordinate.is_finite()) {
+            let mut query =
+                Query { tree: self, point, count: None, found, worst: square_limit(radius) };
+            query.descend(0, self.splits.len(), [0.0; 3]);
+            found.sort_unstable_by(|a, b| {
+                self.rank(a).partial_cmp(&self.rank(b)).unwrap_or(Ordering::Equal)
+            });
+        }
+    }
+
+    fn rank(&self, site: &Neighbour) -> (f64, [f64; 3], u32) {
+        (site.square, self.entries[site.position as usize].point, site.index)
     }
 
     /// For each site, the nearest other site; empty if there are fewer than two.
@@ -137,7 +158,8 @@ fn build(entries: &mut [Entry], splits: &mut [Split]) {
 struct Query<'a> {
     tree: &'a NeighbourIndex,
     point: [f64; 3],
-    count: usize,
+    /// None keeps every site within `worst`, in any order.
+    count: Option<usize>,
     found: &'a mut Vec<Neighbour>,
     /// The squared distance that a site must not exceed to be of interest.
     worst: f64,
@@ -171,15 +193,14 @@ impl Query<'_> {
     }
 
     fn offer(&mut self, site: Neighbour) {
-        let key = |site: &Neighbour| (self.tree.entries[site.position as usize].point, site.index);
+        let Some(count) = self.count else { return self.found.push(site) };
         let precedes = |other: &Neighbour| {
             site.square < other.square
-                || site.square == other.square
-                    && key(&site).partial_cmp(&key(other)) == Some(Ordering::Less)
+                || site.square == other.square && self.tree.rank(&site) < self.tree.rank(other)
         };
-        if self.found.len() < self.count {
+        if self.found.len() < count {
             self.found.push(site);
-        } else if !precedes(&self.found[self.count - 1]) {
+        } else if !precedes(&self.found[count - 1]) {
             return;
         }
         let found = self.found.as_mut_slice();
@@ -189,8 +210,8 @@ impl Query<'_> {
             place -= 1;
         }
         found[place] = site;
-        if found.len() == self.count {
-            self.worst = found[self.count - 1].square;
+        if found.len() == count {
+            self.worst = found[count - 1].square;
         }
     }
 }

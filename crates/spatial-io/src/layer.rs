@@ -89,6 +89,11 @@ impl Layer {
         &self.table
     }
 
+    /// The columns, without the shapes.
+    pub fn into_table(self) -> Table {
+        self.table
+    }
+
     /// The coordinate system that the file names, if any.
     pub fn crs(&self) -> Option<&str> {
         self.crs.as_deref()

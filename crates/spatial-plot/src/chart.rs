@@ -2,7 +2,7 @@ use spatial_core::InvalidArgument;
 use spatial_core::internal::check;
 
 use crate::axes::{BOTTOM, Captions, Frame, Span, TICK_SIZE, TOP};
-use crate::colour::{self, BAND, Colour, INK};
+use crate::colour::{self, BAND, Colour, INK, MISSING};
 use crate::scene::{Align, Label, Panel, Pen, Point, Shape};
 use crate::{Error, font};
 
@@ -77,6 +77,16 @@ impl Chart {
         self.with_curve(label, Style::Line(pen), x, y)
     }
 
+    /// Adds a thin grey curve, one of many behind the main ones.
+    pub fn faint_line(
+        self,
+        label: &str,
+        x: impl IntoIterator<Item = f64>,
+        y: impl IntoIterator<Item = f64>,
+    ) -> Self {
+        self.with_curve(label, Style::Line(Pen::solid(MISSING, 0.8)), x, y)
+    }
+
     /// Adds a dashed black curve, such as a theoretical one.
     pub fn reference(
         self,
@@ -134,8 +144,10 @@ impl Chart {
     }
 
     fn next_colour(&self) -> Colour {
-        let is_coloured = |series: &&Series| {
-            matches!(series.style, Style::Points(_) | Style::Line(Pen { dashed: false, .. }))
+        let is_coloured = |series: &&Series| match series.style {
+            Style::Line(pen) => ![INK, MISSING].contains(&pen.colour),
+            Style::Points(_) => true,
+            Style::Band => false,
         };
         colour::series(self.series.iter().filter(is_coloured).count())
     }

@@ -9,15 +9,21 @@ pub(crate) const BAND: Colour = Colour([200, 208, 218]);
 pub(crate) const MISSING: Colour = Colour([190, 190, 190]);
 pub(crate) const WHITE: Colour = Colour([255, 255, 255]);
 
-/// Okabe and Ito's colours, which stay distinct under the common colour deficiencies.
+/// Okabe and Ito's colours, which stay distinct under the common colour deficiencies, then six of Tol's.
 pub(crate) fn series(index: usize) -> Colour {
-    const COLOURS: [[u8; 3]; 6] = [
+    const COLOURS: [[u8; 3]; 12] = [
         [0, 114, 178],
         [213, 94, 0],
         [0, 158, 115],
         [204, 121, 167],
         [230, 159, 0],
         [86, 180, 233],
+        [51, 34, 136],
+        [153, 153, 51],
+        [136, 34, 85],
+        [68, 170, 153],
+        [170, 68, 153],
+        [102, 17, 0],
     ];
     Colour(COLOURS[index % COLOURS.len()])
 }

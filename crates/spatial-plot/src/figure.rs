@@ -1,11 +1,11 @@
-use crate::scene::Panel;
+use crate::scene::Page;
 use crate::{Chart, Error, Map, render};
 
-/// Charts and maps side by side, ready to render.
+/// Rows of charts and maps, ready to render.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Figure {
-    parts: Vec<Part>,
+    rows: Vec<Vec<Part>>,
 }
 
 #[derive(Clone, Debug)]
@@ -15,9 +15,17 @@ enum Part {
 }
 
 impl Figure {
-    /// Adds a chart, a map or another figure on the right.
+    /// Adds a chart, a map or another figure on the right, row by row.
     pub fn beside(mut self, next: impl Into<Self>) -> Self {
-        self.parts.extend(next.into().parts);
+        let next = next.into().rows;
+        self.rows.resize(self.rows.len().max(next.len()), Vec::new());
+        self.rows.iter_mut().zip(next).for_each(|(row, more)| row.extend(more));
+        self
+    }
+
+    /// Adds a chart, a map or another figure underneath.
+    pub fn above(mut self, next: impl Into<Self>) -> Self {
+        self.rows.extend(next.into().rows);
         self
     }
 
@@ -29,7 +37,7 @@ impl Figure {
         render::svg(&self.lay_out()?)
     }
 
-    /// Renders as PNG, 960 pixels high.
+    /// Renders as PNG, 960 pixels high for each row.
     ///
     /// # Errors
     /// Fails as [`Figure::to_svg`] does.
@@ -37,23 +45,24 @@ impl Figure {
         render::png(&self.lay_out()?)
     }
 
-    fn lay_out(&self) -> Result<Vec<Panel>, Error> {
+    fn lay_out(&self) -> Result<Page, Error> {
         let lay_out = |part: &Part| match part {
             Part::Chart(chart) => chart.lay_out(),
             Part::Map(map) => map.lay_out(),
         };
-        self.parts.iter().map(lay_out).collect()
+        let rows = self.rows.iter().map(|row| row.iter().map(lay_out).collect());
+        rows.collect::<Result<_, _>>().map(Page::new)
     }
 }
 
 impl From<Chart> for Figure {
     fn from(chart: Chart) -> Self {
-        Self { parts: vec![Part::Chart(chart)] }
+        Self { rows: vec![vec![Part::Chart(chart)]] }
     }
 }
 
 impl From<Map> for Figure {
     fn from(map: Map) -> Self {
-        Self { parts: vec![Part::Map(map)] }
+        Self { rows: vec![vec![Part::Map(map)]] }
     }
 }

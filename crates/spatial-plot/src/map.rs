@@ -6,7 +6,7 @@ use spatial_geom::{Graph, Raster, Sites, Window};
 use crate::axes::{BOTTOM, Captions, Frame, LABEL_SIZE, Span, TICK_SIZE, TOP, widest};
 use crate::colour::{self, Colour, GROUND, INK, MISSING, MUTED, WHITE};
 use crate::scene::{Align, Label, Panel, Pen, Shape, dot_radius};
-use crate::{Error, Palette};
+use crate::{Error, Palette, font};
 
 const GREATEST_WIDTH: f64 = 640.0;
 /// A raster is thinned to this many cells a side, which is more than the picture has pixels.
@@ -32,6 +32,7 @@ enum Layer {
     Ground(Rings),
     Lines(Rings, Pen),
     Points(Vec<[f64; 2]>),
+    Class(String, Vec<[f64; 2]>, Colour),
     ValuedPoints(Vec<([f64; 2], f64)>),
     Choropleth(Vec<(Rings, f64)>),
     Raster(Raster),
@@ -83,6 +84,23 @@ impl Map {
     /// Adds black dots.
     pub fn points(self, sites: &Sites) -> Self {
         self.with(Layer::Points(sites.iter().map(|[x, y, _]| [x, y]).collect()))
+    }
+
+    /// Adds one class of dots in the next colour, with an entry in the key.
+    pub fn labelled_points(self, label: impl Into<String>, sites: &Sites) -> Self {
+        let colour = colour::series(self.classes().count());
+        self.with(Layer::Class(
+            label.into(),
+            sites.iter().map(|[x, y, _]| [x, y]).collect(),
+            colour,
+        ))
+    }
+
+    fn classes(&self) -> impl Iterator<Item = (&str, usize, Colour)> {
+        self.layers.iter().filter_map(|layer| match layer {
+            Layer::Class(label, points, colour) => Some((label.as_str(), points.len(), *colour)),
+            _ => None,
+        })
     }
 
     /// Adds dots coloured by a value for each site.
@@ -148,10 +166,12 @@ impl Map {
         } else {
             self.colour_bar(&frame, scale)
         };
+        let (key, right) = self.key(right);
         let width = (right + 28.0).max(400.0);
         let mut shapes = frame.shapes(&self.captions, width, false);
-        self.layers.iter().for_each(|layer| layer.draw(&frame, &paint, &mut shapes));
-        shapes.extend(bar);
+        let radius = dot_radius(self.classes().map(|(_, points, _)| points).sum());
+        self.layers.iter().for_each(|layer| layer.draw(&frame, &paint, radius, &mut shapes));
+        shapes.extend(bar.into_iter().chain(key));
         Ok(Panel { width, shapes })
     }
 
@@ -166,6 +186,20 @@ impl Map {
             [x, y].map(|span| span.widened(((140.0 / zoom - span.length()) / 2.0).max(0.0)));
         let size = [x.length() * zoom, y.length() * zoom];
         Frame::new(x, y, size, TOP.midpoint(BOTTOM - size[1]))
+    }
+
+    /// The shapes of the key to the classes, to the right of `left`, and their right edge.
+    fn key(&self, left: f64) -> (Vec<Shape>, f64) {
+        let (mut shapes, mut right) = (Vec::new(), left);
+        let step = ((BOTTOM - TOP) / self.classes().count() as f64).min(18.0);
+        for (row, (label, _, colour)) in self.classes().enumerate() {
+            let y = TOP + 8.0 + step * row as f64;
+            shapes.push(Shape::Dots { centres: vec![[left + 18.0, y]], radius: 4.0, colour });
+            let text = Label::new(label, [left + 28.0, y + 4.0], Align::Start, TICK_SIZE);
+            shapes.push(Shape::Text(text.within(160.0)));
+            right = right.max(left + 16.0 + font::width(label, TICK_SIZE).min(160.0));
+        }
+        (shapes, right)
     }
 
     /// The bar's shapes and their right edge.
@@ -198,7 +232,7 @@ impl Layer {
     fn points(&self) -> Vec<[f64; 2]> {
         match self {
             Self::Ground(rings) | Self::Lines(rings, _) => rings.concat(),
-            Self::Points(points) => points.clone(),
+            Self::Points(points) | Self::Class(_, points, _) => points.clone(),
             Self::ValuedPoints(points) => points.iter().map(|point| point.0).collect(),
             Self::Choropleth(areas) => areas.iter().flat_map(|area| area.0.concat()).collect(),
             Self::Raster(raster) => corners(raster).to_vec(),
@@ -207,14 +241,20 @@ impl Layer {
 
     fn values(&self) -> Vec<f64> {
         match self {
-            Self::Ground(_) | Self::Lines(..) | Self::Points(_) => Vec::new(),
+            Self::Ground(_) | Self::Lines(..) | Self::Points(_) | Self::Class(..) => Vec::new(),
             Self::ValuedPoints(points) => points.iter().map(|point| point.1).collect(),
             Self::Choropleth(areas) => areas.iter().map(|area| area.1).collect(),
             Self::Raster(raster) => raster.values().iter().copied().collect(),
         }
     }
 
-    fn draw(&self, frame: &Frame, paint: &dyn Fn(f64) -> Option<Colour>, shapes: &mut Vec<Shape>) {
+    fn draw(
+        &self,
+        frame: &Frame,
+        paint: &dyn Fn(f64) -> Option<Colour>,
+        class_radius: f64,
+        shapes: &mut Vec<Shape>,
+    ) {
         let place = |rings: &Rings| {
             let finite = |point: &&[f64; 2]| point.iter().all(|c| c.is_finite());
             rings
@@ -230,6 +270,11 @@ impl Layer {
             Self::Points(points) => {
                 shapes.push(Shape::dots(points.iter().map(|&p| frame.place(p)), INK))
             }
+            Self::Class(_, points, colour) => shapes.push(Shape::Dots {
+                centres: points.iter().map(|&p| frame.place(p)).collect(),
+                radius: class_radius.max(1.0),
+                colour: *colour,
+            }),
             Self::ValuedPoints(points) => {
                 let radius = 1.3 * dot_radius(points.len());
                 shapes.extend(points.iter().map(|&(point, value)| Shape::Dots {

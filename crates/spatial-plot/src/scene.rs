@@ -109,3 +109,29 @@ pub(crate) struct Panel {
 }
 
 pub(crate) const HEIGHT: f64 = 480.0;
+
+/// Panels, each with the place of its top left corner.
+#[derive(Debug)]
+pub(crate) struct Page {
+    pub(crate) size: [f64; 2],
+    pub(crate) panels: Vec<(Point, Panel)>,
+}
+
+impl Page {
+    /// Each column is as wide as its widest panel.
+    pub(crate) fn new(rows: Vec<Vec<Panel>>) -> Self {
+        let width = |column: usize| {
+            rows.iter().filter_map(|row| Some(row.get(column)?.width)).reduce(f64::max)
+        };
+        let widths: Vec<f64> = (0..).map_while(width).collect();
+        let size = [widths.iter().sum::<f64>().ceil(), HEIGHT * rows.len() as f64];
+        let mut panels = Vec::new();
+        for (row, parts) in rows.into_iter().enumerate() {
+            let corner = |column: usize| {
+                [widths[..column].iter().fold(0.0, |left, width| left + width), HEIGHT * row as f64]
+            };
+            panels.extend((0..).map(corner).zip(parts));
+        }
+        Self { size, panels }
+    }
+}

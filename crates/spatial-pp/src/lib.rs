@@ -1,13 +1,20 @@
 //! Spatial point patterns: summaries, tests and simulation.
 //!
-//! - A [`PointPattern`] is some points and the [`Window`] in which they were looked for.
+//! - A [`PointPattern`] is some points, perhaps with types and marks, and the [`Window`] in which they were
+//!   looked for: a rectangle, polygons, a mask or a box.
 //! - [`KFunction`], [`LFunction`] and [`PairCorrelation`] measure clustering at each distance, as a
-//!   [`SummaryFunction`]. [`GFunction`], [`FFunction`] and [`JFunction`] do so from nearest neighbours.
-//! - [`KernelIntensity`] maps a varying intensity, which an [`Intensity`] takes out of K, L and g.
+//!   [`SummaryFunction`], and [`SecondMoment`] in each direction. [`GFunction`], [`FFunction`] and
+//!   [`JFunction`] do so from nearest neighbours, and [`FourSummaries`] gives F, G, J and K at once.
+//! - [`KernelIntensity`] maps a varying intensity, which an [`Intensity`] takes out of any of those, or
+//!   by which [`RescaledF`] and [`RescaledG`] rescale distances.
+//! - The methods `cross` and `dot` relate types, and [`RelativeRisk`] maps their proportions.
+//! - [`MarkCorrelation`], [`KFunction::mark_weighted`] and [`NeighbourMarks`] relate numeric marks.
+//!   [`MarkDeviation`] and [`CloseMarksTest`] test whether they depend on the locations.
+//! - A [`Tabulator`] summarises every pair of types, and every pattern of a [`PatternSet`].
 //! - [`QuadratTest`], [`ClarkEvans`] and [`BarnardTest`] test a single number.
 //! - [`Poisson`] and [`Binomial`] simulate complete spatial randomness.
-//! - [`EnvelopeTest`] compares any [`Summary`] with simulations of any [`NullModel`]. Both traits are
-//!   open to your own types.
+//! - [`EnvelopeTest`] compares any [`Summary`] with simulations of any [`NullModel`], such as [`Csr`],
+//!   [`RandomLabels`] or [`ToroidalShift`]. Both traits are open to your own types.
 //!
 //! ```
 //! use spatial_pp::{Csr, EnvelopeTest, LFunction, PointPattern, Sites, Window};
@@ -20,28 +27,46 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+//!
+//! The default feature `geostat` adds what needs a Gaussian field: the null model of correlated marks.
+
+mod ball;
+mod batch;
 mod error;
 mod inference;
 mod intensity;
+mod marks;
+mod nearest;
+mod pairs;
 mod pattern;
 mod simulate;
 mod summary;
 
+pub use batch::{PatternSet, SummaryEntry, SummaryTable, Tabulator};
 pub use error::Error;
 pub use inference::{
-    BarnardTest, ClarkEvans, ClarkEvansCorrection, Csr, EnvelopeTest, NullModel, PatternTest,
-    QuadratTest, SummaryEnvelope,
+    BarnardTest, ClarkEvans, ClarkEvansCorrection, Csr, EnvelopeTest, IndependentTypes, NullModel,
+    PatternTest, QuadratTest, RandomLabels, SummaryEnvelope, ToroidalShift,
 };
 pub use intensity::{
-    Bandwidth, Intensity, IntensityCorrection, Kernel, KernelIntensity, SmoothedIntensity,
+    Bandwidth, Intensity, IntensityCorrection, Kernel, KernelIntensity, RelativeRisk,
+    SmoothedIntensity, TypeProbabilities,
+};
+#[cfg(feature = "geostat")]
+pub use marks::GeostatisticalMarks;
+pub use marks::{
+    CloseMarksTest, MarkCorrelation, MarkDeviation, NeighbourIndices, NeighbourMarks, TestFunction,
 };
 pub use ndarray;
+pub use nearest::{
+    Censoring, FFunction, FourFunctions, FourSummaries, GFunction, JFunction, RescaledF, RescaledG,
+};
 pub use pattern::PointPattern;
 pub use simulate::{Binomial, Poisson};
 pub use spatial_core::{Monitor, Seed, Stream, Warning, WarningKind};
-pub use spatial_geom::{Raster, Sites, Window};
+pub use spatial_geom::{Bounds, Grid, Raster, Sites, Window};
 pub use spatial_mcmc::{Alternative, Envelope, EnvelopeKind, EnvelopeRule, Replicates};
 pub use summary::{
-    Censoring, Correction, Divisor, FFunction, GFunction, JFunction, KFunction, LFunction,
-    PairCorrelation, Radii, Summary, SummaryFunction,
+    Correction, Divisor, KFunction, LFunction, MomentDensity, PairCorrelation, Radii, SecondMoment,
+    Summary, SummaryFunction,
 };

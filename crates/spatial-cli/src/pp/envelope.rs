@@ -1,19 +1,20 @@
 //! `spatial pp envelope`.
 
 use clap::{Args, ValueEnum};
-use serde_json::{Map, Value};
+use serde_json::{Value, json};
+use spatial_core::Warning;
 use spatial_plot::Figure;
-use spatial_pp::{
-    Csr, EnvelopeKind, EnvelopeRule, EnvelopeTest, NullModel, Poisson, SummaryEnvelope,
-};
+use spatial_pp::{EnvelopeKind, EnvelopeRule, EnvelopeTest, SummaryEnvelope};
 
-use super::function::FunctionOptions;
-use super::pattern::{NamedPattern, PatternOptions};
-use super::summary::{chart, csv};
+use super::analysis::{self, Analysis, Columns};
+use super::curves;
+use super::estimator::Estimator;
+use super::function::{Function, FunctionOptions};
+use super::null::NullOptions;
+use super::pattern::{Captions, PatternOptions};
 use crate::context::Context;
 use crate::failure::Failure;
 use crate::options::{self, Side};
-use crate::report::{Report, fields};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Test {
@@ -26,14 +27,6 @@ enum Test {
     Dclf,
     /// A band at each distance, without a p-value
     Pointwise,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Null {
-    /// As many uniform points as the data have, which makes the test exact
-    Csr,
-    /// A Poisson number of uniform points, at the data's intensity
-    Poisson,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -57,12 +50,12 @@ pub(crate) struct Options {
     /// The kind of envelope
     #[arg(long, default_value = "rank")]
     test: Test,
-    /// The curve from which mad and dclf measure deviations
-    #[arg(long, default_value = "theoretical")]
-    reference: Reference,
-    /// What to simulate [default: csr, or with --inhom independent points from the smoothed intensity]
+    /// The curve from which mad and dclf measure deviations [default: theoretical for uniform or smoothed
+    /// points, and otherwise mean]
     #[arg(long)]
-    null: Option<Null>,
+    reference: Option<Reference>,
+    #[command(flatten)]
+    null: NullOptions,
     /// The significance level
     #[arg(long, default_value_t = 0.05, value_parser = options::probability)]
     level: f64,
@@ -76,58 +69,85 @@ pub(crate) struct Options {
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         context.expect_output(&["csv"])?;
-        self.function.check()?;
-        if self.function.has_given_intensity() {
-            return Err(Failure::usage(
-                "an envelope estimates the intensity again in each simulation; use --inhom, not --intensity",
-            ));
-        }
-        let data = self.pattern.load(context)?;
-        let summary = self.function.summary(&data, context)?;
-        let null: Box<dyn NullModel> = match (self.null, self.function.smoother()) {
-            (None, Some(smoother)) => {
-                Box::new(smoother.monitor(&context.monitor).fit(&data.pattern)?)
-            }
-            (None | Some(Null::Csr), _) => Box::new(Csr::new()),
-            (Some(Null::Poisson), _) => Box::new(Poisson::new(data.pattern.intensity())),
-        };
+        let marks = self.function.marks();
+        check_curve(&self.function)?;
+        self.null.check(&self.function, marks)?;
+        let data = self.pattern.load(marks, context)?;
+        let estimator = Estimator::new(&self.function, &data, context)?;
         let rule = EnvelopeRule::new(match self.test {
             Test::Rank => EnvelopeKind::Rank,
             Test::Mad => EnvelopeKind::MaximumDeviation,
             Test::Dclf => EnvelopeKind::IntegratedDeviation,
             Test::Pointwise => EnvelopeKind::Pointwise,
         });
+        let against_mean = self
+            .reference
+            .map_or(self.null.keeps_pattern(marks), |chosen| matches!(chosen, Reference::Mean));
         let test = EnvelopeTest::new(self.nsim)
             .rule(rule.level(self.level).alternative(self.alternative.into()))
-            .against_theory(matches!(self.reference, Reference::Theoretical))
-            .seed(context.seed())
-            .monitor(&context.monitor)
-            .run(&data.pattern, &*summary, &*null)?;
-        context.warn(test.warnings());
-        context.deliver(&Tested { data, test })
+            .against_theory(!against_mean)
+            .seed(context.seed());
+        context.warn(&self.null.advice(&self.function));
+        analysis::run(&data, context, |pattern, monitor| {
+            let null = self.null.model(&self.function, pattern, monitor)?;
+            Ok(Enveloped {
+                test: test.clone().monitor(monitor).run(pattern, &estimator, &*null)?,
+                against_mean,
+            })
+        })
     }
 }
 
-struct Tested {
-    data: NamedPattern,
-    test: SummaryEnvelope,
+/// Checks the options of a function that is to be tested.
+pub(super) fn check_curve(function: &FunctionOptions) -> Result<(), Failure> {
+    if matches!(function.function(), Function::All | Function::Moment) {
+        return Err(Failure::usage(
+            "a test needs a single curve, so --fun all and moment go only with `pp summary`",
+        ));
+    }
+    function.check()
 }
 
-impl Report for Tested {
+pub(super) struct Enveloped {
+    pub(super) test: SummaryEnvelope,
+    pub(super) against_mean: bool,
+}
+
+impl Analysis for Enveloped {
+    fn warnings(&self) -> Vec<Warning> {
+        self.test.warnings().to_vec()
+    }
+
     fn text(&self) -> String {
-        format!("{}\n{}", self.data.pattern, self.test)
+        self.test.to_string()
     }
 
-    fn json(&self) -> Result<Map<String, Value>, Failure> {
-        fields(self.data.json(), &self.test)
+    fn headline(&self) -> Vec<(&'static str, f64)> {
+        let values =
+            [("statistic", self.test.envelope().statistic()), ("p_value", self.test.p_value())];
+        values.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        (format == "csv").then(|| csv(self.test.observed(), Some(self.test.envelope()))).transpose()
+    fn json(&self) -> Result<Value, Failure> {
+        Ok(json!(self.test))
     }
 
-    fn figure(&self, context: &Context) -> Result<Figure, Failure> {
-        let chart = chart(self.test.observed(), Some(self.test.envelope()), context);
-        Ok(Figure::from(self.data.map(context)).beside(chart))
+    fn columns(&self) -> Columns {
+        let rows = self.test.observed().radii().len();
+        let verdict =
+            self.headline().into_iter().map(|(name, value)| (name.into(), vec![value; rows]));
+        curves::columns(self.test.observed(), Some(self.test.envelope()))
+            .into_iter()
+            .chain(verdict)
+            .collect()
+    }
+
+    fn figure(&self, map: Figure, _: &Captions, context: &Context) -> Figure {
+        map.beside(curves::envelope_chart(
+            self.test.observed(),
+            self.test.envelope(),
+            self.against_mean,
+            context,
+        ))
     }
 }

@@ -1,12 +1,21 @@
 //! `spatial pp`.
 
+mod analysis;
+mod curves;
 mod density;
 mod envelope;
+mod estimator;
 mod function;
+mod null;
 mod pattern;
+mod risk;
 mod simulate;
+mod smoothing;
 mod summary;
+mod surfaces;
+mod tabulated;
 mod test;
+mod window;
 
 use clap::Subcommand;
 
@@ -18,6 +27,7 @@ pub(crate) enum Command {
     Summary(summary::Options),
     Envelope(envelope::Options),
     Density(density::Options),
+    Risk(risk::Options),
     Test(test::Options),
     Simulate(simulate::Options),
 }
@@ -28,6 +38,7 @@ impl Command {
             Self::Summary(options) => options.run(context),
             Self::Envelope(options) => options.run(context),
             Self::Density(options) => options.run(context),
+            Self::Risk(options) => options.run(context),
             Self::Test(options) => options.run(context),
             Self::Simulate(options) => options.run(context),
         }

@@ -1,138 +1,230 @@
-//! A point pattern and its window, from the command line.
+//! One point pattern or many, from the command line.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
-use spatial_core::internal::text::count;
+use spatial_core::internal::text::{count, natural_order};
 use spatial_core::{Table, Warning, WarningKind};
-use spatial_geom::{Bounds, Sites, Window};
+use spatial_geom::Sites;
 use spatial_plot::Map;
-use spatial_pp::PointPattern;
+use spatial_pp::{PatternSet, PointPattern};
 
+use super::window::{WindowChoice, Windows, window_json};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::input::{CoordinateOptions, in_file, same_system};
+use crate::input::CoordinateOptions;
 use crate::options;
 
-#[derive(Clone)]
-pub(super) enum WindowChoice {
-    Rectangle(Bounds),
-    Hull,
-    File(PathBuf),
-}
-
-impl WindowChoice {
-    pub(super) fn parse(text: &str) -> Result<Self, String> {
-        let is_list = text.contains(',') && !std::path::Path::new(text).exists();
-        match text {
-            "hull" => Ok(Self::Hull),
-            _ if is_list => options::rectangle(text).map(Self::Rectangle),
-            _ => Ok(Self::File(text.into())),
-        }
-    }
-
-    /// `data` are the points, if there are any, and their coordinate system.
-    pub(super) fn resolve(
-        &self,
-        data: Option<(&Sites, Option<&str>)>,
-        context: &mut Context,
-    ) -> Result<Window, Failure> {
-        match (self, data) {
-            (Self::Rectangle(bounds), _) => Ok(Window::rectangle(bounds.x(), bounds.y())?),
-            (Self::Hull, Some((sites, _))) => {
-                Window::convex_hull(sites).map_err(|_| no_area(sites))
-            }
-            (Self::Hull, None) => Err(Failure::usage(
-                "there are no points to take the hull of; give a rectangle or a file",
-            )),
-            (Self::File(path), _) => {
-                let layer = context.read(path)?;
-                same_system(data.and_then(|(_, crs)| crs), &layer, path)?;
-                layer.window().map_err(|error| in_file(error, path))
-            }
-        }
-    }
-}
-
-fn no_area(sites: &Sites) -> Failure {
-    let points = count(sites.len(), "point");
-    Failure::data(format!(
-        "too few points to enclose an area: the file has {points}, with none out of line; add points, or give --window"
-    ))
-}
+/// Beyond this many types a map's colours would repeat.
+const COLOURS: usize = 12;
 
 #[derive(Args)]
+#[command(next_help_heading = "The pattern")]
 pub(super) struct PatternOptions {
     /// The points, as CSV or GeoJSON
     file: PathBuf,
-    /// Where points were looked for: xmin,xmax,ymin,ymax, a file of polygons, or hull [default: the
-    /// points' bounding rectangle]
+    /// Where points were looked for: xmin,xmax,ymin,ymax[,zmin,zmax], a file of polygons, an .asc mask, or
+    /// hull [default: the points' bounding rectangle]
     #[arg(long, allow_hyphen_values = true, value_parser = WindowChoice::parse)]
     window: Option<WindowChoice>,
+    /// The column of each point's type, or for a mark statistic its number
+    #[arg(long, value_name = "COL")]
+    pub(super) marks: Option<String>,
+    /// Use only the points of this type
+    #[arg(long = "type", value_name = "TYPE", requires = "marks")]
+    pub(super) only: Option<String>,
+    /// Analyse one pattern for each value of this column. A window file with the same column gives each
+    /// its own window
+    #[arg(long, value_name = "COL")]
+    pub(super) by: Option<String>,
     /// Leave out the points that are outside the window, with a warning
     #[arg(long)]
     drop_outside: bool,
+    /// Keep only the first point of each type at each location
+    #[arg(long)]
+    merge_duplicates: bool,
+    /// Move each point that coincides with an earlier one by up to this distance
+    #[arg(long, value_name = "R", conflicts_with = "merge_duplicates", value_parser = options::positive)]
+    jitter: Option<f64>,
     #[command(flatten)]
     coordinates: CoordinateOptions,
 }
 
-/// A pattern, and what to call it and its axes.
-pub(super) struct NamedPattern {
-    pub(super) pattern: PointPattern,
-    name: String,
+/// What an analysis does with --marks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Marks {
+    Types,
+    Numbers,
+    Unused,
+}
+
+pub(super) enum Patterns {
+    One(PointPattern),
+    Many { by: String, set: PatternSet },
+}
+
+/// The patterns of a file, and what to call it and its axes.
+pub(super) struct Data {
+    pub(super) patterns: Patterns,
+    pub(super) captions: Captions,
+    /// The file's rows, to which the patterns' source rows refer.
+    pub(super) table: Table,
+}
+
+pub(super) struct Captions {
+    pub(super) name: String,
     axes: Vec<String>,
-    table: Table,
+    marks: String,
 }
 
 impl PatternOptions {
-    pub(super) fn load(&self, context: &mut Context) -> Result<NamedPattern, Failure> {
-        if self.coordinates.z.is_some() {
-            return Err(Failure::usage("point patterns are planar; leave out --z"));
-        }
+    fn check(&self, marks: Marks) -> Result<(), Failure> {
+        Err(Failure::usage(match (marks, &self.marks, &self.only) {
+            (Marks::Types, None, _) => "this analysis needs types; name their column with --marks",
+            (Marks::Numbers, None, _) => {
+                "this analysis needs numeric marks; name their column with --marks"
+            }
+            (Marks::Types | Marks::Numbers, _, Some(_)) => {
+                "--type goes only with analyses of unmarked points; leave it out"
+            }
+            _ => return Ok(()),
+        }))
+    }
+
+    pub(super) fn load(&self, marks: Marks, context: &mut Context) -> Result<Data, Failure> {
+        self.check(marks)?;
         let layer = context.read(&self.file)?;
         let located = self.coordinates.locate(&layer, &self.file, context)?;
-        context.warn(&self.coordinates.unused_z(&layer, &[]));
-        let (axes, sites) = (located.names().to_vec(), located.into_sites());
-        let window = match &self.window {
-            Some(choice) => choice.resolve(Some((&sites, layer.crs())), context)?,
-            None => {
-                let window = Window::bounding(&sites).map_err(|_| no_area(&sites))?;
-                let message = format!(
-                    "no --window was given, so the points' bounding {window} is assumed; any part of it \
-                     that was not surveyed will look like clustering"
-                );
-                context.warn([&Warning::new(WarningKind::Assumption, message)]);
-                window
-            }
+        let columns = Vec::from_iter(self.marks.iter().chain(&self.by).map(String::as_str));
+        context.warn(&self.coordinates.unused_z(&layer, &columns));
+        let name = self.file.file_stem().unwrap_or_default().to_string_lossy().into();
+        let captions = Captions {
+            name,
+            axes: located.names().to_vec(),
+            marks: self.marks.clone().unwrap_or_default(),
         };
-        let build =
-            if self.drop_outside { PointPattern::clipped } else { PointPattern::from_sites };
-        let pattern = build(sites, window)
-            .map_err(|error| Failure::from(error).see("--drop-outside").within(&self.file))?;
-        Ok(NamedPattern {
-            pattern,
-            name: self.file.file_stem().unwrap_or_default().to_string_lossy().into(),
-            table: layer.table().clone(),
-            axes,
-        })
+        let windows = self
+            .window
+            .as_ref()
+            .map(|choice| choice.read(layer.crs(), self.by.as_deref(), context));
+        let (windows, mut sites) =
+            (windows.transpose()?.unwrap_or(Windows::Bounding), located.into_sites());
+        if windows.dimensions().is_some_and(|dimensions| dimensions != sites.dimensions()) {
+            return Err(Failure::usage(
+                "--z goes with a box, --window xmin,xmax,ymin,ymax,zmin,zmax, and a box with --z",
+            ));
+        }
+        context.is_solid = sites.dimensions() == 3;
+        let table = layer.into_table();
+        let in_file = |failure: Failure| failure.within(&self.file);
+        if !columns.is_empty() {
+            let (complete, dropped) =
+                table.drop_incomplete(&columns).map_err(|error| in_file(error.into()))?;
+            let rows = sites.rows(0..sites.len());
+            sites = sites.filter(|index| {
+                complete.source_rows().binary_search(&rows.indices()[index]).is_ok()
+            });
+            context.warn(&dropped);
+        }
+        if let (Marks::Unused, Some(column), None) = (marks, &self.marks, &self.only) {
+            let message = format!(
+                "this analysis takes all points together, whatever their `{column}`; --type picks one type"
+            );
+            context.warn([&Warning::new(WarningKind::InputIgnored, message)]);
+        }
+        let patterns = self.split(sites, &table, &windows, marks, context).map_err(in_file)?;
+        Ok(Data { patterns, captions, table })
+    }
+
+    fn split(
+        &self,
+        sites: Sites,
+        table: &Table,
+        windows: &Windows,
+        marks: Marks,
+        context: &mut Context,
+    ) -> Result<Patterns, Failure> {
+        let column = self.marks.as_deref();
+        let numbers = column
+            .filter(|_| marks == Marks::Numbers)
+            .map(|name| table.numbers(name))
+            .transpose()?;
+        let types = column.filter(|_| marks == Marks::Types || self.only.is_some());
+        let (types, seed) = (types.map(|name| table.text(name)).transpose()?, context.seed());
+        let build = |sites: Sites, window| -> Result<PointPattern, Failure> {
+            let make =
+                if self.drop_outside { PointPattern::clipped } else { PointPattern::from_sites };
+            let mut pattern =
+                make(sites, window).map_err(|error| Failure::from(error).see("--drop-outside"))?;
+            let rows = column.map(|_| pattern.sites().rows(0..pattern.len())).unwrap_or_default();
+            if let Some(numbers) = &numbers {
+                pattern = pattern.with_marks(rows.indices().iter().map(|&row| numbers[row]))?;
+            }
+            if let Some(types) = &types {
+                pattern = pattern.with_types(
+                    rows.indices().iter().map(|&row| types[row].as_deref().unwrap_or_default()),
+                )?;
+            }
+            if let Some(name) = self.only.as_deref() {
+                // One of many patterns may well lack the type.
+                let none = |error| {
+                    if self.by.is_some() { Ok(pattern.filter(|_| false)) } else { Err(error) }
+                };
+                pattern = pattern.of_type(name).or_else(none)?;
+            }
+            Ok(match self.jitter {
+                Some(radius) => pattern.with_jittered_duplicates(radius, seed)?,
+                None if self.merge_duplicates => pattern.without_duplicates(),
+                None => pattern,
+            })
+        };
+        let Some(by) = self.by.clone() else {
+            let window = windows.of("", &sites).map_err(Failure::data)?;
+            context.warn(&windows.assumption(|| format!("the points' bounding {window}")));
+            return Ok(Patterns::One(build(sites, window)?));
+        };
+        context.warn(&windows.assumption(|| "each pattern's bounding rectangle".into()));
+        let mut set = PatternSet::new();
+        for (name, sites) in groups(&sites, &table.text(&by)?, windows)? {
+            set = match windows.of(&name, &sites) {
+                Ok(window) => set.with(name, build(sites, window)?),
+                Err(reason) => set.with_missing(name, reason),
+            };
+        }
+        Ok(Patterns::Many { by, set })
     }
 }
 
-impl NamedPattern {
-    /// A column's value at each point.
-    pub(super) fn column(&self, name: &str) -> Result<Vec<f64>, Failure> {
-        let rows = self.pattern.sites().rows(0..self.pattern.len());
-        let kept = self.table.filter(|row| rows.indices().binary_search(&row).is_ok());
-        Ok(kept.finite_numbers(name)?.into_owned())
+/// The sites of each name, in order. A name that has only a window has none.
+fn groups(
+    sites: &Sites,
+    names: &[Option<String>],
+    windows: &Windows,
+) -> Result<Vec<(String, Sites)>, Failure> {
+    let mut members: HashMap<&str, Vec<usize>> = HashMap::new();
+    for (index, &row) in sites.rows(0..sites.len()).indices().iter().enumerate() {
+        members.entry(names[row].as_deref().unwrap_or_default()).or_default().push(index);
     }
-
-    pub(super) fn json(&self) -> Value {
-        json!({"points": self.pattern.len(), "intensity": self.pattern.intensity(), "window": window_json(self.pattern.window())})
+    if let Windows::Own(windows) = windows {
+        windows.keys().for_each(|name| _ = members.entry(name).or_default());
     }
+    let mut members = Vec::from_iter(members);
+    members.sort_by(|a, b| natural_order(a.0, b.0));
+    let group = |(name, indices): (&str, Vec<usize>)| {
+        let axes = [sites.x(), sites.y(), sites.z()].into_iter().take(sites.dimensions());
+        let own = Sites::from_axes(
+            axes.map(|axis| Vec::from_iter(indices.iter().map(|&index| axis[index]))),
+        )?;
+        Ok((name.into(), own.with_source_rows(sites.rows(indices).indices())?))
+    };
+    members.into_iter().map(group).collect()
+}
 
-    pub(super) fn map(&self, context: &Context) -> Map {
-        with_pattern(self.blank_map(&self.name, context), &self.pattern)
+impl Captions {
+    pub(super) fn map(&self, title: &str, pattern: &PointPattern, context: &Context) -> Map {
+        with_pattern(self.blank_map(title, context).legend(&self.marks), pattern)
     }
 
     pub(super) fn blank_map(&self, title: &str, context: &Context) -> Map {
@@ -141,10 +233,31 @@ impl NamedPattern {
     }
 }
 
-pub(super) fn window_json(window: &Window) -> Value {
-    json!({"x": window.bounds().x(), "y": window.bounds().y(), "area": window.area(), "rectangle": window.is_rectangle()})
+pub(super) fn pattern_json(pattern: &PointPattern) -> Value {
+    let mut json = json!({"points": pattern.len(), "intensity": pattern.intensity(), "window": window_json(pattern.window())});
+    if !pattern.type_names().is_empty() {
+        json["types"] = pattern.type_names().iter().cloned().zip(pattern.type_counts()).collect();
+    }
+    json
 }
 
 pub(super) fn with_pattern(map: Map, pattern: &PointPattern) -> Map {
-    map.subtitle(count(pattern.len(), "point")).window(pattern.window()).points(pattern.sites())
+    let view = if pattern.window().dimensions() == 3 { ", seen from above" } else { "" };
+    let map = map.subtitle(count(pattern.len(), "point") + view).window(pattern.window());
+    let mut types = Vec::from_iter(
+        pattern.type_names().iter().zip(pattern.type_counts()).filter(|(_, count)| *count > 0),
+    );
+    // Rare types go on top.
+    types.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let add = |map: Map, (name, _): (&String, usize)| {
+        map.labelled_points(
+            name,
+            &pattern.sites().filter(|index| pattern.type_of(index) == Some(name)),
+        )
+    };
+    match pattern.marks() {
+        Some(marks) => map.valued_points(pattern.sites(), marks.iter().copied()),
+        None if (1..=COLOURS).contains(&types.len()) => types.into_iter().fold(map, add),
+        None => map.points(pattern.sites()),
+    }
 }

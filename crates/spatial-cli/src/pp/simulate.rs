@@ -10,7 +10,8 @@ use spatial_mcmc::MonteCarlo;
 use spatial_plot::Figure;
 use spatial_pp::{Binomial, Error, PointPattern, Poisson};
 
-use super::pattern::{WindowChoice, window_json, with_pattern};
+use super::pattern::with_pattern;
+use super::window::{WindowChoice, Windows, window_json};
 use crate::context::Context;
 use crate::failure::Failure;
 use crate::options;
@@ -38,7 +39,7 @@ pub(crate) struct Options {
     /// Its parameters
     #[arg(long, value_name = "NAME=VALUE,...", required = true, value_delimiter = ',', value_parser = parameter)]
     param: Vec<(String, f64)>,
-    /// xmin,xmax,ymin,ymax, or a file of polygons
+    /// xmin,xmax,ymin,ymax[,zmin,zmax], a file of polygons, or an .asc mask
     #[arg(long, default_value = "0,1,0,1", allow_hyphen_values = true, value_parser = WindowChoice::parse)]
     window: WindowChoice,
     /// The number of patterns
@@ -54,7 +55,11 @@ fn parameter(text: &str) -> Result<(String, f64), String> {
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         context.expect_output(&["csv", "geojson"])?;
-        let window = &self.window.resolve(None, context)?;
+        let Windows::Shared(window) = &self.window.read(None, None, context)? else {
+            return Err(Failure::usage(
+                "there are no points to take the hull of; give a rectangle or a file",
+            ));
+        };
         type Draw<'a> = Box<dyn Fn(&mut Stream) -> Result<PointPattern, Error> + Sync + 'a>;
         let (process, expected, draw): (String, f64, Draw<'_>) =
             match (self.model, self.param.as_slice()) {
@@ -63,7 +68,7 @@ impl Options {
                 {
                     (
                         format!("Poisson process of intensity {}", number(intensity)),
-                        intensity * window.area(),
+                        intensity * window.size(),
                         Box::new(move |stream| Poisson::new(intensity).simulate(window, stream)),
                     )
                 }
@@ -131,28 +136,25 @@ impl Report for Simulated {
     }
 
     fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        let sites = Sites::from_points(
-            self.patterns.iter().flat_map(|p| p.sites().iter()).map(|[x, y, _]| [x, y]),
-        )?;
+        let sites = Sites::from_points(self.patterns.iter().flat_map(|p| p.sites().iter()))?;
         let numbers = self
             .patterns
             .iter()
             .zip(1u32..)
             .flat_map(|(p, k)| std::iter::repeat_n(f64::from(k), p.len()));
-        let all = [
-            ("x", sites.x().to_vec()),
-            ("y", sites.y().to_vec()),
-            ("simulation", numbers.collect()),
-        ];
+        let axes = [("x", sites.x()), ("y", sites.y()), ("z", sites.z())]
+            .into_iter()
+            .take(self.window.dimensions());
+        let all = axes
+            .map(|(name, values)| (name, values.to_vec()))
+            .chain([("simulation", numbers.collect())]);
         Ok(Some(match format {
             "csv" => columns(all)?.to_csv(),
             "geojson" => columns(all)?.with_points(&sites)?.to_geojson(),
             _ => {
                 let points =
                     Value::from_iter(all.map(|(name, values)| (name, Value::from(values))));
-                Value::Object(fields(self.json()?.into(), points)?).to_string()
-                    + "
-"
+                Value::Object(fields(self.json()?.into(), points)?).to_string() + "\n"
             }
         }))
     }

@@ -1,120 +1,180 @@
-//! `spatial pp summary`, and the table and chart that `envelope` shares.
+//! `spatial pp summary`.
 
 use clap::Args;
-use serde_json::{Map, Value};
-use spatial_core::ndarray::ArrayView1;
-use spatial_plot::{Chart, Figure};
-use spatial_pp::{Envelope, EnvelopeKind, SummaryFunction};
+use serde_json::{Value, json};
+use spatial_core::Warning;
+use spatial_io::ascii_grid;
+use spatial_plot::{Figure, Map};
+use spatial_pp::{
+    FourFunctions, FourSummaries, MomentDensity, Summary, SummaryFunction, Tabulator,
+};
 
-use super::function::FunctionOptions;
-use super::pattern::{NamedPattern, PatternOptions};
+use super::analysis::{self, Analysis, Columns, named};
+use super::estimator::{Estimator, Optionally};
+use super::function::{Function, FunctionOptions};
+use super::pattern::{Captions, Marks, PatternOptions};
+use super::{curves, tabulated};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::report::{Report, columns, fields};
+use crate::options;
 
 /// Estimate a summary function, such as Ripley's K
 ///
-/// -o writes .csv or .json.
+/// With --marks and no --from, K, L, pcf, G and J are estimated for every pair of types. With --by the
+/// patterns are also pooled. -o writes .csv or .json, and for moment .asc.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial pp summary datasets/chorley.csv --window datasets/chorley-window.geojson --fun L")]
 pub(crate) struct Options {
     #[command(flatten)]
     function: FunctionOptions,
+    /// In a table of patterns or of pairs of types, the points that a curve needs of each type [default: 2]
+    #[arg(long, value_name = "N", value_parser = options::count)]
+    min_points: Option<usize>,
     #[command(flatten)]
     pattern: PatternOptions,
 }
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv"])?;
-        self.function.check()?;
-        let data = self.pattern.load(context)?;
-        let summary = self.function.summary(&data, context)?;
-        let function =
-            summary.evaluate(&data.pattern, &summary.radii(&data.pattern)?, &context.monitor)?;
-        context.warn(function.warnings());
-        context.deliver(&Estimated { data, function })
+        let (options, function) = (&self.function, self.function.function());
+        context.expect_output(if function == Function::Moment {
+            &["csv", "asc"]
+        } else {
+            &["csv"]
+        })?;
+        options.check()?;
+        let is_typed = self.pattern.marks.is_some() && self.pattern.only.is_none();
+        let type_pairs = is_typed && options.has_type_pairs() && options.from.is_none();
+        let is_curve = !matches!(function, Function::All | Function::Moment);
+        let is_table = is_curve && (type_pairs || self.pattern.by.is_some());
+        if self.min_points.is_some() && !is_table {
+            return Err(Failure::usage(
+                "--min-points applies only to a table of curves, by --by or --marks; leave it out",
+            ));
+        }
+        let data =
+            self.pattern.load(if type_pairs { Marks::Types } else { options.marks() }, context)?;
+        let estimator = Estimator::new(options, &data, context)?;
+        if is_table {
+            let tabulator = Tabulator::new()
+                .type_pairs(type_pairs)
+                .with_some(self.min_points, Tabulator::least_points);
+            return tabulated::run(
+                &data,
+                &tabulator.monitor(&context.monitor),
+                &estimator,
+                type_pairs,
+                context,
+            );
+        }
+        match function {
+            Function::All => analysis::run(&data, context, |pattern, monitor| {
+                let (weights, censoring) = (
+                    options.weights().unwrap_or_default(),
+                    options.censoring().unwrap_or_default(),
+                );
+                FourSummaries::new(options.radii())
+                    .corrections(weights, censoring)
+                    .monitor(monitor)
+                    .estimate(pattern)
+            }),
+            Function::Moment => analysis::run(&data, context, |pattern, monitor| {
+                estimator.second_moment(pattern).monitor(monitor).estimate(pattern)
+            }),
+            _ => analysis::run(&data, context, |pattern, monitor| {
+                estimator.evaluate(pattern, &estimator.radii(pattern)?, monitor)
+            }),
+        }
     }
 }
 
-struct Estimated {
-    data: NamedPattern,
-    function: SummaryFunction,
-}
+impl Analysis for SummaryFunction {
+    fn warnings(&self) -> Vec<Warning> {
+        self.warnings().to_vec()
+    }
 
-impl Report for Estimated {
     fn text(&self) -> String {
-        format!("{}\n{}", self.data.pattern, self.function)
+        self.to_string()
     }
 
-    fn json(&self) -> Result<Map<String, Value>, Failure> {
-        fields(self.data.json(), &self.function)
+    fn json(&self) -> Result<Value, Failure> {
+        Ok(json!(self))
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        (format == "csv").then(|| csv(&self.function, None)).transpose()
+    fn columns(&self) -> Columns {
+        curves::columns(self, None)
     }
 
-    fn figure(&self, context: &Context) -> Result<Figure, Failure> {
-        Ok(Figure::from(self.data.map(context)).beside(chart(&self.function, None, context)))
+    fn figure(&self, map: Figure, _: &Captions, context: &Context) -> Figure {
+        map.beside(curves::chart(self, context))
     }
 }
 
-pub(super) fn csv(
-    function: &SummaryFunction,
-    envelope: Option<&Envelope>,
-) -> Result<String, Failure> {
-    let mut all = vec![("r", function.radii()), ("estimate", function.values())];
-    all.extend(function.hazard().map(|values| ("hazard", values)));
-    all.extend(function.theoretical().map(|values| ("theoretical", values)));
-    all.extend(envelope.iter().flat_map(|band| {
-        [("lower", band.lower()), ("upper", band.upper()), ("mean", band.mean())]
-    }));
-    Ok(columns(all.into_iter().map(|(name, values)| (name, values.to_vec())))?.to_csv())
-}
-
-pub(super) fn chart(
-    function: &SummaryFunction,
-    envelope: Option<&Envelope>,
-    context: &Context,
-) -> Chart {
-    let (name, r) = (function.name(), function.radii().to_vec());
-    // L hugs the diagonal, which would hide both the band and the departures from it.
-    let (y_label, slope) = match name {
-        "L" => (context.length_label("L(r) − r"), 1.0),
-        "K" => (context.unit_label("K(r)", "²"), 0.0),
-        _ => (format!("{name}(r)"), 0.0),
-    };
-    let shown = |values: ArrayView1<'_, f64>| (&values - slope * &function.radii()).to_vec();
-    let (kind, null) = match function.is_inhomogeneous() {
-        true => ("Inhomogeneous ", "no interaction"),
-        false => ("", "complete randomness"),
-    };
-    let mut chart =
-        Chart::new(format!("{kind}{name} function"), context.length_label("r"), y_label);
-    if let Some(correction) = function.correction() {
-        chart = chart.subtitle(format!("{correction} edge correction"));
+impl Analysis for FourFunctions {
+    fn warnings(&self) -> Vec<Warning> {
+        self.iter().flat_map(SummaryFunction::warnings).cloned().collect()
     }
-    if let Some(band) = envelope {
-        let reach = if band.p_value().is_some() { "global" } else { "pointwise" };
-        let label = format!(
-            "{}% {reach} envelope",
-            spatial_core::internal::text::number(100.0 * (1.0 - band.level()))
-        );
-        let label = match band.kind() {
-            EnvelopeKind::IntegratedDeviation => "curves not rejected".into(),
-            _ => label,
+
+    fn text(&self) -> String {
+        self.to_string()
+    }
+
+    fn json(&self) -> Result<Value, Failure> {
+        Ok(json!(self))
+    }
+
+    fn columns(&self) -> Columns {
+        let own = |function: &SummaryFunction| {
+            let columns = curves::columns(function, None).into_iter();
+            Vec::from_iter(
+                columns.map(|(name, values)| (format!("{}_{name}", function.name()), values)),
+            )
         };
-        chart = chart.subtitle(band.to_string()).band(
-            &label,
-            r.clone(),
-            shown(band.lower()),
-            shown(band.upper()),
-        );
+        self.iter().flat_map(own).collect()
     }
-    if let Some(theoretical) = function.theoretical() {
-        chart = chart.reference(null, r.clone(), shown(theoretical));
+
+    fn figure(&self, map: Figure, _: &Captions, context: &Context) -> Figure {
+        let [f, g, j, k] = [self.f(), self.g(), self.j(), self.k()]
+            .map(|function| curves::chart(function, context));
+        Figure::from(f).beside(g).above(Figure::from(j).beside(k)).beside(map)
     }
-    chart.line("observed", r, shown(function.values()))
+}
+
+impl Analysis for MomentDensity {
+    fn warnings(&self) -> Vec<Warning> {
+        self.warnings().to_vec()
+    }
+
+    fn text(&self) -> String {
+        self.to_string()
+    }
+
+    fn json(&self) -> Result<Value, Failure> {
+        Ok(json!(self))
+    }
+
+    fn columns(&self) -> Columns {
+        let (offsets, values) = (self.raster().grid().centres(), self.raster().values());
+        named([
+            ("dx", offsets.x().to_vec()),
+            ("dy", offsets.y().to_vec()),
+            ("density", values.iter().copied().collect()),
+        ])
+    }
+
+    fn other_file(&self, format: &str) -> Result<Option<String>, Failure> {
+        Ok((format == "asc").then(|| ascii_grid::write(self.raster())))
+    }
+
+    fn figure(&self, map: Figure, _: &Captions, context: &Context) -> Figure {
+        let density = Map::new("Second-moment density")
+            .subtitle("1 for independent points")
+            .legend("density");
+        map.beside(
+            density
+                .axes(context.length_label("dx"), context.length_label("dy"))
+                .raster(self.raster()),
+        )
+    }
 }

@@ -3,6 +3,7 @@
 #![allow(clippy::missing_errors_doc, reason = "each summary line says what is required")]
 
 pub mod check;
+pub mod digest;
 pub mod lanes;
 pub mod memory;
 pub mod parallel;

@@ -40,6 +40,12 @@ pub fn count(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Numbers by value, and then other names by their characters.
+pub fn natural_order(a: &str, b: &str) -> std::cmp::Ordering {
+    let value = |name: &str| name.parse().unwrap_or(f64::INFINITY);
+    value(a).total_cmp(&value(b)).then_with(|| a.cmp(b))
+}
+
 /// A size in memory.
 pub fn bytes(size: f64) -> String {
     let (unit, name) = if size >= 1e9 { (1e9, "GB") } else { (1e6, "MB") };

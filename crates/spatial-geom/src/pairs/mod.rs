@@ -88,7 +88,23 @@ impl PairSearch {
         &self.strips.axes[1]
     }
 
-    /// Arranges a value for each site, given the site's original index.
+    /// The site at a position, with zeros for the dimensions that it lacks.
+    #[inline]
+    pub fn point(&self, position: usize) -> [f64; 3] {
+        self.strips.axes.each_ref().map(|axis| axis.0.get(position).copied().unwrap_or(0.0))
+    }
+
+    /// Arranges any value for each site, given the site's original index.
+    pub fn arrange<T>(&self, value: impl Fn(usize) -> T) -> Vec<T> {
+        self.strips.order.iter().map(|&index| value(index as usize)).collect()
+    }
+
+    /// The column of each site's own position, with which an accumulator can look up anything of a partner.
+    pub fn positions(&self) -> Column {
+        Column::new((0..self.strips.order.len()).map(|position| position as f64))
+    }
+
+    /// Arranges a number for each site, given the site's original index.
     pub fn column(&self, value: impl Fn(usize) -> f64) -> Column {
         Column::new(self.strips.order.iter().map(|&index| value(index as usize)))
     }
@@ -147,7 +163,7 @@ impl PairSearch {
 }
 
 /// The greatest square whose root is at most `distance`; negative if that is.
-fn square_limit(distance: f64) -> f64 {
+pub(crate) fn square_limit(distance: f64) -> f64 {
     if distance < 0.0 {
         return -1.0;
     }

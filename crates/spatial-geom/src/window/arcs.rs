@@ -11,17 +11,20 @@ use spatial_core::internal::lanes::{self, Block, LANES, Select, Simd, SimdBase, 
 use spatial_core::vectorised;
 
 use super::Window;
+use super::cuboid::sphere_inside;
 use crate::segment::Segment;
 
 /// Beyond this many edges it pays to sort the radii, so that each edge meets only those that cut it.
 const SORT_ABOVE: usize = 6;
 
-/// Computes circle fractions round one centre after another, reusing its buffers.
+/// Computes circle fractions, or in a box sphere fractions, round one centre after another, reusing its buffers.
 #[derive(Debug)]
 pub struct Arcs<'a> {
     window: &'a Window,
     /// The angle that is inside at the centre itself: a full turn, except on the boundary.
     opening: f64,
+    /// In a box, the distances from the centre to the faces.
+    faces: Option<[[f64; 2]; 3]>,
     edges: Vec<Edge>,
     order: Vec<(f64, usize)>,
     sorted: Vec<Block>,
@@ -75,6 +78,7 @@ impl<'a> Arcs<'a> {
         Self {
             window,
             opening: TAU,
+            faces: None,
             edges: Vec::new(),
             order: Vec::new(),
             sorted: Vec::new(),
@@ -85,7 +89,14 @@ impl<'a> Arcs<'a> {
     }
 
     /// Moves to a centre that the window contains, for radii up to `reach`.
-    pub fn centre_on(&mut self, centre: [f64; 2], reach: f64) {
+    pub fn centre_on(&mut self, centre @ [x, y, _]: [f64; 3], reach: f64) {
+        self.faces = self.window.face_distances(centre);
+        if self.faces.is_none() {
+            self.find_edges([x, y], reach);
+        }
+    }
+
+    fn find_edges(&mut self, centre: [f64; 2], reach: f64) {
         let rounding = 2.0 * self.window.bounds().rounding();
         let mut on_boundary = false;
         self.edges.clear();
@@ -99,7 +110,7 @@ impl<'a> Arcs<'a> {
     }
 
     pub(super) fn centre_anywhere(&mut self, centre: [f64; 2], reach: f64) {
-        self.centre_on(centre, reach);
+        self.find_edges(centre, reach);
         if !self.window.contains(centre) {
             self.opening = 0.0;
         }
@@ -113,6 +124,10 @@ impl<'a> Arcs<'a> {
     /// The share of each circle that is inside; 1 for a radius of zero.
     pub fn fractions(&mut self, radii: &[Block]) -> &mut [Block] {
         self.fractions.clear();
+        if let Some(faces) = self.faces {
+            self.fractions.extend(radii.iter().map(|radii| radii.map(|r| sphere_inside(faces, r))));
+            return &mut self.fractions;
+        }
         self.fractions.resize(radii.len(), [self.opening; LANES]);
         if self.edges.len() > SORT_ABOVE && radii.len() > 1 {
             self.subtract_sorted(radii.as_flattened());

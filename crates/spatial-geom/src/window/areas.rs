@@ -1,12 +1,18 @@
-//! Areas of parts of a window.
+//! Sizes of parts of a window.
+
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
+use spatial_core::internal::lanes::{Block, LANES};
 
-use super::Window;
+use super::{Arcs, Window};
 use crate::Bounds;
 
 /// The places at which a polygon's depth is sampled.
 const SAMPLES: usize = 1 << 17;
+/// The centres, and the steps of radius, at which reaching shares are sampled.
+const CENTRES: usize = 1 << 12;
+const STEPS: usize = 512;
 
 impl Window {
     /// The exact area inside a rectangle. It takes time linear in the number of edges.
@@ -27,42 +33,97 @@ impl Window {
         self.edges().map(under).sum::<f64>().clamp(0.0, bounds.width() * bounds.height())
     }
 
-    /// The area that lies at least `depth` from the boundary.
+    /// The area, or the volume of a box, that lies at least `depth` from the boundary.
     ///
-    /// It is exact for a rectangle. For polygons it comes from evenly spread samples, taken at the first
-    /// call, and is within about 0.2% of the whole area.
-    pub fn eroded_area(&self, depth: f64) -> f64 {
+    /// It is exact for a rectangle or a box. Otherwise it comes from evenly spread samples, taken at the
+    /// first call, and is within about 0.2% of the whole area.
+    pub fn eroded_size(&self, depth: f64) -> f64 {
         if depth.is_nan() {
             return depth;
         }
         if self.is_rectangle() {
-            let side = |length: f64| (length - 2.0 * depth.max(0.0)).max(0.0);
-            return side(self.bounds().width()) * side(self.bounds().height());
+            let side = |[low, high]: [f64; 2]| (high - low - 2.0 * depth.max(0.0)).max(0.0);
+            return self.ranges().map(side).product();
         }
-        // Threads that arrive together each do the work, since waiting inside a pool could deadlock.
-        let depths = self.0.depths.get().unwrap_or_else(|| {
-            let depths = self.sample_depths();
-            self.0.depths.get_or_init(|| depths)
+        let depths = once(&self.0.depths, || {
+            let depth = |index: usize| self.boundary_distance(self.spread_place(index, SAMPLES));
+            let mut depths: Vec<f64> = (0..SAMPLES).into_par_iter().map(depth).collect();
+            depths.par_sort_unstable_by(f64::total_cmp);
+            depths
         });
         self.area() * (SAMPLES - depths.partition_point(|&sample| sample < depth)) as f64
             / SAMPLES as f64
     }
 
-    /// A Kronecker sequence on the plastic number covers the cube far more evenly than random draws.
-    fn sample_depths(&self) -> Vec<f64> {
-        let depth = |index: usize| {
-            let k = index as f64 + 0.5;
-            let draws = [
-                k / SAMPLES as f64,
-                (k * 0.754_877_666_246_692_7).fract(),
-                (k * 0.569_840_290_998_053_2).fract(),
-            ];
-            self.boundary_distance(self.0.trapezoids.place(draws))
-        };
-        let mut depths: Vec<f64> = (0..SAMPLES).into_par_iter().map(depth).collect();
-        depths.par_sort_unstable_by(f64::total_cmp);
-        depths
+    /// The share of the window from which some other place in it is exactly `distance` away. Ohser's edge
+    /// correction divides by it.
+    ///
+    /// It is exact for a rectangle. Otherwise it comes from evenly spread samples, taken at the first call,
+    /// and is within about 0.01.
+    pub fn reaching_share(&self, distance: f64) -> f64 {
+        if distance.is_nan() {
+            return distance;
+        }
+        let (distance, bounds) = (distance.clamp(0.0, self.diagonal()), self.bounds());
+        if self.is_rectangle() && self.dimensions() == 2 {
+            return beyond_far_corner([bounds.width(), bounds.height()], distance);
+        }
+        let shares = once(&self.0.reaching, || self.sample_reaching());
+        let position = distance / self.diagonal() * STEPS as f64;
+        let step = (position as usize).min(STEPS - 1);
+        shares[step] + (position - step as f64) * (shares[step + 1] - shares[step])
     }
+
+    fn sample_reaching(&self) -> Vec<f64> {
+        let radius = |step: usize| self.diagonal() * step as f64 / STEPS as f64;
+        let radii: Vec<Block> = (0..=STEPS / LANES)
+            .map(|block| std::array::from_fn(|lane| radius(block * LANES + lane)))
+            .collect();
+        let reached = |arcs: &mut Arcs<'_>, index: usize| {
+            arcs.centre_on(self.spread_place(index, CENTRES), 2.0 * self.diagonal());
+            arcs.fractions(&radii)
+                .as_flattened()
+                .iter()
+                .map(|&share| u32::from(share > 1e-11))
+                .collect()
+        };
+        let add = |a: Vec<u32>, b: Vec<u32>| a.iter().zip(b).map(|(a, b)| a + b).collect();
+        let counts =
+            (0..CENTRES).into_par_iter().map_init(|| Arcs::new(self), reached).reduce_with(add);
+        counts.into_iter().flatten().map(|count| f64::from(count) / CENTRES as f64).collect()
+    }
+
+    /// A Kronecker sequence on the plastic number covers the cube far more evenly than random draws.
+    fn spread_place(&self, index: usize, count: usize) -> [f64; 3] {
+        let k = index as f64 + 0.5;
+        let draws @ [height, ..] = [
+            k / count as f64,
+            (k * 0.754_877_666_246_692_7).fract(),
+            (k * 0.569_840_290_998_053_2).fract(),
+        ];
+        let [x, y] = self.0.trapezoids.place(draws);
+        [x, y, self.0.z.map_or(0.0, |[low, high]| low + height * (high - low))]
+    }
+}
+
+/// Threads that arrive together each do the work, since waiting inside a pool could deadlock.
+fn once(cell: &OnceLock<Vec<f64>>, make: impl FnOnce() -> Vec<f64>) -> &[f64] {
+    cell.get().unwrap_or_else(|| {
+        let made = make();
+        cell.get_or_init(|| made)
+    })
+}
+
+/// The share of a rectangle's far quarter that is outside the disc of this radius round a corner.
+fn beyond_far_corner([width, height]: [f64; 2], radius: f64) -> f64 {
+    if 2.0 * radius <= width.hypot(height) {
+        return 1.0;
+    }
+    let other = |leg: f64| (radius * radius - leg * leg).max(0.0).sqrt();
+    let [full, end] = [height, height / 2.0].map(|y| other(y).clamp(width / 2.0, width));
+    let under_arc = |x: f64| (x * other(x) + radius * radius * x.atan2(other(x))) / 2.0;
+    let inside = under_arc(end) - under_arc(full) + (2.0 * full - end - width / 2.0) * height / 2.0;
+    (1.0 - 4.0 * inside / (width * height)).clamp(0.0, 1.0)
 }
 
 /// The mean of the positive part of a function that runs linearly from `a` to `b`.

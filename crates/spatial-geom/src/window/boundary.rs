@@ -30,8 +30,11 @@ impl Boundary {
             }
         }
         // The first pass only saves work, since most shared borders share their vertices too.
-        let edges = cancel_opposites(split_at_contacts(cancel_opposites(edges))?);
-        Ok(Self { index: RTree::bulk_load(edges.clone()), edges })
+        Ok(Self::of_edges(cancel_opposites(split_at_contacts(cancel_opposites(edges))?)))
+    }
+
+    pub(super) fn of_edges(edges: Vec<Segment>) -> Self {
+        Self { index: RTree::bulk_load(edges.clone()), edges }
     }
 
     pub(super) fn edges(&self) -> &[Segment] {

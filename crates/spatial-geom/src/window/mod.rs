@@ -3,7 +3,10 @@
 mod arcs;
 mod areas;
 mod boundary;
+mod cuboid;
+mod mask;
 mod overlap;
+mod torus;
 mod trapezoids;
 
 use std::fmt;
@@ -17,17 +20,20 @@ use spatial_core::internal::text::{count, significant};
 
 pub use self::arcs::Arcs;
 use self::boundary::Boundary;
+use self::mask::Mask;
 pub use self::overlap::Overlaps;
+pub use self::torus::wrapped_overlap;
 use self::trapezoids::Trapezoids;
 use crate::{Bounds, Error, Sites};
 
-/// The region in which a pattern was observed: a rectangle, or polygons with holes.
+/// The region in which a pattern was observed: a rectangle, polygons with holes, a mask or a box.
 ///
 /// The boundary belongs to the window. Rings may wind either way and need not be closed. Pieces may
 /// share borders, which then vanish, so a map of districts makes the window of their union.
 /// Cloning is cheap.
 ///
-/// Queries at a point take time logarithmic in the number of edges.
+/// Queries at a point take time logarithmic in the number of edges. They ignore a third coordinate unless
+/// the window is a box. Areas, edges, bounds and queries with two coordinates see a box from above.
 #[derive(Clone, Debug)]
 pub struct Window(Arc<Shape>);
 
@@ -41,6 +47,51 @@ struct Shape {
     is_rectangle: bool,
     /// Sorted distances to the boundary from evenly spread places.
     depths: OnceLock<Vec<f64>>,
+    /// The reaching shares at even steps up to the diagonal.
+    reaching: OnceLock<Vec<f64>>,
+    /// The heights of a box.
+    z: Option<[f64; 2]>,
+    mask: Option<Mask>,
+}
+
+impl Shape {
+    fn of_polygons(polygons: MultiPolygon) -> Result<Self, Error> {
+        let boundary = Boundary::trace(&polygons)?;
+        Self::new(polygons, boundary)
+    }
+
+    fn new(polygons: MultiPolygon, boundary: Boundary) -> Result<Self, Error> {
+        let corners = boundary.edges().iter().map(|edge| edge.from);
+        let bounds = Bounds::around(corners).ok_or(Error::EmptyWindow {})?;
+        let trapezoids = Trapezoids::cut(boundary.edges(), bounds.rounding())?;
+        let is_rectangle = boundary.edges().iter().all(|edge| {
+            let on_side = |axis: usize, sides: [f64; 2]| {
+                edge.from[axis] == edge.to[axis] && sides.contains(&edge.from[axis])
+            };
+            on_side(0, bounds.x()) || on_side(1, bounds.y())
+        });
+        let area = if is_rectangle { bounds.width() * bounds.height() } else { boundary.area() };
+        if trapezoids.is_empty() || area < 1e-100 {
+            return Err(Error::EmptyWindow {});
+        }
+        let (depths, reaching) = (OnceLock::new(), OnceLock::new());
+        Ok(Self {
+            polygons,
+            boundary,
+            trapezoids,
+            bounds,
+            area,
+            is_rectangle,
+            depths,
+            reaching,
+            z: None,
+            mask: None,
+        })
+    }
+
+    fn share(self) -> Window {
+        Window(Arc::new(self))
+    }
 }
 
 impl Window {
@@ -84,39 +135,19 @@ impl Window {
     /// Fails, naming the place, if rings cross, pieces overlap or a hole is outside its piece; and
     /// if a coordinate is not finite or there is no area.
     pub fn from_polygons(polygons: impl Into<MultiPolygon>) -> Result<Self, Error> {
-        let polygons = polygons.into();
-        let boundary = Boundary::trace(&polygons)?;
-        let corners = boundary.edges().iter().map(|edge| edge.from);
-        let bounds = Bounds::around(corners).ok_or(Error::EmptyWindow {})?;
-        let trapezoids = Trapezoids::cut(boundary.edges(), bounds.rounding())?;
-        let is_rectangle = boundary.edges().iter().all(|edge| {
-            let on_side = |axis: usize, sides: [f64; 2]| {
-                edge.from[axis] == edge.to[axis] && sides.contains(&edge.from[axis])
-            };
-            on_side(0, bounds.x()) || on_side(1, bounds.y())
-        });
-        let area = if is_rectangle { bounds.width() * bounds.height() } else { boundary.area() };
-        if trapezoids.is_empty() || area < 1e-100 {
-            return Err(Error::EmptyWindow {});
-        }
-        Ok(Self(Arc::new(Shape {
-            polygons,
-            boundary,
-            trapezoids,
-            bounds,
-            area,
-            is_rectangle,
-            depths: OnceLock::new(),
-        })))
+        Shape::of_polygons(polygons.into()).map(Shape::share)
     }
 
-    /// The smallest rectangle that holds the sites' first two coordinates.
+    /// The smallest rectangle that holds the sites, or in three dimensions the smallest box.
     ///
     /// # Errors
-    /// Fails if that has no area.
+    /// Fails if that is flat.
     pub fn bounding(sites: &Sites) -> Result<Self, Error> {
         let bounds = sites.bounds().ok_or(Error::EmptyWindow {})?;
-        Self::rectangle(bounds.x(), bounds.y())
+        match sites.dimensions() {
+            3 => Self::cuboid(bounds.x(), bounds.y(), sites.extents()[2]),
+            _ => Self::rectangle(bounds.x(), bounds.y()),
+        }
     }
 
     /// The convex hull of the sites' first two coordinates. It contains every one of them.
@@ -143,6 +174,31 @@ impl Window {
         self.0.area
     }
 
+    /// The area, or the volume of a box.
+    pub fn size(&self) -> f64 {
+        self.0.area * self.0.z.map_or(1.0, |[low, high]| high - low)
+    }
+
+    /// 3 for a box, and otherwise 2.
+    pub fn dimensions(&self) -> usize {
+        2 + usize::from(self.0.z.is_some())
+    }
+
+    /// The least and greatest coordinate on each axis.
+    pub fn ranges(&self) -> impl Iterator<Item = [f64; 2]> + Clone + use<> {
+        [self.0.bounds.x(), self.0.bounds.y()].into_iter().chain(self.0.z)
+    }
+
+    /// The least extent along an axis.
+    pub fn shortest_side(&self) -> f64 {
+        self.ranges().map(|[low, high]| high - low).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The diagonal of the bounding rectangle, or of the box.
+    pub fn diagonal(&self) -> f64 {
+        self.ranges().map(|[low, high]| high - low).fold(0.0, f64::hypot)
+    }
+
     /// The length of the boundary, the rims of holes included.
     pub fn perimeter(&self) -> f64 {
         self.0.boundary.edges().iter().map(|edge| edge.length()).sum()
@@ -153,36 +209,52 @@ impl Window {
         self.0.bounds
     }
 
-    /// Whether the window is a rectangle with sides along the axes.
+    /// Whether the window is a rectangle or a box, with sides along the axes.
     pub fn is_rectangle(&self) -> bool {
         self.0.is_rectangle
     }
 
     /// Whether the point is inside, or on the boundary within rounding.
-    pub fn contains(&self, point: [f64; 2]) -> bool {
+    pub fn contains<const D: usize>(&self, point: [f64; D]) -> bool {
         let Shape { bounds, boundary, is_rectangle, .. } = &*self.0;
-        bounds.contains(point) && (*is_rectangle || boundary.encloses(point))
-            || self.boundary_distance(point) <= bounds.rounding()
+        let (place, above) = self.split(point);
+        let is_over = bounds.contains(place) && (*is_rectangle || boundary.encloses(place));
+        (is_over || self.boundary_distance(place) <= bounds.rounding()) && above <= 0.0
     }
 
     /// The distance from a point, inside or outside, to the boundary; NaN unless it is finite.
-    pub fn boundary_distance(&self, point @ [x, y]: [f64; 2]) -> f64 {
-        let bounds = self.0.bounds;
-        if self.0.is_rectangle && bounds.contains(point) {
+    pub fn boundary_distance<const D: usize>(&self, point: [f64; D]) -> f64 {
+        let (bounds, (place @ [x, y], above)) = (self.0.bounds, self.split(point));
+        if self.0.is_rectangle && bounds.contains(place) && above < f64::INFINITY {
             let ([x0, x1], [y0, y1]) = (bounds.x(), bounds.y());
-            return (x - x0).min(x1 - x).min(y - y0).min(y1 - y);
+            let side = (x - x0).min(x1 - x).min(y - y0).min(y1 - y);
+            return if above > 0.0 { above } else { side.min(0.0 - above) };
         }
-        self.0.boundary.distance(point)
+        let side = self.0.boundary.distance(place);
+        match above {
+            ..=0.0 => side,
+            ..f64::INFINITY => side.hypot(above),
+            _ => f64::NAN,
+        }
     }
 
-    /// A uniform random point. No draw is rejected, however thin the window.
-    pub fn sample(&self, stream: &mut Stream) -> [f64; 2] {
+    /// A point's place in the plane, and how far it is above or below a box: negative in between.
+    #[inline]
+    fn split<const D: usize>(&self, point: [f64; D]) -> ([f64; 2], f64) {
+        const { assert!(D == 2 || D == 3, "a point has two or three coordinates") };
+        let beyond = |([low, high], z): ([f64; 2], &f64)| (low - z).max(z - high);
+        ([point[0], point[1]], self.0.z.zip(point.get(2)).map_or(f64::NEG_INFINITY, beyond))
+    }
+
+    /// A uniform random point, whose third coordinate is zero unless the window is a box. No draw is
+    /// rejected, however thin the window.
+    pub fn sample(&self, stream: &mut Stream) -> [f64; 3] {
         if !self.0.is_rectangle {
-            return self.0.trapezoids.place([(); 3].map(|()| stream.uniform()));
+            let [x, y] = self.0.trapezoids.place([(); 3].map(|()| stream.uniform()));
+            return [x, y, 0.0];
         }
-        let bounds = self.0.bounds;
-        [bounds.x(), bounds.y()]
-            .map(|[low, high]| (low + stream.uniform() * (high - low)).min(high))
+        let mut draw = |[low, high]: [f64; 2]| (low + stream.uniform() * (high - low)).min(high);
+        [draw(self.0.bounds.x()), draw(self.0.bounds.y()), self.0.z.map_or(0.0, draw)]
     }
 
     /// The exact share of a circle's circumference that is inside, whose reciprocal is Ripley's
@@ -200,8 +272,8 @@ impl Window {
     }
 
     /// The exact area that the window shares with a shifted copy of itself, by which the translation
-    /// edge weight divides. It is NaN unless `shift` is finite, and takes time linear in the number
-    /// of edges.
+    /// edge weight divides. It is NaN unless `shift` is finite, and in polygons takes time linear in
+    /// the number of edges.
     pub fn overlap_area(&self, shift @ [dx, dy]: [f64; 2]) -> f64 {
         match Bounds::around([shift]) {
             Some(_) => Overlaps::new(self).areas(&[dx], &[dy])[0],
@@ -216,11 +288,21 @@ fn outline([x0, x1]: [f64; 2], [y0, y1]: [f64; 2]) -> Polygon {
 
 impl fmt::Display for Window {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.is_rectangle() {
-            true => write!(f, "rectangle {}", self.bounds())?,
-            false => {
-                let edges = count(self.edges().len(), "edge");
-                write!(f, "polygonal region with {edges} in {}", self.bounds())?;
+        let bounds = self.bounds();
+        if let Some(z) = self.0.z {
+            let [low, high] = z.map(|end| significant(end, 8));
+            let volume = significant(self.size(), 6);
+            return write!(f, "box {bounds} × [{low}, {high}], volume {volume}");
+        }
+        match (self.is_rectangle(), &self.0.mask) {
+            (true, _) => write!(f, "rectangle {bounds}")?,
+            (false, Some(_)) => write!(f, "mask in {bounds}")?,
+            (false, None) => {
+                write!(
+                    f,
+                    "polygonal region with {} in {bounds}",
+                    count(self.edges().len(), "edge")
+                )?;
             }
         }
         write!(f, ", area {}", significant(self.area(), 6))

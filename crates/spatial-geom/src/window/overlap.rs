@@ -14,7 +14,7 @@ use crate::sweep::IntervalSweep;
 #[derive(Debug)]
 pub struct Overlaps<'a> {
     window: &'a Window,
-    /// In order of their left ends; empty for a rectangle.
+    /// In order of their left ends; empty for a rectangle or a mask.
     edges: Vec<Edge>,
     sweep: IntervalSweep,
     order: Vec<usize>,
@@ -41,9 +41,11 @@ impl<'a> Overlaps<'a> {
                 if to[0] < from[0] { (to, from, 1.0) } else { (from, to, -1.0) };
             let slope = (right[1] - left[1]) / (right[0] - left[0]);
             let edge = Edge { x: [left[0], right[0]], left_height: left[1], slope, sign };
-            (slope.abs() < 1e30 && !window.is_rectangle()).then_some(edge)
+            (slope.abs() < 1e30).then_some(edge)
         };
-        let mut edges: Vec<Edge> = window.edges().filter_map(measure).collect();
+        let is_general = !window.is_rectangle() && window.0.mask.is_none();
+        let mut edges: Vec<Edge> =
+            window.edges().take_while(|_| is_general).filter_map(measure).collect();
         edges.sort_by(|a, b| a.x[0].total_cmp(&b.x[0]));
         let sweep = IntervalSweep::default();
         Self { window, edges, sweep, order: Vec::new(), areas: Vec::new() }
@@ -58,6 +60,12 @@ impl<'a> Overlaps<'a> {
             vectorised!(_ => for ((area, dx), dy) in areas.iter_mut().zip(dx).zip(dy) {
                 *area = (width - dx.abs()).max(0.0) * (height - dy.abs()).max(0.0);
             });
+            return areas;
+        }
+        if let Some(mask) = &window.0.mask {
+            for ((area, &dx), &dy) in areas.iter_mut().zip(dx).zip(dy) {
+                *area = mask.overlap([dx, dy]);
+            }
             return areas;
         }
         // Opposite shifts overlap equally, and shifts alike in x pair the same edges.

@@ -1,7 +1,9 @@
 //! Geometry against closed forms and brute force.
 
+mod boxes;
 mod contiguity;
 mod grids;
+mod masks;
 mod search;
 mod windows;
 

@@ -149,3 +149,20 @@ fn nearest_distances_match_a_double_loop() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn sites_within_a_radius_match_a_plain_loop() -> Outcome {
+    let mut found = Vec::new();
+    for sites in awkward_sites()? {
+        let index = NeighbourIndex::new(&sites);
+        for (point, radius) in sites.iter().step_by(97).zip([0.0, 0.05, 0.3].into_iter().cycle()) {
+            index.within(&point, radius, &mut found);
+            assert!(found.is_sorted_by_key(|site| site.distance()));
+            found.sort_by_key(|site| site.index());
+            let near =
+                sites.iter().enumerate().filter(|&(_, other)| distance(point, other) <= radius);
+            assert!(found.iter().map(|site| site.index()).eq(near.map(|(index, _)| index)));
+        }
+    }
+    Ok(())
+}

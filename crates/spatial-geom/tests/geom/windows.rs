@@ -124,7 +124,8 @@ fn samples_are_uniform() -> Outcome {
     let shape = archipelago();
     let window = Window::from_polygons(shape.clone())?;
     let mut stream = Seed::new(2).stream(0);
-    let points: Vec<[f64; 2]> = (0..50_000).map(|_| window.sample(&mut stream)).collect();
+    let points: Vec<[f64; 2]> =
+        (0..50_000).map(|_| window.sample(&mut stream)).map(|[x, y, _]| [x, y]).collect();
     assert!(points.iter().all(|&point| window.contains(point)));
     let (mut chi_square, mut cells) = (0.0, 0.0);
     for (x, y) in (-5..7).flat_map(|x| (-5..5).map(move |y| (f64::from(x), f64::from(y)))) {
@@ -145,7 +146,8 @@ fn circle_fractions_match_cutting_the_circle() -> Outcome {
     for shape in [archipelago(), rectangle([0.0, 3.0], [0.0, 1.0]).into()] {
         let window = Window::from_polygons(shape.clone())?;
         let mut stream = Seed::new(3).stream(0);
-        let mut centres: Vec<[f64; 2]> = (0..30).map(|_| window.sample(&mut stream)).collect();
+        let mut centres: Vec<[f64; 2]> =
+            (0..30).map(|_| window.sample(&mut stream)).map(|[x, y, _]| [x, y]).collect();
         for [from, to] in window.edges().step_by(3) {
             centres.extend([from, [0, 1].map(|k| from[k] + 0.3 * (to[k] - from[k]))]);
         }
@@ -153,7 +155,7 @@ fn circle_fractions_match_cutting_the_circle() -> Outcome {
         for centre in centres {
             let radii: Vec<f64> = (0..21).map(|_| 6.0 * stream.uniform()).collect();
             lanes::blocks(radii.iter().copied(), 0.0, &mut blocks);
-            arcs.centre_on(centre, 6.0);
+            arcs.centre_on([centre[0], centre[1], 0.0], 6.0);
             for (&radius, &batched) in radii.iter().zip(arcs.fractions(&blocks).as_flattened()) {
                 let expected = fraction_by_cutting(&shape, centre, radius);
                 assert_abs_diff_eq!(batched, expected, epsilon = 1e-11);
@@ -221,12 +223,12 @@ fn areas_within_rectangles_match_polygon_clipping() -> Outcome {
 
 #[test]
 fn eroded_areas_match_closed_forms() -> Outcome {
-    assert_eq!([0.25, 0.6].map(|depth| Window::unit_square().eroded_area(depth)), [0.25, 0.0]);
+    assert_eq!([0.25, 0.6].map(|depth| Window::unit_square().eroded_size(depth)), [0.25, 0.0]);
     let holed = Window::polygon(square(0.0, 10.0), [square(4.0, 6.0)])?;
     for depth in [0.0, 0.1, 0.7, 1.9] {
         let exact =
             (10.0 - 2.0 * depth) * (10.0 - 2.0 * depth) - (4.0 + 8.0 * depth + PI * depth * depth);
-        assert_abs_diff_eq!(holed.eroded_area(depth), exact, epsilon = 0.002 * 96.0);
+        assert_abs_diff_eq!(holed.eroded_size(depth), exact, epsilon = 0.002 * 96.0);
     }
     Ok(())
 }

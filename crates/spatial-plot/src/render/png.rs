@@ -4,27 +4,26 @@ use tiny_skia::{
 };
 
 use crate::colour::Colour;
-use crate::scene::{Align, HEIGHT, Panel, Pen, Point, Shape};
+use crate::scene::{Align, Page, Pen, Point, Shape};
 use crate::{Error, font};
 
 /// Two device pixels to the unit keep text sharp on dense screens and in print.
 const ZOOM: f32 = 2.0;
 
-pub(crate) fn png(panels: &[Panel]) -> Result<Vec<u8>, Error> {
-    let width = panels.iter().map(|panel| panel.width).sum::<f64>().ceil();
-    let mut canvas = blank((width as f32 * ZOOM) as usize, (HEIGHT as f32 * ZOOM) as usize)?;
+pub(crate) fn png(page: &Page) -> Result<Vec<u8>, Error> {
+    let [width, height] = page.size.map(|side| (side as f32 * ZOOM) as usize);
+    let mut canvas = blank(width, height)?;
     canvas.fill(tiny_skia::Color::WHITE);
-    let mut view = Transform::from_scale(ZOOM, ZOOM);
-    for panel in panels {
+    for ([left, top], panel) in &page.panels {
+        let view = Transform::from_scale(ZOOM, ZOOM).pre_translate(*left as f32, *top as f32);
         panel.shapes.iter().try_for_each(|shape| draw(&mut canvas, shape, view))?;
-        view = view.pre_translate(panel.width as f32, 0.0);
     }
     encode(&canvas)
 }
 
 fn blank(width: usize, height: usize) -> Result<Pixmap, Error> {
-    let too_large = || Error::Png { reason: format!("it would be {width} pixels wide") };
-    (width <= 1 << 16)
+    let too_large = || Error::Png { reason: format!("it would be {width} by {height} pixels") };
+    (width.max(height) <= 1 << 16 && width * height <= 1 << 28)
         .then(|| Pixmap::new(width as u32, height as u32))
         .flatten()
         .ok_or_else(too_large)

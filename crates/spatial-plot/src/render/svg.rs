@@ -2,25 +2,23 @@ use base64::Engine;
 
 use super::png::{encode, pixmap_of};
 use crate::Error;
-use crate::scene::{Align, HEIGHT, Label, Panel, Pen, Point, Shape};
+use crate::scene::{Align, Label, Page, Pen, Point, Shape};
 
-pub(crate) fn svg(panels: &[Panel]) -> Result<String, Error> {
-    let width = panels.iter().map(|panel| panel.width).sum::<f64>().ceil();
+pub(crate) fn svg(page: &Page) -> Result<String, Error> {
+    let [width, height] = page.size;
     let mut out = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{HEIGHT}\" \
-         viewBox=\"0 0 {width} {HEIGHT}\" font-family=\"DejaVu Sans, Verdana, sans-serif\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+         viewBox=\"0 0 {width} {height}\" font-family=\"DejaVu Sans, Verdana, sans-serif\" \
          stroke-linejoin=\"round\" stroke-linecap=\"round\" fill-rule=\"evenodd\">\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
     );
-    let mut left = 0.0;
-    for panel in panels {
-        out += &format!("<g transform=\"translate({left:.2})\">\n");
+    for ([left, top], panel) in &page.panels {
+        out += &format!("<g transform=\"translate({left:.2} {top})\">\n");
         for shape in &panel.shapes {
             out += &element(shape)?;
             out.push('\n');
         }
         out += "</g>\n";
-        left += panel.width;
     }
     Ok(out + "</svg>\n")
 }

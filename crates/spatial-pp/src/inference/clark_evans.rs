@@ -4,7 +4,7 @@ use spatial_core::internal::check;
 use spatial_core::maths::normal_cdf;
 
 use super::scalar::monte_carlo_setters;
-use crate::summary::{from_points, kaplan_meier};
+use crate::nearest::{from_points, kaplan_meier};
 use crate::{BarnardTest, Csr, Error, PatternTest, PointPattern};
 
 /// How the Clark–Evans index allows for neighbours outside the window.
@@ -51,6 +51,7 @@ impl ClarkEvans {
     monte_carlo_setters!(test);
 
     fn correction_for(&self, pattern: &PointPattern) -> Result<ClarkEvansCorrection, Error> {
+        pattern.require_planar("the Clark–Evans index")?;
         match (self.correction, pattern.window().is_rectangle()) {
             (Some(ClarkEvansCorrection::Donnelly), false) => {
                 Err(check::invalid("correction", "Kaplan–Meier or none in a polygon", "Donnelly's")

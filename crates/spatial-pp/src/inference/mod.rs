@@ -2,6 +2,7 @@
 
 mod clark_evans;
 mod envelope;
+mod independence;
 mod null;
 mod quadrat;
 mod scalar;
@@ -9,7 +10,9 @@ mod verdict;
 
 pub use clark_evans::{ClarkEvans, ClarkEvansCorrection};
 pub use envelope::EnvelopeTest;
+pub use independence::{IndependentTypes, RandomLabels, ToroidalShift};
 pub use null::{Csr, NullModel};
 pub use quadrat::QuadratTest;
+pub(crate) use scalar::monte_carlo_setters;
 pub use scalar::{BarnardTest, PatternTest};
 pub use verdict::SummaryEnvelope;

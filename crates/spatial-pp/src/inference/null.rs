@@ -37,7 +37,8 @@ pub trait NullModel: Sync {
 
 /// Complete spatial randomness, given the number of points.
 ///
-/// Fixing the number removes the unknown intensity, which makes a test exact.
+/// Fixing the number removes the unknown intensity, which makes a test exact. The points keep the data's
+/// types and marks, so each type has its own number too.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Csr {}
@@ -51,7 +52,7 @@ impl Csr {
 
 impl NullModel for Csr {
     fn draw(&self, observed: &PointPattern, stream: &mut Stream) -> Result<PointPattern, Error> {
-        Binomial::new(observed.len()).simulate(observed.window(), stream)
+        Binomial::new(observed.len()).draw(observed, stream)
     }
 
     fn description(&self) -> String {
@@ -66,7 +67,8 @@ pub(super) fn until_enough_points<T>(
     let mut redraws = 0..1000;
     loop {
         match attempt() {
-            Err(Error::TooFewPoints { .. }) if redraws.next().is_some() => {}
+            Err(Error::TooFewPoints { .. } | Error::TooFewOfType { .. })
+                if redraws.next().is_some() => {}
             outcome => return outcome,
         }
     }

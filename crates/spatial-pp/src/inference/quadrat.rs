@@ -110,6 +110,7 @@ struct Quadrats {
 
 impl Quadrats {
     fn new([columns, rows]: [usize; 2], pattern: &PointPattern) -> Result<Self, Error> {
+        pattern.require_planar("the quadrat test")?;
         let (window, bounds) = (pattern.window(), pattern.window().bounds());
         let grid = Grid::new(bounds, columns, rows)?;
         let edges = [(bounds.x(), columns), (bounds.y(), rows)].map(|([low, high], cells)| {

@@ -8,7 +8,7 @@ use spatial_core::{Monitor, Seed, Stream, Warning};
 use spatial_mcmc::{Alternative, MonteCarlo};
 
 use super::null::until_enough_points;
-use crate::{Error, NullModel, PointPattern};
+use crate::{Error, NullModel, PointPattern, Summary};
 
 /// Barnard's Monte Carlo test: ranks any statistic of the data among those of simulated patterns.
 ///
@@ -26,10 +26,10 @@ use crate::{Error, NullModel, PointPattern};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct BarnardTest {
-    pub(super) simulations: usize,
-    pub(super) alternative: Alternative,
-    pub(super) seed: Seed,
-    pub(super) monitor: Monitor,
+    pub(crate) simulations: usize,
+    pub(crate) alternative: Alternative,
+    pub(crate) seed: Seed,
+    pub(crate) monitor: Monitor,
 }
 
 impl Default for BarnardTest {
@@ -60,7 +60,7 @@ macro_rules! monte_carlo_setters {
         }
     };
 }
-pub(super) use monte_carlo_setters;
+pub(crate) use monte_carlo_setters;
 
 impl BarnardTest {
     /// Prepares a test with this many simulations.
@@ -104,8 +104,42 @@ impl BarnardTest {
         })
     }
 
+    /// Runs the test on the value of a summary function at one distance, which must be chosen before seeing it.
+    ///
+    /// # Errors
+    /// Fails as [`BarnardTest::run`] does.
+    pub fn run_at(
+        &self,
+        pattern: &PointPattern,
+        summary: &dyn Summary,
+        r: f64,
+        null: &dyn NullModel,
+    ) -> Result<PatternTest, Error> {
+        let (observed, silent) =
+            (summary.evaluate(pattern, &[r], &self.monitor)?, self.monitor.silent());
+        let value = |pattern: &PointPattern| {
+            Ok(summary
+                .evaluate(pattern, &[r], &silent)?
+                .values()
+                .first()
+                .copied()
+                .unwrap_or(f64::NAN))
+        };
+        Ok(PatternTest {
+            method: format!(
+                "Barnard's test of the {} at {} = {}",
+                observed.title(),
+                observed.argument(),
+                number(r)
+            ),
+            meaning: observed.meaning,
+            warnings: observed.warnings,
+            ..self.run(pattern, value, null)?
+        })
+    }
+
     /// The result of a test of complete randomness whose p-value comes from a formula.
-    pub(super) fn approximate(
+    pub(crate) fn approximate(
         &self,
         pattern: &PointPattern,
         statistic: f64,
@@ -131,7 +165,7 @@ impl BarnardTest {
 /// The result of a test on a single statistic of a pattern.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct PatternTest {
-    pub(super) method: String,
+    pub(crate) method: String,
     null: String,
     statistic: f64,
     p_value: f64,
@@ -139,16 +173,16 @@ pub struct PatternTest {
     simulations: Option<usize>,
     seed: Option<Seed>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) degrees_of_freedom: Option<usize>,
+    pub(crate) degrees_of_freedom: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) dispersion_index: Option<f64>,
+    pub(crate) dispersion_index: Option<f64>,
     /// Whether the statistic is above its median under the null hypothesis.
     #[serde(skip)]
-    pub(super) is_high: Option<bool>,
+    pub(crate) is_high: Option<bool>,
     /// What high and low values suggest.
     #[serde(skip)]
-    pub(super) meaning: Option<[&'static str; 2]>,
-    pub(super) warnings: Vec<Warning>,
+    pub(crate) meaning: Option<[&'static str; 2]>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl PatternTest {

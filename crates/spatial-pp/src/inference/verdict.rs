@@ -78,8 +78,8 @@ impl SummaryEnvelope {
         let runs: Vec<String> = out.chunk_by(|a, b| a + 1 == *b).map(stretch).collect();
         let place = match runs.len() {
             0 => return None,
-            1..=3 => format!("at r = {}", list(&runs, 3)),
-            _ => format!("in places from r = {}", stretch(&out)),
+            1..=3 => format!("at {} = {}", self.observed.argument(), list(&runs, 3)),
+            _ => format!("in places from {} = {}", self.observed.argument(), stretch(&out)),
         };
         let hint =
             self.observed.meaning.map(|meaning| format!(", which suggests {}", meaning[side]));
@@ -132,7 +132,7 @@ impl Serialize for SummaryEnvelope {
 
 impl fmt::Display for SummaryEnvelope {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}\n{}", self.observed.title(), self.envelope)?;
+        writeln!(f, "{}\n{}", self.observed.heading(), self.envelope)?;
         let band = [("lower", self.envelope.lower()), ("upper", self.envelope.upper())];
         self.observed.write_table(f, &band)?;
         write!(f, "\n{}", self.verdict())

@@ -48,7 +48,7 @@ impl Bandwidth {
             Self::CronieVanLieshout => cronie_van_lieshout,
             Self::Scott => scott,
         };
-        let distinct = pattern.without_duplicates();
+        let distinct = pattern.distinct_locations();
         distinct.require_points(2)?;
         let (bandwidth, at_limit) = select(settings, &distinct)?;
         let mut warnings = Vec::new();
@@ -59,15 +59,17 @@ impl Bandwidth {
             );
             warnings.push(Warning::new(WarningKind::DuplicateLocations, message));
         }
-        if at_limit {
-            let message = format!(
-                "the bandwidth {} is at the end of the range searched; the intensity may be constant, or another selector may suit better",
-                number(bandwidth)
-            );
-            warnings.push(Warning::new(WarningKind::ParameterAtBound, message));
-        }
+        warnings.extend(at_limit.then(|| limit_warning(bandwidth)));
         Ok((bandwidth, warnings))
     }
+}
+
+pub(super) fn limit_warning(bandwidth: f64) -> Warning {
+    let message = format!(
+        "the bandwidth {} is at the end of the range searched; there may be no variation to show, or another selector may suit better",
+        number(bandwidth)
+    );
+    Warning::new(WarningKind::ParameterAtBound, message)
 }
 
 /// A bandwidth, and whether it is at the end of the range searched.
@@ -137,12 +139,19 @@ fn cronie_van_lieshout(settings: &KernelIntensity, pattern: &PointPattern) -> Ch
 }
 
 fn likelihood(settings: &KernelIntensity, pattern: &PointPattern) -> Choice {
-    const PATIENCE: usize = 5;
-    let score = |bandwidth: f64| -> Result<f64, Error> {
+    maximise(pattern, |bandwidth| {
         let smoothed = settings.with_bandwidth(pattern, bandwidth);
         let fit: f64 = smoothed.leave_one_out()?.iter().map(|intensity| intensity.ln()).sum();
         Ok(if fit.is_finite() { fit - smoothed.total()? } else { f64::NEG_INFINITY })
-    };
+    })
+}
+
+/// Climbs the ladder until the score has stopped rising, then refines the best rung.
+pub(super) fn maximise(
+    pattern: &PointPattern,
+    score: impl Fn(f64) -> Result<f64, Error>,
+) -> Choice {
+    const PATIENCE: usize = 5;
     let rungs = ladder(pattern);
     let (mut best_score, mut best) = (f64::NEG_INFINITY, 0);
     for (index, &rung) in rungs.iter().enumerate() {

@@ -2,13 +2,16 @@ use std::fmt;
 use std::sync::Arc;
 
 use spatial_core::internal::check;
-use spatial_core::{Monitor, Warning};
+use spatial_core::internal::text::number;
+use spatial_core::{Monitor, Warning, WarningKind};
 use spatial_geom::{Raster, Sites};
 
 use super::KernelIntensity;
 use crate::{Error, PointPattern};
 
 /// Where an inhomogeneous summary gets the intensity at each point.
+///
+/// A summary between types needs each type's own intensity. Each constructor says how it supplies that.
 ///
 /// ```
 /// use spatial_pp::{Binomial, Intensity, KFunction, Seed, Window};
@@ -23,36 +26,52 @@ use crate::{Error, PointPattern};
 pub struct Intensity {
     source: Source,
     renormalise: bool,
+    lower_bound: Option<f64>,
 }
+
+/// The points whose intensity is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Among {
+    AllPoints,
+    Type(u32),
+    /// All points, in a summary between types.
+    AnyType,
+}
+
+/// The intensity at a place, given which point of the pattern, if any, is known to be there.
+pub(crate) type Surface = Box<dyn Fn([f64; 3], Option<usize>) -> f64 + Send + Sync>;
 
 #[derive(Clone)]
 enum Source {
     Values(Sites, Vec<f64>),
-    Function(Arc<dyn Fn([f64; 2]) -> f64 + Send + Sync>),
+    Function(Arc<dyn Fn([f64; 3]) -> f64 + Send + Sync>),
     Kernel { settings: KernelIntensity, leave_one_out: bool },
+    ByType(Vec<(String, Intensity)>),
 }
 
 impl Intensity {
     fn from(source: Source) -> Self {
-        Self { source, renormalise: false }
+        Self { source, renormalise: false, lower_bound: None }
     }
 
-    /// A value for each point of `pattern`. It serves no other pattern, and so no envelope.
+    /// A value for each point of `pattern`. Between types, it is the intensity of the point's own type. It
+    /// serves no other locations, and so no envelope that moves the points.
     pub fn values(pattern: &PointPattern, values: impl IntoIterator<Item = f64>) -> Self {
         Self::from(Source::Values(pattern.sites().clone(), values.into_iter().collect()))
     }
 
-    /// A function of place.
-    pub fn function(at: impl Fn([f64; 2]) -> f64 + Send + Sync + 'static) -> Self {
+    /// A function of place, whose third coordinate is zero in the plane. It is the intensity of all points, which
+    /// types share in proportion to their numbers.
+    pub fn function(at: impl Fn([f64; 3]) -> f64 + Send + Sync + 'static) -> Self {
         Self::from(Source::Function(Arc::new(at)))
     }
 
-    /// The value of the cell under each point.
+    /// The value of the cell under each point, taken as [`Intensity::function`] is.
     pub fn raster(raster: Raster) -> Self {
-        Self::function(move |place| raster.value_at(place).unwrap_or(f64::NAN))
+        Self::function(move |[x, y, _]| raster.value_at([x, y]).unwrap_or(f64::NAN))
     }
 
-    /// The leave-one-out kernel estimate, made afresh for each pattern, simulated ones included.
+    /// The leave-one-out kernel estimate, made afresh for each type and each pattern, simulated ones included.
     pub fn leave_one_out(settings: KernelIntensity) -> Self {
         Self::from(Source::Kernel { settings, leave_one_out: true })
     }
@@ -62,6 +81,20 @@ impl Intensity {
         Self::from(Source::Kernel { settings, leave_one_out: false })
     }
 
+    /// A separate source for each type, which is applied to the points of that type alone.
+    pub fn by_type(sources: impl IntoIterator<Item = (impl Into<String>, Self)>) -> Self {
+        Self::from(Source::ByType(
+            sources.into_iter().map(|(name, source)| (name.into(), source)).collect(),
+        ))
+    }
+
+    /// Sets the constant intensity to which G, F and J thin the pattern. It may not exceed the intensity at any
+    /// point, and by default is the least of those.
+    #[must_use]
+    pub fn lower_bound(self, lower_bound: f64) -> Self {
+        Self { lower_bound: Some(lower_bound), ..self }
+    }
+
     /// Scales the intensities so that their reciprocals sum to the window's area, as spatstat does with
     /// `normpower = 2`. By default they are used as they are.
     #[must_use]
@@ -69,41 +102,144 @@ impl Intensity {
         Self { renormalise, ..self }
     }
 
-    /// The reciprocal of the intensity at each point, and any new doubts.
+    pub(crate) fn least(&self, reciprocals: &[f64]) -> Result<f64, Error> {
+        let least = reciprocals.iter().copied().fold(0.0, f64::max).recip();
+        let bound = self.lower_bound.unwrap_or(least);
+        let expected =
+            format_args!("positive, and at most the least intensity at a point, {least}");
+        check::that(bound > 0.0 && bound <= least * (1.0 + 1e-12), "lower bound", expected, bound)?;
+        Ok(bound)
+    }
+
+    /// The reciprocal of the intensity at each of some points, in order. New doubts join `warnings`.
     pub(crate) fn reciprocals(
         &self,
         pattern: &PointPattern,
+        among: Among,
         monitor: &Monitor,
-    ) -> Result<(Vec<f64>, Vec<Warning>), Error> {
-        let mut warnings = Vec::new();
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Vec<f64>, Error> {
+        let codes = pattern.require_types().map_or(&[][..], |types| &types.codes);
+        let is_wanted = |index: usize| !matches!(among, Among::Type(code) if codes[index] != code);
+        let wanted: Vec<usize> = (0..pattern.len()).filter(|&index| is_wanted(index)).collect();
+        if wanted.is_empty() {
+            return Ok(Vec::new());
+        }
+        let shares: Vec<f64> = pattern
+            .type_counts()
+            .iter()
+            .map(|&count| count as f64 / pattern.len() as f64)
+            .collect();
+        let share = |index: usize| shares[codes[index] as usize];
+        let mut doubts = Vec::new();
         let mut values: Vec<f64> = match &self.source {
             Source::Values(sites, values) => {
                 let expected =
                     "a function, a raster or an estimate for any other pattern than the data";
                 check::that(sites == pattern.sites(), "intensity", expected, "a list of values")?;
                 check::length("intensity", values.len(), pattern.len())?;
-                values.clone()
+                wanted
+                    .iter()
+                    .map(|&i| values[i] / if among == Among::AnyType { share(i) } else { 1.0 })
+                    .collect()
             }
-            Source::Function(at) => pattern.sites().iter().map(|[x, y, _]| at([x, y])).collect(),
+            Source::Function(at) => {
+                let share = if let Among::Type(_) = among { share(wanted[0]) } else { 1.0 };
+                wanted.iter().map(|&index| share * at(pattern.point(index))).collect()
+            }
             Source::Kernel { settings, leave_one_out } => {
-                let smoothed = settings.clone().monitor(monitor).fit(pattern)?;
-                warnings.extend_from_slice(&smoothed.warnings()[pattern.warnings().len()..]);
+                let smoothed = settings.clone().monitor(monitor).fit(&pattern.subset(is_wanted))?;
+                doubts.extend_from_slice(smoothed.warnings());
                 if *leave_one_out { smoothed.leave_one_out() } else { smoothed.at_points() }?
                     .to_vec()
             }
+            Source::ByType(sources) => {
+                let mut all = vec![f64::NAN; pattern.len()];
+                for (name, code) in pattern.require_types()?.names.iter().zip(0..) {
+                    let members = wanted.iter().filter(|&&index| codes[index] == code);
+                    if members.clone().next().is_none() {
+                        continue;
+                    }
+                    let missing = || {
+                        check::invalid(
+                            "intensity",
+                            "given for each type",
+                            format_args!("not for `{name}`"),
+                        )
+                    };
+                    let (_, source) =
+                        sources.iter().find(|(own, _)| own == name).ok_or_else(missing)?;
+                    let own = source.reciprocals(
+                        &pattern.of_type(name)?,
+                        Among::AllPoints,
+                        monitor,
+                        &mut doubts,
+                    )?;
+                    for (&index, reciprocal) in members.zip(own) {
+                        all[index] = 1.0
+                            / (reciprocal
+                                * if among == Among::Type(code) { 1.0 } else { share(index) });
+                    }
+                }
+                wanted.iter().map(|&index| all[index]).collect()
+            }
         };
-        let rows = pattern
-            .sites()
-            .rows((0..values.len()).filter(|&i| !(1e-120..1e120).contains(&values[i])));
+        let unusable =
+            wanted.iter().zip(&values).filter(|(_, value)| !(1e-120..1e120).contains(*value));
+        let rows = pattern.sites().rows(unusable.map(|(&index, _)| index));
         if !rows.is_empty() {
             return Err(Error::InvalidIntensity { rows });
         }
         values.iter_mut().for_each(|value| *value = value.recip());
+        let excess = values.iter().sum::<f64>() / pattern.window().size();
         if self.renormalise {
-            let scale = pattern.window().area() / values.iter().sum::<f64>();
-            values.iter_mut().for_each(|value| *value *= scale);
+            values.iter_mut().for_each(|value| *value /= excess);
+        } else if values.len() >= 30 && !(0.55..1.8).contains(&excess) {
+            let message = format!(
+                "the reciprocal intensities sum to {} times the window's size instead of about once, so the \
+                 estimate may be far off; check their units and types, widen the bandwidth, or renormalise",
+                number(excess)
+            );
+            doubts.push(Warning::new(WarningKind::Assumption, message));
         }
-        Ok((values, warnings))
+        doubts.retain(|doubt| !warnings.contains(doubt));
+        warnings.extend(doubts);
+        Ok(values)
+    }
+
+    /// The intensity of all points anywhere in a planar window.
+    pub(crate) fn surface(
+        &self,
+        pattern: &PointPattern,
+        monitor: &Monitor,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Surface, Error> {
+        let scale = match self.renormalise {
+            true => {
+                let plain = self.clone().renormalise(false).reciprocals(
+                    pattern,
+                    Among::AllPoints,
+                    monitor,
+                    &mut Vec::new(),
+                )?;
+                plain.iter().sum::<f64>() / pattern.window().size()
+            }
+            false => 1.0,
+        };
+        match self.source.clone() {
+            Source::Function(at) => Ok(Box::new(move |place, _| scale * at(place))),
+            Source::Kernel { settings, leave_one_out } => {
+                let smoothed = settings.monitor(monitor).fit(pattern)?;
+                warnings.extend_from_slice(&smoothed.warnings()[pattern.warnings().len()..]);
+                let at = smoothed.surface()?;
+                Ok(Box::new(move |place, own| scale * at(place, own.filter(|_| leave_one_out))))
+            }
+            Source::Values(..) | Source::ByType(_) => {
+                let expected =
+                    "a function, a raster or an estimate, which is known between the points";
+                Err(check::invalid("intensity", expected, "given only at them or by type").into())
+            }
+        }
     }
 }
 

@@ -4,10 +4,13 @@ mod bandwidth;
 mod given;
 mod grid;
 mod kernel;
+mod risk;
 mod smoother;
 mod sums;
 
 pub use bandwidth::Bandwidth;
+pub(crate) use given::Among;
 pub use given::Intensity;
 pub use kernel::Kernel;
+pub use risk::{RelativeRisk, TypeProbabilities};
 pub use smoother::{IntensityCorrection, KernelIntensity, SmoothedIntensity};

@@ -6,8 +6,9 @@ use serde::Serialize;
 use spatial_core::internal::text::number;
 use spatial_core::internal::{check, memory};
 use spatial_core::{Monitor, Stream, Warning, WarningKind};
-use spatial_geom::{Grid, Raster, Sites};
+use spatial_geom::{Grid, Raster};
 
+use super::given::Surface;
 use super::{Bandwidth, Kernel, grid, sums};
 use crate::{Error, NullModel, PointPattern};
 
@@ -41,9 +42,9 @@ pub enum IntensityCorrection {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct KernelIntensity {
-    bandwidth: Bandwidth,
+    pub(super) bandwidth: Bandwidth,
     pub(super) kernel: Kernel,
-    correction: IntensityCorrection,
+    pub(super) correction: IntensityCorrection,
     pub(super) monitor: Monitor,
 }
 
@@ -71,9 +72,10 @@ impl KernelIntensity {
     /// Settles the bandwidth.
     ///
     /// # Errors
-    /// Fails unless the bandwidth is between 10⁻⁹ and 1000 of the window's diagonals, or if a selector has
+    /// Fails in a box, unless the bandwidth is between 10⁻⁹ and 1000 of the window's diagonals, or if a selector has
     /// fewer than two distinct points.
     pub fn fit(&self, pattern: &PointPattern) -> Result<SmoothedIntensity, Error> {
+        pattern.require_planar("kernel smoothing")?;
         let (bandwidth, doubts) = self.bandwidth.select(self, pattern)?;
         let is_usable = (1e-9..=1e3).contains(&(bandwidth / pattern.window().bounds().diagonal()));
         check::that(
@@ -101,7 +103,7 @@ impl KernelIntensity {
 /// A kernel estimate of intensity, made by [`KernelIntensity::fit`].
 ///
 /// As a [`NullModel`] it draws as many independent points as the data have, with a density in
-/// proportion to the estimate.
+/// proportion to the estimate, and gives them the data's types and marks.
 #[derive(Clone, Debug, Serialize)]
 pub struct SmoothedIntensity {
     bandwidth: f64,
@@ -146,7 +148,7 @@ impl SmoothedIntensity {
     }
 
     /// What `correction` multiplies by at each point, if it is the one in use.
-    fn factors(&self, correction: IntensityCorrection) -> Vec<f64> {
+    pub(super) fn factors(&self, correction: IntensityCorrection) -> Vec<f64> {
         let sites = self.pattern.sites();
         let factor =
             |(&x, &y)| if correction == self.correction { 1.0 / self.mass([x, y]) } else { 1.0 };
@@ -203,6 +205,28 @@ impl SmoothedIntensity {
         Ok(Raster::new(grid, values)?)
     }
 
+    /// The estimate anywhere, from a fine grid, less any one point's own contribution.
+    pub(super) fn surface(self) -> Result<Surface, Error> {
+        let bounds = self.pattern.window().bounds();
+        let [columns, rows] = [bounds.width(), bounds.height()]
+            .map(|side| (12.0 * side / self.bandwidth).clamp(64.0, 1024.0) as usize);
+        let raster = self.raster(columns, rows)?;
+        let [own, other] = [IntensityCorrection::Diggle, IntensityCorrection::Uniform]
+            .map(|form| self.factors(form));
+        Ok(Box::new(move |[x, y, _], point| {
+            let contribution = |index: usize| {
+                let [own_x, own_y, _] = self.pattern.point(index);
+                let density = self
+                    .kernel
+                    .density([x - own_x, y - own_y].map(|offset| offset / self.bandwidth));
+                own[index] * other[index] * density / (self.bandwidth * self.bandwidth)
+            };
+            raster
+                .value_at([x, y])
+                .map_or(f64::NAN, |all| (all - point.map_or(0.0, contribution)).max(0.0))
+        }))
+    }
+
     /// A warning if the cells of `raster` are too coarse to show the kernel.
     pub fn resolution_warning(&self, raster: &Raster) -> Option<Warning> {
         let [width, height] = raster.grid().cell_size();
@@ -253,7 +277,8 @@ impl NullModel for SmoothedIntensity {
         self.pattern.require_points(1)?;
         let (sites, window) = (self.pattern.sites(), observed.window());
         let same_window = window.bounds() == self.pattern.window().bounds()
-            && window.area() == self.pattern.window().area();
+            && window.size() == self.pattern.window().size()
+            && window.dimensions() == 2;
         check::that(same_window, "window", "the one that the intensity was estimated in", window)?;
         let (reach, peak) = (self.kernel.reach() * self.bandwidth, self.kernel.density([0.0; 2]));
         // A kernel wider than the window is quicker to reach from a uniform point.
@@ -264,7 +289,10 @@ impl NullModel for SmoothedIntensity {
                 let centre = [sites.x()[parent], sites.y()[parent]];
                 let is_normal = self.kernel == Kernel::Gaussian && !from_window;
                 let place = match from_window {
-                    true => window.sample(stream),
+                    true => {
+                        let [x, y, _] = window.sample(stream);
+                        [x, y]
+                    }
                     false if is_normal => centre.map(|at| at + self.bandwidth * stream.normal()),
                     false => centre.map(|at| at + reach * (2.0 * stream.uniform() - 1.0)),
                 };
@@ -272,17 +300,15 @@ impl NullModel for SmoothedIntensity {
                 if (is_normal || stream.uniform() * peak < self.kernel.density(offset))
                     && window.contains(place)
                 {
-                    return place;
+                    return [place[0], place[1], 0.0];
                 }
                 if self.correction == IntensityCorrection::Uncorrected {
                     parent = stream.up_to(sites.len() - 1);
                 }
             }
         };
-        Ok(PointPattern::simulated(
-            Sites::from_points((0..observed.len()).map(|_| point(stream)))?,
-            window,
-        ))
+        let points = PointPattern::simulated((0..observed.len()).map(|_| point(stream)), window)?;
+        Ok(points.marked_like(observed, stream))
     }
 
     fn description(&self) -> String {

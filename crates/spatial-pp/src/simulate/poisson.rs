@@ -1,7 +1,7 @@
 use spatial_core::Stream;
 use spatial_core::internal::text::{count, number};
 use spatial_core::internal::{check, memory};
-use spatial_geom::{Sites, Window};
+use spatial_geom::Window;
 
 use crate::{Error, NullModel, PointPattern};
 
@@ -20,7 +20,7 @@ pub struct Poisson {
 }
 
 impl Poisson {
-    /// The process with `intensity` points per unit area on average.
+    /// The process with `intensity` points per unit area, or volume, on average.
     pub fn new(intensity: f64) -> Self {
         Self { intensity }
     }
@@ -30,7 +30,7 @@ impl Poisson {
     /// # Errors
     /// Fails if the intensity is negative or not finite, or the points would not fit in memory.
     pub fn simulate(&self, window: &Window, stream: &mut Stream) -> Result<PointPattern, Error> {
-        let mean = check::non_negative("intensity", self.intensity)? * window.area();
+        let mean = check::non_negative("intensity", self.intensity)? * window.size();
         check_room(mean)?;
         Binomial::new(stream.poisson(mean)? as usize).simulate(window, stream)
     }
@@ -54,19 +54,18 @@ impl Binomial {
     /// Fails if the points would not fit in memory.
     pub fn simulate(&self, window: &Window, stream: &mut Stream) -> Result<PointPattern, Error> {
         check_room(self.points as f64)?;
-        let sites = Sites::from_points((0..self.points).map(|_| window.sample(stream)))?;
-        Ok(PointPattern::simulated(sites, window))
+        PointPattern::simulated((0..self.points).map(|_| window.sample(stream)), window)
     }
 }
 
 fn check_room(points: f64) -> Result<(), Error> {
     let remedy = "ask for fewer; an intensity is per unit area of the window";
-    Ok(memory::room_for(2.0 * points, format_args!("{points:.0} points"), remedy)?)
+    Ok(memory::room_for(3.0 * points, format_args!("{points:.0} points"), remedy)?)
 }
 
 impl NullModel for Poisson {
     fn draw(&self, observed: &PointPattern, stream: &mut Stream) -> Result<PointPattern, Error> {
-        self.simulate(observed.window(), stream)
+        Ok(self.simulate(observed.window(), stream)?.marked_like(observed, stream))
     }
 
     fn description(&self) -> String {
@@ -76,7 +75,7 @@ impl NullModel for Poisson {
 
 impl NullModel for Binomial {
     fn draw(&self, observed: &PointPattern, stream: &mut Stream) -> Result<PointPattern, Error> {
-        self.simulate(observed.window(), stream)
+        Ok(self.simulate(observed.window(), stream)?.marked_like(observed, stream))
     }
 
     fn description(&self) -> String {

@@ -6,25 +6,50 @@ use spatial_core::Warning;
 use spatial_core::internal::{check, text};
 
 use crate::Error;
+use crate::pairs::{Pairing, Sides};
 
-/// An estimated function of distance, beside its value under complete spatial randomness.
+/// An estimated function of distance, beside its value for independent points and marks.
 #[derive(Clone, Debug, Serialize)]
 pub struct SummaryFunction {
     #[serde(rename = "function")]
-    pub(super) name: String,
-    pub(super) correction: Option<&'static str>,
-    pub(super) inhomogeneous: bool,
-    pub(super) r: Vec<f64>,
-    pub(super) estimate: Vec<f64>,
-    pub(super) theoretical: Option<Vec<f64>>,
+    pub(crate) name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) hazard: Option<Vec<f64>>,
+    pub(crate) from: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) bandwidth: Option<f64>,
+    pub(crate) to: Option<String>,
+    pub(crate) correction: Option<&'static str>,
+    pub(crate) inhomogeneous: bool,
+    pub(crate) r: Vec<f64>,
+    pub(crate) estimate: Vec<f64>,
+    pub(crate) theoretical: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) hazard: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) bandwidth: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) std_error: Option<Vec<f64>>,
+    /// Words for the title, before and after the name.
+    #[serde(skip)]
+    pub(crate) kind: &'static str,
+    #[serde(skip)]
+    pub(crate) detail: Option<String>,
+    #[serde(skip)]
+    pub(crate) argument: &'static str,
+    #[serde(skip)]
+    pub(crate) pooling: Pooling,
     /// What values above and below the theoretical ones suggest.
     #[serde(skip)]
     pub(crate) meaning: Option<[&'static str; 2]>,
     pub(crate) warnings: Vec<Warning>,
+}
+
+/// How a curve is averaged with those of other patterns.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pooling {
+    /// The estimator's denominator; none stands for the number of points.
+    pub(crate) weight: Option<f64>,
+    /// The power of the curve that is a ratio of sums.
+    pub(crate) power: i32,
 }
 
 impl SummaryFunction {
@@ -50,8 +75,35 @@ impl SummaryFunction {
             theoretical: None,
             hazard: None,
             bandwidth: None,
+            from: None,
+            to: None,
+            std_error: None,
+            kind: "",
+            detail: None,
+            argument: "r",
+            pooling: Pooling { weight: None, power: 1 },
             meaning: None,
             warnings: Vec::new(),
+        })
+    }
+
+    /// A curve between the two sides of a pairing, unless that has a fault.
+    pub(crate) fn of_pairs(
+        name: &str,
+        sides: &Sides<'_>,
+        pairing: &Pairing,
+        radii: &[f64],
+        values: Vec<f64>,
+    ) -> Result<Self, Error> {
+        pairing.fault.clone().map_or(Ok(()), Err)?;
+        let [from, to] = pairing.names.clone();
+        Ok(Self {
+            from,
+            to,
+            inhomogeneous: sides.is_inhomogeneous,
+            meaning: Some(pairing.meaning()),
+            pooling: Pooling { weight: Some(pairing.pairs()), power: 1 },
+            ..Self::new(name, radii.iter().copied(), values)?
         })
     }
 
@@ -71,6 +123,16 @@ impl SummaryFunction {
     /// The function's symbol, such as `K`.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The symbol of its argument: `r`, or `t` for a distance rescaled by the intensity.
+    pub fn argument(&self) -> &str {
+        self.argument
+    }
+
+    /// The types that it looks from and to, with none for every type.
+    pub fn types(&self) -> [Option<&str>; 2] {
+        [self.from.as_deref(), self.to.as_deref()]
     }
 
     /// The name of the edge correction, if the function has any.
@@ -109,21 +171,38 @@ impl SummaryFunction {
         self.bandwidth
     }
 
+    /// For an estimate pooled from several patterns, its standard error from the differences between them.
+    pub fn std_errors(&self) -> Option<ArrayView1<'_, f64>> {
+        self.std_error.as_ref().map(ArrayView1::from)
+    }
+
     /// Doubts about the pattern and about this estimate.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
-    pub(crate) fn title(&self) -> String {
+    /// What the function is, in words that may improve between versions.
+    pub fn title(&self) -> String {
+        let types = self
+            .from
+            .as_ref()
+            .map(|from| format!("from {from} to {}", self.to.as_deref().unwrap_or("any type")));
+        let kind = match (self.inhomogeneous, self.kind) {
+            (true, kind) => format!("Inhomogeneous {}", kind.to_lowercase()),
+            (false, kind) => kind.into(),
+        };
+        let words = [kind.trim_end(), &self.name, "function"]
+            .into_iter()
+            .chain(types.as_deref())
+            .chain(self.detail.as_deref());
+        Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ")
+    }
+
+    /// The title and the method.
+    pub(crate) fn heading(&self) -> String {
         let correction = self.correction.map(|name| format!(", {name} edge correction"));
         let bandwidth = self.bandwidth.map(|sd| format!(", bandwidth {}", text::number(sd)));
-        let kind = if self.inhomogeneous { "Inhomogeneous " } else { "" };
-        format!(
-            "{kind}{} function{}{}",
-            self.name,
-            correction.unwrap_or_default(),
-            bandwidth.unwrap_or_default()
-        )
+        self.title() + &correction.unwrap_or_default() + &bandwidth.unwrap_or_default()
     }
 
     /// Writes a few rows of the estimate, with further columns.
@@ -132,7 +211,8 @@ impl SummaryFunction {
         f: &mut fmt::Formatter<'_>,
         more: &[(&str, ArrayView1<'_, f64>)],
     ) -> fmt::Result {
-        let mut columns = vec![("r", self.radii()), ("estimate", self.values())];
+        let mut columns = vec![(self.argument, self.radii()), ("estimate", self.values())];
+        columns.extend(self.std_errors().map(|values| ("std. error", values)));
         columns.extend(self.theoretical().map(|values| ("theoretical", values)));
         columns.extend(more.iter().map(|(name, values)| (*name, values.view())));
         let headings: Vec<&str> = columns.iter().map(|column| column.0).collect();
@@ -148,7 +228,7 @@ impl SummaryFunction {
 
 impl fmt::Display for SummaryFunction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", self.title())?;
+        writeln!(f, "{}", self.heading())?;
         self.write_table(f, &[])?;
         self.meaning.map_or(Ok(()), |[above, below]| {
             write!(f, "\nValues above the theoretical ones suggest {above}, and values below them {below}.")

@@ -1,25 +1,25 @@
 //! Functions of distance that describe a pattern.
 
-mod accumulators;
-mod censored;
+mod correction;
 mod correlation;
-mod distances;
 mod function;
 mod k;
-mod pair_sums;
+mod moment;
+mod offsets;
 mod radii;
-mod validity;
+mod scope;
 
 use spatial_core::Monitor;
+use spatial_core::internal::check;
 
-pub use self::censored::Censoring;
-pub(crate) use self::censored::kaplan_meier;
+pub use self::correction::Correction;
 pub use self::correlation::{Divisor, PairCorrelation};
-pub(crate) use self::distances::from_points;
-pub use self::distances::{FFunction, GFunction, JFunction};
 pub use self::function::SummaryFunction;
-pub use self::k::{Correction, KFunction, LFunction};
+pub use self::k::{KFunction, LFunction};
+pub use self::moment::{MomentDensity, SecondMoment};
 pub use self::radii::Radii;
+pub(crate) use self::radii::check_radii;
+pub(crate) use self::scope::{Scope, estimator_methods, type_methods};
 use crate::{Error, PointPattern};
 
 /// A function of distance that can be estimated from any pattern, and so tested with an
@@ -33,7 +33,7 @@ use crate::{Error, PointPattern};
 ///
 /// impl Summary for NearEdge {
 ///     fn evaluate(&self, pattern: &PointPattern, r: &[f64], _: &Monitor) -> Result<SummaryFunction, Error> {
-///         let depth = |[x, y, _]: [f64; 3]| pattern.window().boundary_distance([x, y]);
+///         let depth = |point: [f64; 3]| pattern.window().boundary_distance(point);
 ///         let near = |&r: &f64| pattern.sites().iter().filter(|&p| depth(p) <= r).count() as f64;
 ///         SummaryFunction::new("B", r.to_vec(), r.iter().map(|r| near(r) / pattern.len() as f64))
 ///     }
@@ -63,4 +63,32 @@ pub trait Summary: Sync {
         radii: &[f64],
         monitor: &Monitor,
     ) -> Result<SummaryFunction, Error>;
+
+    /// The distances that all pairs of types share.
+    ///
+    /// # Errors
+    /// Fails as [`Summary::radii`] does.
+    fn type_pair_radii(&self, pattern: &PointPattern) -> Result<Vec<f64>, Error> {
+        self.radii(pattern)
+    }
+
+    /// Estimates the function for each ordered pair of the pattern's types, with the second running fastest.
+    /// A [`Tabulator`](crate::Tabulator) calls this. Second-order summaries visit each pair of points once.
+    ///
+    /// # Errors
+    /// Fails if the function has no version between types, which is the default. A fault of one pair of
+    /// types takes the place of its estimate.
+    fn evaluate_type_pairs(
+        &self,
+        _pattern: &PointPattern,
+        _radii: &[f64],
+        _monitor: &Monitor,
+    ) -> Result<Vec<Result<SummaryFunction, Error>>, Error> {
+        Err(check::invalid("summary", "one between types, such as K, L, g, G or J", "not").into())
+    }
+}
+
+/// The curve of a summary that has one pairing.
+fn only(curves: Vec<Result<SummaryFunction, Error>>) -> Result<SummaryFunction, Error> {
+    curves.into_iter().next().unwrap_or_else(|| unreachable!("sides have a pairing"))
 }

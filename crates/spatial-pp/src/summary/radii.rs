@@ -1,7 +1,6 @@
-use std::f64::consts::PI;
-
 use spatial_core::internal::check;
 
+use crate::ball::Ball;
 use crate::{Error, PointPattern};
 
 const DEFAULT_STEPS: u32 = 512;
@@ -33,13 +32,12 @@ impl Radii {
     /// # Errors
     /// Fails unless they are finite, increasing and not negative, and there is at least one.
     pub fn resolve(&self, pattern: &PointPattern) -> Result<Vec<f64>, Error> {
-        let bounds = pattern.window().bounds();
-        let crowded = (1000.0 / (PI * pattern.intensity())).sqrt();
-        self.resolve_or(crowded.min(bounds.width().min(bounds.height()) / 4.0))
+        let crowded = Ball::of(pattern).radius(1000.0 / pattern.intensity());
+        self.resolve_or(crowded.min(pattern.window().shortest_side() / 4.0))
     }
 
     /// The distances, with a summary's own default for the greatest.
-    pub(super) fn resolve_or(&self, default: f64) -> Result<Vec<f64>, Error> {
+    pub(crate) fn resolve_or(&self, default: f64) -> Result<Vec<f64>, Error> {
         let greatest = match &self.0 {
             Choice::Listed(radii) => return check_radii(radii).map(|()| radii.clone()),
             Choice::UpTo(greatest) => check::positive("rmax", *greatest)?,
@@ -51,7 +49,7 @@ impl Radii {
     }
 }
 
-pub(super) fn check_radii(radii: &[f64]) -> Result<(), Error> {
+pub(crate) fn check_radii(radii: &[f64]) -> Result<(), Error> {
     check::that(!radii.is_empty(), "r", "at least one distance", "empty")?;
     for &radius in radii {
         check::non_negative("r", radius)?;

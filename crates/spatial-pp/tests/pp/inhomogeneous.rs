@@ -12,7 +12,7 @@ fn inhomogeneous_k_matches_spatstat() -> Outcome {
             "translate" => Translation,
             _ => Border,
         };
-        let intensity = Intensity::function(|[_, y]| 0.01 * (y / 200.0).exp())
+        let intensity = Intensity::function(|[_, y, _]| 0.01 * (y / 200.0).exp())
             .renormalise(case.flag("renormalise"));
         let k = KFunction::new(case.numbers("r")).correction(correction).intensity(intensity);
         case.assert_matches(

@@ -202,3 +202,28 @@ fn a_window_of_distant_pieces_is_valid_only_within_them() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn ohsers_correction_extends_the_isotropic_one() -> Outcome {
+    let cells = sample("cells")?;
+    let [ohser, isotropic] =
+        [Correction::Ohser, Isotropic].map(|edge| KFunction::new([0.2, 0.7]).correction(edge));
+    assert_eq!(ohser.estimate(&cells)?.values(), isotropic.estimate(&cells)?.values());
+    // At these distances some circles miss the window, and the isotropic estimate is too low.
+    let square = |x: f64, side: f64| {
+        spatial_geom::geo_types::Rect::new((x, 0.0), (x + side, side)).to_polygon()
+    };
+    let pieces = Window::from_polygons(vec![square(0.0, 1.0), square(9.0, 0.45)])?;
+    for (window, r) in [(Window::rectangle([0.0, 1.0], [0.0, 0.5])?, 0.78), (pieces, 0.7)] {
+        let estimate = |edge, index| {
+            Ok(KFunction::new([r])
+                .correction(edge)
+                .estimate(&crate::uniform(60, &window, index)?)?
+                .values()[0])
+        };
+        crate::assert_unbiased(300, PI * r * r, |index| estimate(Correction::Ohser, index))?;
+        let plain: Result<f64, Error> = (0..100).map(|index| estimate(Isotropic, index)).sum();
+        assert!(plain? / 100.0 < 0.95 * PI * r * r);
+    }
+    Ok(())
+}

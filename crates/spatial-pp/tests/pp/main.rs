@@ -1,15 +1,25 @@
 //! Point patterns against spatstat, brute force and calibration.
 
+mod batches;
+mod boxes;
+mod directions;
 mod distances;
 mod envelopes;
 mod inhomogeneous;
 mod intensity;
 mod k;
+mod marks;
+mod masks;
+mod null_models;
 mod pair_correlation;
 mod patterns;
+mod rescaled;
+mod risk;
 mod scalar_tests;
+mod threads;
+mod types;
 
-use spatial_pp::{Error, PointPattern, Sites, Window};
+use spatial_pp::{Censoring, Correction, Error, PointPattern, Sites, Window};
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
@@ -37,3 +47,60 @@ fn shifted(case: &spatial_datasets::Case) -> Result<PointPattern, Error> {
     let points = original.iter().map(|[x, y, _]| [x + shift[0], y + shift[1]]);
     PointPattern::clipped(Sites::from_points(points)?, sample(name)?.window().clone())
 }
+
+/// A marked sample pattern, shrunk and shaken off its lattice as the peer's was.
+fn loosened(name: &str) -> Result<PointPattern, Box<dyn std::error::Error>> {
+    let (window, layer) =
+        (spatial_datasets::window(name), spatial_datasets::layer(&format!("{name}.csv")));
+    let shake = |([x, y, _], k): ([f64; 3], u32)| {
+        let k = f64::from(k);
+        [
+            0.998 * x + window.bounds().width() * (0.001 + 0.0005 * k.sin()),
+            0.998 * y + window.bounds().height() * (0.001 + 0.0005 * (1.7 * k).cos()),
+        ]
+    };
+    let sites = Sites::from_points(spatial_datasets::sites(name).iter().zip(1..).map(shake))?;
+    let (pattern, table) = (PointPattern::from_sites(sites, window)?, layer.table());
+    let column = &table.names()[2];
+    Ok(match table.is_numeric(column) {
+        true => pattern.with_marks(table.numbers(column)?.to_vec())?,
+        false => pattern.with_types(table.text(column)?.iter().flatten())?,
+    })
+}
+
+fn uniform(points: usize, window: &Window, index: u64) -> Result<PointPattern, Error> {
+    spatial_pp::Binomial::new(points).simulate(window, &mut spatial_pp::Seed::new(11).stream(index))
+}
+
+/// Each ordered pair's indices, offset and distance.
+fn all_pairs(pattern: &PointPattern) -> Vec<([usize; 2], [f64; 3], f64)> {
+    let points = || pattern.sites().iter().enumerate();
+    let pair = |(i, from): (usize, [f64; 3]), (j, to): (usize, [f64; 3])| {
+        let offset @ [x, y, z] = [0, 1, 2].map(|axis| to[axis] - from[axis]);
+        (i != j).then(|| ([i, j], offset, (x * x + y * y + z * z).sqrt()))
+    };
+    points().flat_map(|from| points().filter_map(move |to| pair(from, to))).collect()
+}
+
+/// Requires the mean of many estimates to be within 3.5 standard errors of `expected`.
+#[track_caller]
+fn assert_unbiased(
+    runs: u64,
+    expected: f64,
+    estimate: impl Fn(u64) -> Result<f64, Error>,
+) -> Outcome {
+    let estimates: spatial_pp::ndarray::Array1<f64> =
+        (0..runs).map(estimate).collect::<Result<_, _>>()?;
+    let (mean, error) = (estimates.sum() / runs as f64, estimates.std(1.0) / (runs as f64).sqrt());
+    assert!((mean - expected).abs() < 3.5 * error, "{mean} ± {error}, not {expected}");
+    Ok(())
+}
+
+/// The keys of spatstat's estimates.
+const WEIGHTS: [(&str, Correction); 3] = [
+    ("iso", Correction::Isotropic),
+    ("trans", Correction::Translation),
+    ("border", Correction::Border),
+];
+const CENSORINGS: [(&str, Censoring); 2] =
+    [("rs", Censoring::Border), ("km", Censoring::KaplanMeier)];

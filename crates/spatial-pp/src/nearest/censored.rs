@@ -19,6 +19,18 @@ pub enum Censoring {
     Hanisch,
 }
 
+impl Censoring {
+    pub(super) fn name(self, function: &str) -> &'static str {
+        match self {
+            Self::Raw => "no",
+            Self::Border => "border",
+            Self::KaplanMeier => "Kaplan–Meier",
+            Self::Hanisch if function == "F" => "Chiu–Stoyan",
+            Self::Hanisch => "Hanisch",
+        }
+    }
+}
+
 /// A location's distances to the nearest point and to the boundary.
 #[derive(Clone, Copy)]
 pub(crate) struct Sighting {
@@ -27,7 +39,7 @@ pub(crate) struct Sighting {
 }
 
 impl Sighting {
-    fn is_seen(&self) -> bool {
+    pub(super) fn is_seen(&self) -> bool {
         self.nearest <= self.boundary
     }
 }
@@ -55,9 +67,9 @@ pub(super) fn distribution(
         }
         Censoring::Hanisch => {
             // A distance that only one place could show would otherwise take all the weight.
-            let least = window.area() * 1e-6;
+            let least = window.size() * 1e-6;
             shares(running_sums(
-                &mut seen.map(|s| (bin(s.nearest), 1.0 / window.eroded_area(s.nearest).max(least))),
+                &mut seen.map(|s| (bin(s.nearest), 1.0 / window.eroded_size(s.nearest).max(least))),
             ))
         }
         Censoring::Border => {

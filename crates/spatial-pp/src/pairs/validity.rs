@@ -8,6 +8,7 @@ use spatial_core::internal::text::spread;
 use spatial_geom::Window;
 use spatial_geom::internal::{Arcs, Overlaps};
 
+use super::tally::GREATEST_WEIGHT;
 use crate::PointPattern;
 
 const PROBES: usize = 16;
@@ -23,11 +24,11 @@ fn steps(reach: f64) -> [Block; 2] {
 pub(super) fn isotropic(pattern: &PointPattern, reach: f64) -> f64 {
     let (window, sites) = (pattern.window(), pattern.sites());
     if window.is_rectangle() {
-        return window.bounds().diagonal() / 2.0;
+        return window.diagonal() / 2.0;
     }
     let (radii, mut arcs) = (steps(reach), Arcs::new(window));
     let first_outside = |index: usize| {
-        arcs.centre_on([sites.x()[index], sites.y()[index]], reach);
+        arcs.centre_on(pattern.point(index), reach);
         let step =
             arcs.fractions(&radii).as_flattened().iter().position(|&share| share < NOTHING)?;
         Some(radii.as_flattened()[step])
@@ -37,7 +38,7 @@ pub(super) fn isotropic(pattern: &PointPattern, reach: f64) -> f64 {
 
 pub(super) fn translation(window: &Window, reach: f64) -> f64 {
     if window.is_rectangle() {
-        return window.bounds().width().min(window.bounds().height());
+        return window.shortest_side();
     }
     let steps = steps(reach);
     let radii = steps.as_flattened();
@@ -47,4 +48,9 @@ pub(super) fn translation(window: &Window, reach: f64) -> f64 {
     let is_empty = |&overlap: &f64| overlap < NOTHING * window.area();
     let first = Overlaps::new(window).areas(&dx, &dy).iter().position(is_empty);
     first.map_or(f64::INFINITY, |shift| radii[shift / PROBES])
+}
+
+pub(super) fn ohser(window: &Window, reach: f64) -> f64 {
+    let is_rare = |&radius: &f64| window.reaching_share(radius) < 1.0 / GREATEST_WEIGHT;
+    steps(reach).into_iter().flatten().find(is_rare).unwrap_or(f64::INFINITY)
 }

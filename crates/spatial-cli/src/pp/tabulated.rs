@@ -1,0 +1,148 @@
+//! A table of curves: for every pair of types, for many patterns, or both.
+
+use serde_json::{Map, Value, json};
+use spatial_core::internal::text::count;
+use spatial_io::Layer;
+use spatial_plot::{Chart, Figure};
+use spatial_pp::{Summary, SummaryEntry, SummaryFunction, SummaryTable, Tabulator};
+
+use super::curves::{blank, in_rows, shown, with_theoretical};
+use super::pattern::{Data, Patterns, pattern_json};
+use crate::context::Context;
+use crate::failure::Failure;
+use crate::report::{Report, fields};
+
+/// More types than this are surely measurements.
+const MOST_TYPES: usize = 200;
+const MOST_CHARTS: usize = 12;
+
+pub(super) fn run(
+    data: &Data,
+    tabulator: &Tabulator,
+    summary: &dyn Summary,
+    type_pairs: bool,
+    context: &mut Context,
+) -> Result<(), Failure> {
+    let patterns = match &data.patterns {
+        Patterns::One(pattern) => vec![pattern],
+        Patterns::Many { set, .. } => set.iter().flat_map(|(_, pattern)| pattern).collect(),
+    };
+    let names = || patterns.iter().flat_map(|pattern| pattern.type_names());
+    let is_measured = |name: &String| name.parse().is_ok_and(|value: f64| value.fract() != 0.0);
+    if type_pairs
+        && (std::collections::HashSet::<_>::from_iter(names()).len() > MOST_TYPES
+            || names().any(is_measured))
+    {
+        return Err(Failure::data(
+            "the marks look like measurements, not types; use --fun markcorr or Kmark, or name types with --from",
+        ));
+    }
+    let table = match &data.patterns {
+        Patterns::One(pattern) => tabulator.run(pattern, summary)?,
+        Patterns::Many { set, .. } => tabulator.run_each(set, summary)?,
+    };
+    context.warn(table.warnings());
+    context.deliver(&Tabulated { data, table, type_pairs })
+}
+
+struct Tabulated<'a> {
+    data: &'a Data,
+    table: SummaryTable,
+    type_pairs: bool,
+}
+
+impl Tabulated<'_> {
+    fn curves(&self) -> impl Iterator<Item = &SummaryFunction> {
+        self.table.entries().iter().filter_map(SummaryEntry::function)
+    }
+
+    fn pooled_chart(&self, pooled: &SummaryFunction, context: &Context) -> Chart {
+        let (r, mut chart) = (pooled.radii().to_vec(), blank(pooled.title(), pooled, context));
+        if let Some(errors) = pooled.std_errors() {
+            let [lower, upper] =
+                [-2.0, 2.0].map(|times| shown(pooled, (&pooled.values() + times * &errors).view()));
+            chart = chart.band("two standard errors", r.clone(), lower, upper);
+        }
+        for (index, curve) in self.curves().enumerate() {
+            chart = chart.faint_line(
+                if index == 0 { "each pattern" } else { "" },
+                r.clone(),
+                shown(curve, curve.values()),
+            );
+        }
+        with_theoretical(chart, pooled).line("pooled", r, shown(pooled, pooled.values()))
+    }
+}
+
+/// One chart for each type looked from.
+fn type_charts(curves: &[&SummaryFunction], context: &Context) -> Vec<Chart> {
+    let chart = |curves: &[&SummaryFunction]| {
+        let (first, from) = (curves[0], curves[0].types()[0].unwrap_or_default());
+        let pooled = if first.std_errors().is_some() { ", pooled" } else { "" };
+        let mut chart = blank(format!("{} from {from}{pooled}", first.name()), first, context);
+        // G's theoretical curve depends on the type looked to.
+        if first.name() != "G" {
+            chart = with_theoretical(chart, first);
+        }
+        curves.iter().fold(chart, |chart, curve| {
+            let label = format!("to {}", curve.types()[1].unwrap_or_default());
+            chart.line(&label, curve.radii().to_vec(), shown(curve, curve.values()))
+        })
+    };
+    curves.chunk_by(|a, b| a.types()[0] == b.types()[0]).take(MOST_CHARTS).map(chart).collect()
+}
+
+impl Report for Tabulated<'_> {
+    fn text(&self) -> String {
+        match &self.data.patterns {
+            Patterns::One(pattern) => format!("{pattern}\n{}", self.table),
+            Patterns::Many { by, set } => {
+                let sizes = Vec::from_iter(
+                    set.iter().flat_map(|(_, pattern)| pattern).map(|pattern| pattern.len()),
+                );
+                let [least, most] =
+                    [sizes.iter().min(), sizes.iter().max()].map(|size| size.copied().unwrap_or(0));
+                format!(
+                    "{} by {by}, of {least} to {most} points\n{}",
+                    count(set.iter().len(), "pattern"),
+                    self.table
+                )
+            }
+        }
+    }
+
+    fn json(&self) -> Result<Map<String, Value>, Failure> {
+        match &self.data.patterns {
+            Patterns::One(pattern) => fields(pattern_json(pattern), &self.table),
+            Patterns::Many { by, .. } => {
+                let only = self.table.pooled().first().filter(|_| !self.type_pairs);
+                fields(fields(json!({"by": by}), only)?.into(), &self.table)
+            }
+        }
+    }
+
+    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+        (format == "csv").then(|| Ok(Layer::new(self.table.to_table()?).to_csv())).transpose()
+    }
+
+    fn figure(&self, context: &Context) -> Result<Figure, Failure> {
+        let Data { captions, patterns, .. } = self.data;
+        let (title, pattern, curves) = match patterns {
+            Patterns::One(pattern) => {
+                (captions.name.clone(), pattern, Vec::from_iter(self.curves()))
+            }
+            Patterns::Many { by, set } => {
+                let first = set.iter().find_map(|(name, pattern)| Some((name, pattern.ok()?)));
+                let (name, pattern) =
+                    first.ok_or_else(|| Failure::data("there is nothing to draw"))?;
+                (format!("{by} {name}"), pattern, Vec::from_iter(self.table.pooled()))
+            }
+        };
+        let charts = if self.type_pairs {
+            type_charts(&curves, context)
+        } else {
+            vec![self.pooled_chart(curves[0], context)]
+        };
+        Ok(in_rows(captions.map(&title, pattern, context).into(), charts, 3))
+    }
+}

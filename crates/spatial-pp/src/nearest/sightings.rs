@@ -1,0 +1,87 @@
+//! The distances from points or from test places to the nearest point and to the boundary.
+
+use rayon::prelude::*;
+use spatial_core::Monitor;
+use spatial_core::internal::{check, memory};
+use spatial_geom::{NeighbourIndex, Window};
+
+use super::censored::Sighting;
+use crate::{Error, PointPattern};
+
+const PIECE: usize = 1024;
+
+/// What each point sees of the others.
+pub(crate) fn from_points(
+    pattern: &PointPattern,
+    monitor: &Monitor,
+) -> Result<Vec<Sighting>, Error> {
+    pattern.require_points(2)?;
+    let nearest = spatial_geom::internal::nearest_distances(pattern.sites(), monitor)?;
+    let sight = |(index, nearest): (usize, f64)| Sighting {
+        nearest,
+        boundary: pattern.window().boundary_distance(pattern.point(index)),
+    };
+    Ok(nearest.into_par_iter().with_min_len(PIECE).enumerate().map(sight).collect())
+}
+
+/// What each of some places sees of a pattern.
+pub(super) fn from_places(
+    places: &[[f64; 3]],
+    pattern: &PointPattern,
+    monitor: &Monitor,
+) -> Result<Vec<Sighting>, Error> {
+    pattern.require_points(1)?;
+    let (index, task) =
+        (NeighbourIndex::new(pattern.sites()), monitor.task("nearest points", places.len()));
+    let mut sightings = vec![Sighting { nearest: 0.0, boundary: 0.0 }; places.len()];
+    sightings.par_chunks_mut(PIECE).zip(places.par_chunks(PIECE)).try_for_each(
+        |(sightings, places)| {
+            let mut found = Vec::new();
+            for (sighting, &place) in sightings.iter_mut().zip(places) {
+                index.nearest(&place, 1, &mut found);
+                *sighting = Sighting {
+                    nearest: found[0].distance(),
+                    boundary: pattern.window().boundary_distance(place),
+                };
+            }
+            task.advance(places.len())
+        },
+    )?;
+    Ok(sightings)
+}
+
+/// The centres in the window of a grid with `resolution` cells a side, by default four for each point.
+pub(super) fn test_places(
+    pattern: &PointPattern,
+    resolution: Option<usize>,
+) -> Result<Vec<[f64; 3]>, Error> {
+    let window: &Window = pattern.window();
+    let ranges: Vec<[f64; 2]> = window.ranges().collect();
+    let wanted =
+        4.0 * pattern.intensity() * ranges.iter().map(|[low, high]| high - low).product::<f64>();
+    let default = if ranges.len() == 2 {
+        wanted.sqrt().clamp(128.0, 4096.0)
+    } else {
+        wanted.cbrt().clamp(40.0, 256.0)
+    };
+    let side = check::at_least("resolution", resolution.unwrap_or(default as usize), 1)?;
+    let cells = (side as f64).powi(ranges.len() as i32);
+    memory::room_for(8.0 * cells, format_args!("a grid of {side} cells a side"), "use fewer")?;
+    let centre = |cell: usize| {
+        let mut place = [0.0; 3];
+        for (axis, [low, high]) in ranges.iter().enumerate() {
+            let step = cell / side.pow(axis as u32) % side;
+            place[axis] = low + (step as f64 + 0.5) * ((high - low) / side as f64);
+        }
+        place
+    };
+    let centres = (0..cells as usize).into_par_iter().with_min_len(PIECE).map(centre);
+    let places: Vec<[f64; 3]> = centres.filter(|&place| window.contains(place)).collect();
+    check::that(
+        !places.is_empty(),
+        "resolution",
+        "fine enough for a cell centre to be in the window",
+        side,
+    )?;
+    Ok(places)
+}
