@@ -11,6 +11,13 @@ use serde_json::Value;
 use spatial_benches::{Fallible, Workload};
 use spatial_io::{Layer, write_file};
 
+/// The most bytes that this process has had resident, where the system says.
+fn peak_memory() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
+}
+
 fn main() -> Fallible<()> {
     let listed: Vec<Value> = serde_json::from_str(include_str!("../workloads.json"))?;
     let (chosen, folder) =
@@ -23,6 +30,10 @@ fn main() -> Fallible<()> {
     let names = listed.iter().filter_map(|row| row["name"].as_str());
     for name in names.filter(|name| chosen.as_ref().is_none_or(|chosen| chosen == name)) {
         let workload = Workload::prepare(name)?;
+        if let Some(folder) = folder.as_ref().map(Path::new) {
+            rayon::ThreadPoolBuilder::new().num_threads(2).build()?.install(|| workload.run())?;
+            write_file(folder.join("memory.json"), serde_json::to_string(&peak_memory())?)?;
+        }
         let mut group = criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat);
         let mut answers = Vec::new();

@@ -6,13 +6,12 @@ use std::process::Command;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use crate::page::Section;
 use crate::{Fallible, cargo, peers, run};
 
 const PAGE: &str = "docs/performance.md";
-const MARKERS: [&str; 2] =
-    ["<!-- cargo xtask bench: start -->\n", "<!-- cargo xtask bench: end -->"];
-const HEADER: &str = "| Workload | Peer | Peer (s) | 2 threads (s) | Ratio | 1 thread (s) | Ratio | Target | Difference |
-|---|---|--:|--:|--:|--:|--:|--:|--:|
+const HEADER: &str = "| Workload | Peer | Peer (s) | 2 threads (s) | Ratio | 1 thread (s) | Ratio | Target | Difference | Memory (MB) |
+|---|---|--:|--:|--:|--:|--:|--:|--:|--:|
 ";
 
 #[derive(Deserialize)]
@@ -46,10 +45,8 @@ pub(crate) fn perform(chosen: &[String]) -> Fallible {
             format!("there is no workload `{unknown}`; choose from {}", names.join(", ")).into()
         );
     }
-    let page = std::fs::read_to_string(PAGE)?;
-    let lost = || format!("{PAGE} has lost the comments that mark its table; restore them");
-    let (before, rest) = page.split_once(MARKERS[0]).ok_or_else(lost)?;
-    let (old, after) = rest.split_once(MARKERS[1]).ok_or_else(lost)?;
+    let section = Section::read(PAGE, "bench")?;
+    let old = &section.old;
 
     let machine = machine()?;
     let mut table = HEADER.to_owned();
@@ -66,12 +63,11 @@ pub(crate) fn perform(chosen: &[String]) -> Fallible {
         println!("{PAGE} is unchanged, since its other rows come from another machine");
         return Ok(());
     }
-    let [start, end] = MARKERS;
-    Ok(std::fs::write(PAGE, format!("{before}{start}{table}\n{machine}\n{end}{after}"))?)
+    section.replace(&format!("{table}\n{machine}\n"))
 }
 
 /// The cells of one row, after its title.
-fn measure(workload: &Workload) -> Fallible<[String; 8]> {
+fn measure(workload: &Workload) -> Fallible<[String; 9]> {
     let scratch = tempfile::tempdir()?;
     let folder = scratch.path();
     run(cargo()
@@ -92,9 +88,11 @@ fn measure(workload: &Workload) -> Fallible<[String; 8]> {
         );
     }
 
-    let mut cells: [String; 8] = Default::default();
+    let mut cells: [String; 9] = Default::default();
     (cells[2], cells[4]) = (three_digits(two), three_digits(one));
     cells[6] = workload.target.map(|target| format!("{target}×")).unwrap_or_default();
+    let peak: Option<f64> = read(folder.join("memory.json"))?;
+    cells[8] = peak.map(|bytes| format!("{:.0}", bytes / 1e6)).unwrap_or_default();
     match peers::bench_command(&workload.peer) {
         Err(advice) => {
             eprintln!("No peer for {}: {advice}", workload.name);

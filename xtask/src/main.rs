@@ -5,10 +5,11 @@
 mod bench;
 mod datasets;
 mod layers;
+mod page;
 mod peers;
 
 use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, Stdio};
 
 use clap::Parser;
 
@@ -27,6 +28,8 @@ enum Task {
         /// Names from benches/workloads.json [default: all]
         rows: Vec<String>,
     },
+    /// Measure how often each test rejects a true null hypothesis, and rewrite the table in docs/validation.md
+    Calibrate,
     /// Check that each crate depends only on those below it
     Layers,
 }
@@ -45,6 +48,18 @@ fn cargo() -> Command {
     Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
 }
 
+fn calibrate() -> Fallible {
+    let section = page::Section::read("docs/validation.md", "calibrate")?;
+    let output = cargo()
+        .args(["run", "--release", "--quiet", "-p", "spatial-calibration"])
+        .stderr(Stdio::inherit())
+        .output()?;
+    if !output.status.success() {
+        return Err("the calibration failed; see its messages above".into());
+    }
+    section.replace(&String::from_utf8(output.stdout)?)
+}
+
 fn perform(task: Task) -> Fallible {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     match task {
@@ -54,6 +69,7 @@ fn perform(task: Task) -> Fallible {
             run(Command::new("Rscript").arg("xtask/r/oracle.R"))
         }
         Task::Bench { rows } => bench::perform(&rows),
+        Task::Calibrate => calibrate(),
         Task::Layers => layers::check(),
     }
 }

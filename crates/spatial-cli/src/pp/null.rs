@@ -30,10 +30,10 @@ enum Null {
     Field,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Copy)]
 pub(super) struct NullOptions {
-    /// What to simulate [default: labels for numeric marks, independent points from the smoothed intensity
-    /// with --inhom, and otherwise csr]
+    /// What to simulate [default: field for the tests mark-mean and mark-variance, labels for other numeric
+    /// marks, independent points from the smoothed intensity with --inhom, and otherwise csr]
     #[arg(long)]
     null: Option<Null>,
     /// For --null shift, the longest shift [default: any]
@@ -44,6 +44,10 @@ pub(super) struct NullOptions {
 impl NullOptions {
     pub(super) fn is_given(&self) -> bool {
         self.null.is_some() || self.max_shift.is_some()
+    }
+
+    pub(super) fn or_field(self) -> Self {
+        Self { null: self.null.or(Some(Null::Field)), ..self }
     }
 
     /// Whether the points keep a pattern of their own, so that no theoretical curve holds.

@@ -2,7 +2,7 @@
 
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
-use spatial_core::{Monitor, Seed, Warning};
+use spatial_core::{Monitor, Seed, Warning, WarningKind};
 use spatial_geom::Raster;
 use spatial_plot::Figure;
 use spatial_pp::{
@@ -109,10 +109,16 @@ impl Options {
         let data = self.pattern.load(self.check()?, context)?;
         let (function, seed) = (&self.function, context.seed());
         context.warn(&self.null.advice(function));
-        let deviation = match self.method {
-            Method::MarkK => MarkDeviation::new(function.radii()),
-            Method::MarkMean => MarkDeviation::mean(function.radii()),
-            Method::MarkVariance => MarkDeviation::variance(function.radii()),
+        if self.method == Method::MarkK && !self.null.is_given() {
+            let message = "shuffled marks are independent, so marks that are merely correlated with each other also fail this test; --null field allows for that";
+            context.warn([&Warning::new(WarningKind::Assumption, message)]);
+        }
+        let (deviation, null) = match self.method {
+            Method::MarkK => (MarkDeviation::new(function.radii()), self.null),
+            Method::MarkMean => (MarkDeviation::mean(function.radii()), self.null.or_field()),
+            Method::MarkVariance => {
+                (MarkDeviation::variance(function.radii()), self.null.or_field())
+            }
             _ => {
                 let estimator = Estimator::new(function, &data, context)?;
                 return analysis::run(&data, context, |pattern, monitor| {
@@ -128,7 +134,7 @@ impl Options {
         let test =
             EnvelopeTest::new(self.nsim.unwrap_or(999)).rule(rule).against_theory(true).seed(seed);
         analysis::run(&data, context, |pattern, monitor| {
-            let null = self.null.model(function, pattern, monitor)?;
+            let null = null.model(function, pattern, monitor)?;
             Ok(Enveloped {
                 test: test.clone().monitor(monitor).run(pattern, &deviation, &*null)?,
                 against_mean: false,

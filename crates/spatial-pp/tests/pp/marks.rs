@@ -132,7 +132,7 @@ fn each_test_finds_that_crowded_pines_are_thin() -> Outcome {
 
 #[test]
 fn close_points_are_chosen_whatever_the_order_of_rows() -> Outcome {
-    let mut rows = vec![
+    let mut rows = [
         ([0.1, 0.1], 1.0),
         ([0.12, 0.1], 10.0),
         ([0.5, 0.5], 100.0),
