@@ -86,7 +86,8 @@ impl Map {
         self.with(Layer::Points(sites.iter().map(|[x, y, _]| [x, y]).collect()))
     }
 
-    /// Adds one class of dots in the next colour, with an entry in the key.
+    /// Adds one class of dots in the next colour, with an entry in the key. Of classes added together, the
+    /// rarest is drawn on top.
     pub fn labelled_points(self, label: impl Into<String>, sites: &Sites) -> Self {
         let colour = colour::series(self.classes().count());
         self.with(Layer::Class(
@@ -170,7 +171,13 @@ impl Map {
         let width = (right + 28.0).max(400.0);
         let mut shapes = frame.shapes(&self.captions, width, false);
         let radius = dot_radius(self.classes().map(|(_, points, _)| points).sum());
-        self.layers.iter().for_each(|layer| layer.draw(&frame, &paint, radius, &mut shapes));
+        let mut layers = Vec::from_iter(&self.layers);
+        for classes in
+            layers.chunk_by_mut(|a, b| matches!((a, b), (Layer::Class(..), Layer::Class(..))))
+        {
+            classes.sort_by_cached_key(|class| std::cmp::Reverse(class.points().len()));
+        }
+        layers.iter().for_each(|layer| layer.draw(&frame, &paint, radius, &mut shapes));
         shapes.extend(bar.into_iter().chain(key));
         Ok(Panel { width, shapes })
     }

@@ -30,9 +30,16 @@ pub(super) fn in_rows(
     rows.reduce(Figure::above).unwrap_or(first)
 }
 
-/// Values as a chart shows them. L hugs the diagonal, which would hide both a band and departures from it.
+/// Values as a chart shows them. L hugs the diagonal, which would hide both a band and departures from it,
+/// and J explodes as F nears 1.
 pub(super) fn shown(function: &SummaryFunction, values: ArrayView1<'_, f64>) -> Vec<f64> {
-    (&values - f64::from(function.name() == "L") * &function.radii()).to_vec()
+    match function.name() {
+        "L" => (&values - &function.radii()).to_vec(),
+        "J" => {
+            values.iter().map(|&value| if value > 5.0 { f64::INFINITY } else { value }).collect()
+        }
+        _ => values.to_vec(),
+    }
 }
 
 /// The axes and the title.
@@ -41,6 +48,7 @@ pub(super) fn blank(title: String, function: &SummaryFunction, context: &Context
     let y_label = match name {
         "L" => context.length_label("L(r) − r"),
         "K" => context.unit_label("K(r)", if context.is_solid { "³" } else { "²" }),
+        "J" => "J(r), up to 5".into(),
         _ => format!("{name}({argument})"),
     };
     let x_label =

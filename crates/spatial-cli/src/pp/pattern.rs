@@ -244,12 +244,8 @@ pub(super) fn pattern_json(pattern: &PointPattern) -> Value {
 pub(super) fn with_pattern(map: Map, pattern: &PointPattern) -> Map {
     let view = if pattern.window().dimensions() == 3 { ", seen from above" } else { "" };
     let map = map.subtitle(count(pattern.len(), "point") + view).window(pattern.window());
-    let mut types = Vec::from_iter(
-        pattern.type_names().iter().zip(pattern.type_counts()).filter(|(_, count)| *count > 0),
-    );
-    // Rare types go on top.
-    types.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-    let add = |map: Map, (name, _): (&String, usize)| {
+    let types = pattern.type_names();
+    let add = |map: Map, name: &String| {
         map.labelled_points(
             name,
             &pattern.sites().filter(|index| pattern.type_of(index) == Some(name)),
@@ -257,7 +253,7 @@ pub(super) fn with_pattern(map: Map, pattern: &PointPattern) -> Map {
     };
     match pattern.marks() {
         Some(marks) => map.valued_points(pattern.sites(), marks.iter().copied()),
-        None if (1..=COLOURS).contains(&types.len()) => types.into_iter().fold(map, add),
+        None if (1..=COLOURS).contains(&types.len()) => types.iter().fold(map, add),
         None => map.points(pattern.sites()),
     }
 }

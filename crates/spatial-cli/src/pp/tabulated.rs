@@ -56,21 +56,26 @@ impl Tabulated<'_> {
         self.table.entries().iter().filter_map(SummaryEntry::function)
     }
 
-    fn pooled_chart(&self, pooled: &SummaryFunction, context: &Context) -> Chart {
+    /// The pooled curve has its own chart, since small patterns' curves would dwarf it.
+    fn pooled_charts(&self, pooled: &SummaryFunction, context: &Context) -> Vec<Chart> {
         let (r, mut chart) = (pooled.radii().to_vec(), blank(pooled.title(), pooled, context));
         if let Some(errors) = pooled.std_errors() {
             let [lower, upper] =
                 [-2.0, 2.0].map(|times| shown(pooled, (&pooled.values() + times * &errors).view()));
             chart = chart.band("two standard errors", r.clone(), lower, upper);
         }
-        for (index, curve) in self.curves().enumerate() {
-            chart = chart.faint_line(
-                if index == 0 { "each pattern" } else { "" },
+        let add = |each: Chart, curve: &SummaryFunction| {
+            each.faint_line("", r.clone(), shown(curve, curve.values()))
+        };
+        let each = self.curves().fold(blank("Each pattern".into(), pooled, context), add);
+        let finish = |chart| {
+            with_theoretical(chart, pooled).line(
+                "pooled",
                 r.clone(),
-                shown(curve, curve.values()),
-            );
-        }
-        with_theoretical(chart, pooled).line("pooled", r, shown(pooled, pooled.values()))
+                shown(pooled, pooled.values()),
+            )
+        };
+        [each, chart].map(finish).into()
     }
 }
 
@@ -141,7 +146,7 @@ impl Report for Tabulated<'_> {
         let charts = if self.type_pairs {
             type_charts(&curves, context)
         } else {
-            vec![self.pooled_chart(curves[0], context)]
+            self.pooled_charts(curves[0], context)
         };
         Ok(in_rows(captions.map(&title, pattern, context).into(), charts, 3))
     }

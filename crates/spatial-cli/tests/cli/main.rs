@@ -5,6 +5,7 @@
 mod analyses;
 mod examples;
 mod faults;
+mod patterns;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

@@ -132,7 +132,7 @@ impl NullModel for ToroidalShift {
     }
 
     fn description(&self) -> String {
-        format!("independence of `{}` from the other types (toroidal shifts)", self.moving)
+        format!("independence under toroidal shifts of `{}`", self.moving)
     }
 }
 

@@ -87,20 +87,23 @@ impl Summary for MarkDeviation {
             Ok::<_, Error>((function.theoretical.take().unwrap_or_default(), function))
         };
         let (expected, mut function) = match self.form {
-            Form::Mean => smoothed(MarkCorrelation::mean(radii), "(E − E(0))")?,
-            Form::Variance => smoothed(MarkCorrelation::variance(radii), "(V − V(0))")?,
+            Form::Mean => smoothed(MarkCorrelation::mean(radii), "ΔE")?,
+            Form::Variance => smoothed(MarkCorrelation::variance(radii), "ΔV")?,
             Form::WeightedK => {
                 let k = KFunction::default().correction(self.correction);
                 let mut function = k
                     .clone()
                     .mark_weighted(TestFunction::first())
                     .evaluate(pattern, radii, monitor)?;
-                (function.name, function.meaning) =
-                    ("(K_m − K)".into(), TestFunction::first().meaning());
+                (function.name, function.meaning) = ("ΔK".into(), TestFunction::first().meaning());
                 (k.evaluate(pattern, radii, monitor)?.estimate, function)
             }
         };
         function.estimate.iter_mut().zip(expected).for_each(|(value, expected)| *value -= expected);
+        function.detail = Some(match self.form {
+            Form::WeightedK => "(less the plain K)".into(),
+            Form::Mean | Form::Variance => "(less that of all marks)".into(),
+        });
         Ok(function.with_theoretical(|_| 0.0))
     }
 }

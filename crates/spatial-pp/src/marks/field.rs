@@ -101,6 +101,6 @@ impl NullModel for GeostatisticalMarks {
     }
 
     fn description(&self) -> String {
-        "marks from a random field that is independent of the points".into()
+        "marking by a random field that is independent of the points".into()
     }
 }
