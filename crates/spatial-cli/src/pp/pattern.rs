@@ -1,11 +1,11 @@
 //! One point pattern or many, from the command line.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
-use spatial_core::internal::text::{count, natural_order};
+use spatial_core::internal::text::{count, list, natural_order};
 use spatial_core::{Table, Warning, WarningKind};
 use spatial_geom::Sites;
 use spatial_plot::Map;
@@ -19,6 +19,8 @@ use crate::options;
 
 /// Beyond this many types a map's colours would repeat.
 const COLOURS: usize = 12;
+/// More types than this are surely measurements.
+const MOST_TYPES: usize = 200;
 
 #[derive(Args)]
 #[command(next_help_heading = "The pattern")]
@@ -153,6 +155,15 @@ impl PatternOptions {
             .transpose()?;
         let types = column.filter(|_| marks == Marks::Types || self.only.is_some());
         let (types, seed) = (types.map(|name| table.text(name)).transpose()?, context.seed());
+        if let (Some(types), Some(only)) = (&types, &self.only)
+            && !types.contains(&self.only)
+        {
+            let known = Vec::from_iter(BTreeSet::from_iter(types.iter().flatten()));
+            return Err(Failure::data(format!(
+                "there is no type `{only}`; choose from {}",
+                list(&known, 20)
+            )));
+        }
         let build = |sites: Sites, window| -> Result<PointPattern, Failure> {
             let make =
                 if self.drop_outside { PointPattern::clipped } else { PointPattern::from_sites };
@@ -167,12 +178,8 @@ impl PatternOptions {
                     rows.indices().iter().map(|&row| types[row].as_deref().unwrap_or_default()),
                 )?;
             }
-            if let Some(name) = self.only.as_deref() {
-                // One of many patterns may well lack the type.
-                let none = |error| {
-                    if self.by.is_some() { Ok(pattern.filter(|_| false)) } else { Err(error) }
-                };
-                pattern = pattern.of_type(name).or_else(none)?;
+            if self.only.is_some() {
+                pattern = pattern.filter(|index| pattern.type_of(index) == self.only.as_deref());
             }
             Ok(match self.jitter {
                 Some(radius) => pattern.with_jittered_duplicates(radius, seed)?,
@@ -220,6 +227,28 @@ fn groups(
         Ok((name.into(), own.with_source_rows(sites.rows(indices).indices())?))
     };
     members.into_iter().map(group).collect()
+}
+
+impl Data {
+    /// Guards an analysis of every type.
+    pub(super) fn refuse_measurements(&self) -> Result<(), Failure> {
+        let names: BTreeSet<&String> = match &self.patterns {
+            Patterns::One(pattern) => pattern.type_names().iter().collect(),
+            Patterns::Many { set, .. } => set
+                .iter()
+                .flat_map(|(_, pattern)| pattern)
+                .flat_map(PointPattern::type_names)
+                .collect(),
+        };
+        let is_measured =
+            |name: &&String| name.parse().is_ok_and(|value: f64| value.fract() != 0.0);
+        if names.len() > MOST_TYPES || names.iter().any(is_measured) {
+            return Err(Failure::data(
+                "the marks look like measurements, not types; group them into types, or use `pp summary --fun markcorr`",
+            ));
+        }
+        Ok(())
+    }
 }
 
 impl Captions {

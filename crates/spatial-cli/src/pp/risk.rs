@@ -40,7 +40,11 @@ impl Options {
         if writes_grid(context) && self.case.is_none() {
             return Err(Failure::usage("an .asc file holds one grid; choose it with --case"));
         }
+        if self.control.is_some() && self.control == self.case {
+            return Err(Failure::usage("--case and --control must be different types"));
+        }
         let data = self.pattern.load(Marks::Types, context)?;
+        data.refuse_measurements()?;
         analysis::run(&data, context, |pattern, monitor| {
             self.case
                 .iter()

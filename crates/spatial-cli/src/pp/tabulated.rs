@@ -12,8 +12,6 @@ use crate::context::Context;
 use crate::failure::Failure;
 use crate::report::{Report, fields};
 
-/// More types than this are surely measurements.
-const MOST_TYPES: usize = 200;
 const MOST_CHARTS: usize = 12;
 
 pub(super) fn run(
@@ -23,19 +21,8 @@ pub(super) fn run(
     type_pairs: bool,
     context: &mut Context,
 ) -> Result<(), Failure> {
-    let patterns = match &data.patterns {
-        Patterns::One(pattern) => vec![pattern],
-        Patterns::Many { set, .. } => set.iter().flat_map(|(_, pattern)| pattern).collect(),
-    };
-    let names = || patterns.iter().flat_map(|pattern| pattern.type_names());
-    let is_measured = |name: &String| name.parse().is_ok_and(|value: f64| value.fract() != 0.0);
-    if type_pairs
-        && (std::collections::HashSet::<_>::from_iter(names()).len() > MOST_TYPES
-            || names().any(is_measured))
-    {
-        return Err(Failure::data(
-            "the marks look like measurements, not types; use --fun markcorr or Kmark, or name types with --from",
-        ));
+    if type_pairs {
+        data.refuse_measurements()?;
     }
     let table = match &data.patterns {
         Patterns::One(pattern) => tabulator.run(pattern, summary)?,
@@ -109,7 +96,7 @@ impl Report for Tabulated<'_> {
                     [sizes.iter().min(), sizes.iter().max()].map(|size| size.copied().unwrap_or(0));
                 format!(
                     "{} by {by}, of {least} to {most} points\n{}",
-                    count(set.iter().len(), "pattern"),
+                    count(sizes.len(), "pattern"),
                     self.table
                 )
             }

@@ -114,7 +114,7 @@ impl Windows {
         let flat = |_| {
             let points = spatial_core::internal::text::count(sites.len(), "point");
             format!(
-                "too few points to enclose an area: there are {points}, with none out of line; add points, or give --window"
+                "too few points to enclose an area: {points}, with none out of line; add points, or give --window a rectangle or a file"
             )
         };
         match self {

@@ -205,6 +205,8 @@ fn options_that_do_not_go_together_are_refused() {
         (format!("summary {AMACRINE} --from up"), 1, "choose from off and on"),
         (format!("summary {AMACRINE} --fun F --from on"), 2, "--from does not apply to --fun F"),
         (format!("summary {PINES} --fun G --inhom --correction km"), 2, "border or none"),
+        (format!("risk {PINES} --marks diameter"), 1, "look like measurements"),
+        (format!("summary {AMACRINE} --by type --type up"), 1, "choose from off and on"),
         (format!("envelope {PINES} --null labels"), 2, "needs --marks"),
         (format!("envelope {AMACRINE} --from on --to on --null shift"), 2, "two different types"),
         (format!("envelope {PINES} --fun all"), 2, "single curve"),

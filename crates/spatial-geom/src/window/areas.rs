@@ -80,7 +80,16 @@ impl Window {
             .map(|block| std::array::from_fn(|lane| radius(block * LANES + lane)))
             .collect();
         let reached = |arcs: &mut Arcs<'_>, index: usize| {
-            arcs.centre_on(self.spread_place(index, CENTRES), 2.0 * self.diagonal());
+            let centre = self.spread_place(index, CENTRES);
+            if let Some(faces) = self.face_distances(centre) {
+                let furthest = faces.iter().map(|[a, b]| a.max(*b)).fold(0.0, f64::hypot);
+                return radii
+                    .as_flattened()
+                    .iter()
+                    .map(|&radius| u32::from(radius <= furthest))
+                    .collect();
+            }
+            arcs.centre_on(centre, 2.0 * self.diagonal());
             arcs.fractions(&radii)
                 .as_flattened()
                 .iter()

@@ -214,11 +214,12 @@ impl fmt::Display for SummaryTable {
             true => self.entries.iter().filter_map(SummaryEntry::function).collect(),
             false => self.pooled.iter().collect(),
         };
-        let first = SummaryFunction { from: None, detail: None, ..curves[0].clone() };
+        let detail = self.entries.iter().find_map(|entry| entry.function()?.detail.clone());
+        let first = SummaryFunction { from: None, detail, ..curves[0].clone() };
         let pooled = if self.pooled.is_empty() { "" } else { ", pooled over the patterns" };
         writeln!(f, "{}, for each pair of types{pooled}", first.heading())?;
         let shown = Vec::from_iter(
-            text::spread(first.r.len(), 5).filter(|&k| first.r[k] > 0.0 || first.r.len() == 1),
+            text::spread(first.r.len(), 5).filter(|&k| first.r[k] > 0.0 || first.r.len() <= 5),
         );
         let headings = Vec::from_iter(shown.iter().map(|&k| format!("r = {}", number(first.r[k]))));
         let row = |types: [Option<&str>; 2], values: &[f64]| {
@@ -244,8 +245,12 @@ impl fmt::Display for SummaryTable {
             &Vec::from_iter(["from", "to"].into_iter().chain(headings.iter().map(String::as_str))),
             rows.chain(theoretical),
         )?;
-        if curves.len() > SHOWN {
-            write!(f, "\n  ({SHOWN} of {} pairs)", curves.len())?;
+        for (shown, all, noun) in
+            [(SHOWN, curves.len(), "pairs"), (shown.len(), first.r.len(), "distances")]
+        {
+            if shown < all {
+                write!(f, "\n  ({shown} of {all} {noun})")?;
+            }
         }
         Ok(())
     }

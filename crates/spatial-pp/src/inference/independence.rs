@@ -48,11 +48,13 @@ impl NullModel for RandomLabels {
         if !observed.is_marked() {
             return Err(Error::Unmarked { needed: "a type or a numeric mark" });
         }
-        let mut sources = Vec::from_iter(0..observed.len());
+        let order = observed.canonical_order();
+        let (mut dealt, mut sources) = (order.to_vec(), vec![0; order.len()]);
         match self.resample {
-            true => sources.fill_with(|| stream.up_to(observed.len() - 1)),
-            false => stream.shuffle(&mut sources),
+            true => dealt.fill_with(|| order[stream.up_to(order.len() - 1)]),
+            false => stream.shuffle(&mut dealt),
         }
+        order.iter().zip(dealt).for_each(|(&point, source)| sources[point] = source);
         Ok(observed.clone().marked_as(observed, &sources))
     }
 

@@ -88,8 +88,8 @@ impl Intensity {
         ))
     }
 
-    /// Sets the constant intensity to which G, F and J thin the pattern. It may not exceed the intensity at any
-    /// point, and by default is the least of those.
+    /// Sets the constant intensity to which G, F and J thin the pattern. By default it is the least
+    /// intensity at a point. Above that a warning says so: the Poisson value still holds, but estimates are noisier.
     #[must_use]
     pub fn lower_bound(self, lower_bound: f64) -> Self {
         Self { lower_bound: Some(lower_bound), ..self }
@@ -102,13 +102,14 @@ impl Intensity {
         Self { renormalise, ..self }
     }
 
-    pub(crate) fn least(&self, reciprocals: &[f64]) -> Result<f64, Error> {
+    pub(crate) fn least(&self, reciprocals: &[f64]) -> Result<(f64, Option<Warning>), Error> {
         let least = reciprocals.iter().copied().fold(0.0, f64::max).recip();
-        let bound = self.lower_bound.unwrap_or(least);
-        let expected =
-            format_args!("positive, and at most the least intensity at a point, {least}");
-        check::that(bound > 0.0 && bound <= least * (1.0 + 1e-12), "lower bound", expected, bound)?;
-        Ok(bound)
+        let bound = check::positive("lower bound", self.lower_bound.unwrap_or(least))?;
+        let warning = (bound > least * (1.0 + 1e-12)).then(|| {
+            let message = format!("the lower bound exceeds the least intensity at a point, {}, so the estimate is noisy; lower it", number(least));
+            Warning::new(WarningKind::BeyondValidRange, message)
+        });
+        Ok((bound, warning))
     }
 
     /// The reciprocal of the intensity at each of some points, in order. New doubts join `warnings`.

@@ -33,6 +33,15 @@ fn parabola_cdf(x: f64) -> f64 {
 }
 
 impl Kernel {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Gaussian => "Gaussian",
+            Self::Epanechnikov => "Epanechnikov",
+            Self::ProductEpanechnikov => "Product Epanechnikov",
+            Self::Disc => "Disc",
+        }
+    }
+
     /// The distance beyond which the kernel is zero.
     pub(super) fn reach(self) -> f64 {
         match self {

@@ -3,6 +3,7 @@
 mod bandwidth;
 mod given;
 mod grid;
+mod gridded;
 mod kernel;
 mod risk;
 mod smoother;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use ndarray::{Array2, Axis};
 use serde::Serialize;
-use spatial_core::internal::text::count;
+use spatial_core::internal::text::{count, number};
 use spatial_core::{Warning, WarningKind};
 use spatial_geom::Raster;
 
@@ -226,6 +226,13 @@ fn ratio(numerator: &Raster, denominator: Vec<f64>) -> Result<Raster, Error> {
 
 impl fmt::Display for TypeProbabilities {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.all.fmt(f)
+        let is_diggle = self.smoother.correction == IntensityCorrection::Diggle;
+        let correction = if is_diggle { ", Diggle's edge correction" } else { "" };
+        write!(
+            f,
+            "{} kernel, bandwidth (standard deviation) {}{correction}",
+            self.kernel.name(),
+            number(self.bandwidth)
+        )
     }
 }

@@ -127,7 +127,8 @@ impl SmoothedIntensity {
         &self.warnings
     }
 
-    /// The exact estimate at each data point. Time grows with the pairs within the kernel's reach.
+    /// The exact estimate at each data point. Time is linear for the Gaussian kernel, and otherwise grows with
+    /// the pairs within the kernel's reach.
     ///
     /// # Errors
     /// Fails if cancelled.
@@ -283,8 +284,9 @@ impl NullModel for SmoothedIntensity {
         let (reach, peak) = (self.kernel.reach() * self.bandwidth, self.kernel.density([0.0; 2]));
         // A kernel wider than the window is quicker to reach from a uniform point.
         let from_window = window.area() < 4.0 * self.bandwidth * self.bandwidth;
+        let order = self.pattern.canonical_order();
         let point = |stream: &mut Stream| {
-            let mut parent = stream.up_to(sites.len() - 1);
+            let mut parent = order[stream.up_to(sites.len() - 1)];
             loop {
                 let centre = [sites.x()[parent], sites.y()[parent]];
                 let is_normal = self.kernel == Kernel::Gaussian && !from_window;
@@ -303,7 +305,7 @@ impl NullModel for SmoothedIntensity {
                     return [place[0], place[1], 0.0];
                 }
                 if self.correction == IntensityCorrection::Uncorrected {
-                    parent = stream.up_to(sites.len() - 1);
+                    parent = order[stream.up_to(sites.len() - 1)];
                 }
             }
         };
@@ -321,12 +323,7 @@ impl NullModel for SmoothedIntensity {
 
 impl fmt::Display for SmoothedIntensity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kernel = match self.kernel {
-            Kernel::Gaussian => "Gaussian",
-            Kernel::Epanechnikov => "Epanechnikov",
-            Kernel::ProductEpanechnikov => "Product Epanechnikov",
-            Kernel::Disc => "Disc",
-        };
+        let kernel = self.kernel.name();
         let correction = match self.correction {
             IntensityCorrection::Uncorrected => "no",
             IntensityCorrection::Uniform => "uniform",

@@ -1,4 +1,4 @@
-//! The exact kernel sum at each point, on the pair traversal.
+//! The exact kernel sum at each point.
 
 use std::f64::consts::TAU;
 
@@ -8,6 +8,7 @@ use spatial_geom::Sites;
 use spatial_geom::internal::{Accumulator, Batch, PairSearch};
 
 use super::Kernel;
+use super::gridded::gaussian_sums;
 
 /// For each site, the sum over the other sites of their weights times the kernel.
 pub(super) fn from_others(
@@ -17,20 +18,45 @@ pub(super) fn from_others(
     bandwidth: f64,
     monitor: &Monitor,
 ) -> Result<Vec<f64>, Cancelled> {
+    let bounds = sites.bounds().filter(|_| kernel == Kernel::Gaussian);
+    let gridded = bounds.map(|bounds| gaussian_sums(sites, bounds, weights, bandwidth, monitor));
+    let mut sums = gridded.transpose()?.flatten().unwrap_or_else(|| vec![f64::NAN; sites.len()]);
+    for (sum, weight) in sums.iter_mut().zip(weights) {
+        // Taking a lonely site's own term away would leave mostly rounding.
+        let own = weight / (TAU * bandwidth * bandwidth);
+        *sum = if *sum >= 1.01 * own { *sum - own } else { f64::NAN };
+    }
+    if sums.iter().any(|sum| sum.is_nan()) {
+        fill_by_pairs(&mut sums, sites, weights, kernel, bandwidth, monitor)?;
+    }
+    Ok(sums)
+}
+
+/// Computes the sums that are NaN.
+fn fill_by_pairs(
+    sums: &mut [f64],
+    sites: &Sites,
+    weights: &[f64],
+    kernel: Kernel,
+    bandwidth: f64,
+    monitor: &Monitor,
+) -> Result<(), Cancelled> {
     let search = PairSearch::new(sites, kernel.reach() * bandwidth);
-    let (weights, everything) = (search.column(|index| weights[index]), vec![-1.0; sites.len()]);
+    let beyond = search.arrange(|index| if sums[index].is_nan() { -1.0 } else { f64::INFINITY });
+    let weights = search.column(|index| weights[index]);
     let start = || Sums { search: &search, kernel, rate: 1.0 / bandwidth, sums: Vec::new() };
     let found = match kernel {
         Kernel::ProductEpanechnikov => {
-            search.around(&everything, [&weights, search.x(), search.y()], monitor, start)?
+            search.around(&beyond, [&weights, search.x(), search.y()], monitor, start)?
         }
-        _ => search.around(&everything, [&weights], monitor, start)?,
+        _ => search.around(&beyond, [&weights], monitor, start)?,
     };
-    let (indices, mut sums) = (search.column(|index| index as f64), vec![0.0; sites.len()]);
+    let indices = search.arrange(|index| index);
+    sums.iter_mut().filter(|sum| sum.is_nan()).for_each(|sum| *sum = 0.0);
     for (anchor, sum) in found.sums {
-        sums[indices.values()[anchor] as usize] += sum / (bandwidth * bandwidth);
+        sums[indices[anchor]] += sum / (bandwidth * bandwidth);
     }
-    Ok(sums)
+    Ok(())
 }
 
 struct Sums<'a> {

@@ -161,6 +161,9 @@ impl Summary for MarkCorrelation {
                 "more varied marks near other points",
                 "less varied marks near other points",
             ]);
+        } else if let Some(warning) = self.function.sign_warning(pattern.require_marks()?) {
+            function.meaning = function.meaning.filter(|_| name == "E");
+            function.warnings.extend((!self.is_plain).then_some(warning));
         }
         let gaps: Vec<f64> = radii
             .iter()

@@ -95,7 +95,10 @@ impl Summary for MarkDeviation {
                     .clone()
                     .mark_weighted(TestFunction::first())
                     .evaluate(pattern, radii, monitor)?;
-                (function.name, function.meaning) = ("ΔK".into(), TestFunction::first().meaning());
+                let is_signed =
+                    TestFunction::first().sign_warning(pattern.require_marks()?).is_some();
+                (function.name, function.meaning) =
+                    ("ΔK".into(), TestFunction::first().meaning().filter(|_| !is_signed));
                 (k.evaluate(pattern, radii, monitor)?.estimate, function)
             }
         };

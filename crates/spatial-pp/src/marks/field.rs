@@ -58,7 +58,7 @@ impl GeostatisticalMarks {
         let model = fitted.map_err(|error| unusable(&error))?.model().clone();
         // Coincident points have their own nuggets, and a little more keeps the matrix definite.
         let covariance = |(i, j): (usize, usize)| {
-            let [a, b] = [i, j].map(|index| pattern.point(index));
+            let [a, b] = [i, j].map(|row| pattern.point(pattern.canonical_order()[row]));
             let distance = (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt();
             if i == j {
                 model.total_sill() * (1.0 + 1e-8)
@@ -94,8 +94,8 @@ impl NullModel for GeostatisticalMarks {
             field.slice_mut(s![k..]).scaled_add(draw, &lower.slice(s![k.., k]));
         }
         let (marks, mut dealt) = (self.pattern.require_marks()?, vec![0.0; observed.len()]);
-        for (point, &source) in order(&field.to_vec()).into_iter().zip(&self.by_mark) {
-            dealt[point] = marks[source];
+        for (row, &source) in order(&field.to_vec()).into_iter().zip(&self.by_mark) {
+            dealt[self.pattern.canonical_order()[row]] = marks[source];
         }
         observed.clone().with_marks(dealt)
     }

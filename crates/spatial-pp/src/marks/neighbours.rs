@@ -83,7 +83,13 @@ impl NeighbourMarks {
                 "some indices are undefined, since the marks do not vary or are centred",
             )
         });
-        let warnings = pattern.warnings().iter().cloned().chain(undefined).collect();
+        let warnings = pattern
+            .warnings()
+            .iter()
+            .cloned()
+            .chain(undefined)
+            .chain(self.function.sign_warning(marks))
+            .collect();
         Ok(NeighbourIndices {
             mean: index,
             normalised,
@@ -109,10 +115,13 @@ impl NeighbourMarks {
         let mut test = self.test.run(pattern, index, null)?;
         test.method =
             format!("Test of the nearest-neighbour index n_{}", self.function.subscript());
+        let signs = self.function.sign_warning(pattern.require_marks()?);
         test.meaning = match self.function.subscript() {
+            _ if signs.is_some() => None,
             "mm" => Some(["large marks beside large ones", "small marks beside large ones"]),
             _ => self.function.meaning(),
         };
+        test.warnings.extend(signs);
         Ok(test)
     }
 

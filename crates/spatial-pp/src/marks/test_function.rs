@@ -1,6 +1,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use spatial_core::{Warning, WarningKind};
+
 use super::{mean, variance};
 use crate::Error;
 
@@ -114,6 +116,15 @@ impl TestFunction {
         } else {
             Ok(expectation)
         }
+    }
+
+    /// A warning if a product of these marks, or a ratio to their mean, has no plain meaning.
+    pub(crate) fn sign_warning(&self, marks: &[f64]) -> Option<Warning> {
+        let needs_sizes = matches!(self.0, Form::Product | Form::First | Form::Second);
+        (needs_sizes && marks.iter().any(|&mark| mark < 0.0)).then(|| {
+let message = "some marks are negative, so dividing by their mean may reverse or inflate this statistic; add a constant to them, or use the mark variogram or E";
+Warning::new(WarningKind::BeyondValidRange, message)
+})
     }
 
     /// The subscript of a statistic's symbol.

@@ -114,6 +114,7 @@ impl Estimator<'_> {
             if reciprocals.is_some() { Censoring::Border } else { Censoring::KaplanMeier };
         let censoring = self.censoring.unwrap_or(default);
         let correction = censoring.name(name);
+        let mut doubt = None;
         let (values, intensity) = match self.scope.intensity.as_ref().zip(reciprocals.as_ref()) {
             None => (
                 distribution(&sightings()?, radii, censoring, pattern.window()),
@@ -128,11 +129,10 @@ impl Estimator<'_> {
                     expected,
                     correction,
                 )?;
-                let least = source.least(reciprocals)?;
-                let thinning = Thinning {
-                    pattern,
-                    kept: reciprocals.iter().map(|r| (least * r).min(1.0)).collect(),
-                };
+                let least;
+                (least, doubt) = source.least(reciprocals)?;
+                let thinning =
+                    Thinning { pattern, kept: reciprocals.iter().map(|r| least * r).collect() };
                 (thinning.distribution(&centres(), radii, is_border, self.monitor)?, least)
             }
         };
@@ -142,7 +142,9 @@ impl Estimator<'_> {
             hazard: (censoring == Censoring::KaplanMeier).then(|| hazard(radii, &values)),
             ..SummaryFunction::new(name, radii.iter().copied(), values)?
         };
-        Ok(function.with_theoretical(|r| -(-intensity * Ball::of(pattern).size(r)).exp_m1()))
+        Ok(function
+            .with_theoretical(|r| -(-intensity * Ball::of(pattern).size(r)).exp_m1())
+            .with_warnings(doubt))
     }
 }
 

@@ -18,8 +18,11 @@ impl PointPattern {
         let mut merged = self.filter(|index| copies.binary_search(&index).is_err());
         let rows = self.sites.rows(copies);
         merged.warnings.extend((!rows.is_empty()).then(|| {
-            let message =
-                format!("left out {} repeating an earlier one: {rows}", count(rows.len(), "point"));
+            let message = format!(
+                "left out {} at the location of an earlier one{}: {rows}",
+                count(rows.len(), "point"),
+                if self.marks.is_some() { ", whose mark alone is kept" } else { "" }
+            );
             Warning::new(WarningKind::RowsDropped, message).with_rows(rows)
         }));
         merged
@@ -49,8 +52,10 @@ impl PointPattern {
         }
         let sites = Arc::unwrap_or_clone(Self::simulated(points.into_iter(), &self.window)?.sites);
         let sites = sites.with_source_rows(self.sites.rows(0..self.len()).indices())?;
-        let (mut moved, rows) =
-            (Self { sites: Arc::new(sites), ..self.clone() }, self.sites.rows(copies));
+        let (mut moved, rows) = (
+            Self { sites: Arc::new(sites), order: Arc::default(), ..self.clone() },
+            self.sites.rows(copies),
+        );
         moved.warnings.extend((!rows.is_empty()).then(|| {
             let (points, radius) = (count(rows.len(), "coincident point"), number(radius));
             let message = format!("moved {points} by up to {radius}, with seed {seed}: {rows}");

@@ -62,7 +62,7 @@ impl PointPattern {
         sorted.iter().zip(0..).for_each(|((_, arrival), code)| code_of[*arrival] = code);
         let names = sorted.into_iter().map(|(name, _)| name).collect();
         let codes = arrivals.into_iter().map(|arrival| code_of[arrival]).collect();
-        Ok(Self { types: Some(Types { names, codes }), ..self })
+        Ok(self.with_type_codes(Types { names, codes }))
     }
 
     /// Gives each point a number, such as a size.
@@ -77,7 +77,7 @@ impl PointPattern {
         if !rows.is_empty() {
             return Err(Error::InvalidMarks { rows });
         }
-        Ok(Self { marks: Some(marks), ..self })
+        Ok(Self { marks: Some(marks), order: Arc::default(), ..self })
     }
 
     /// The names of the types in order, numbers by value; empty if the points have none. Filtering keeps
@@ -132,21 +132,24 @@ impl PointPattern {
         });
         let marks =
             donor.marks().map(|marks| sources.iter().map(|&source| marks[source]).collect());
-        Self { types, marks, ..self }
+        Self { types, marks, order: Arc::default(), ..self }
     }
 
     /// Gives independent points the types and marks of `observed`: each once if they are as many, and
     /// otherwise a sample.
     pub(crate) fn marked_like(self, observed: &Self, stream: &mut Stream) -> Self {
-        if self.len() == observed.len() || !observed.is_marked() {
-            return Self { types: observed.types.clone(), marks: observed.marks.clone(), ..self };
+        if observed.is_empty() || !observed.is_marked() {
+            return self;
         }
-        let Some(last) = observed.len().checked_sub(1) else { return self };
-        let sources: Vec<usize> = (0..self.len()).map(|_| stream.up_to(last)).collect();
+        let order = observed.canonical_order();
+        if self.len() == order.len() {
+            return self.marked_as(observed, order);
+        }
+        let sources = Vec::from_iter((0..self.len()).map(|_| order[stream.up_to(order.len() - 1)]));
         self.marked_as(observed, &sources)
     }
 
     pub(crate) fn with_type_codes(self, types: Types) -> Self {
-        Self { types: Some(types), ..self }
+        Self { types: Some(types), order: Arc::default(), ..self }
     }
 }

@@ -4,7 +4,7 @@ mod duplicates;
 mod marks;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::ArrayView2;
 use rayon::prelude::*;
@@ -35,6 +35,8 @@ pub struct PointPattern {
     types: Option<Types>,
     marks: Option<Vec<f64>>,
     warnings: Vec<Warning>,
+    /// See [`PointPattern::canonical_order`]. It must be reset with the sites, types or marks.
+    order: Arc<OnceLock<Vec<usize>>>,
 }
 
 impl PointPattern {
@@ -95,7 +97,14 @@ impl PointPattern {
 
     fn unchecked(sites: Sites, window: &Window) -> Self {
         let (sites, window) = (Arc::new(sites), window.clone());
-        Self { sites, window, types: None, marks: None, warnings: Vec::new() }
+        Self {
+            sites,
+            window,
+            types: None,
+            marks: None,
+            warnings: Vec::new(),
+            order: Arc::default(),
+        }
     }
 
     /// For points that are in the window by construction.
@@ -127,6 +136,18 @@ impl PointPattern {
 
     pub(crate) fn point(&self, index: usize) -> [f64; 3] {
         self.sites.get(index).unwrap_or([f64::NAN; 3])
+    }
+
+    /// The indices by location, type and mark. Simulations go by it, so that the order of rows changes nothing.
+    pub(crate) fn canonical_order(&self) -> &[usize] {
+        self.order.get_or_init(|| {
+            let key = |&index: &usize| {
+                (self.point(index), self.type_of(index), self.marks().map(|marks| marks[index]))
+            };
+            let mut order = Vec::from_iter(0..self.len());
+            order.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+            order
+        })
     }
 
     /// Whether one pattern is a relabelling of the other, so that work on the points can be reused.

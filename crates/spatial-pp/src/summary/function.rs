@@ -17,6 +17,8 @@ pub struct SummaryFunction {
     pub(crate) from: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) to: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sector: Option<[f64; 2]>,
     pub(crate) correction: Option<&'static str>,
     pub(crate) inhomogeneous: bool,
     pub(crate) r: Vec<f64>,
@@ -77,6 +79,7 @@ impl SummaryFunction {
             bandwidth: None,
             from: None,
             to: None,
+            sector: None,
             std_error: None,
             kind: "",
             detail: None,

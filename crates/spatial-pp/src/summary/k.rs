@@ -136,12 +136,16 @@ impl KFunction {
         let curve = |(pairing, values): (&Pairing, Vec<f64>)| {
             let mut function = SummaryFunction::of_pairs("K", sides, pairing, radii, values)?;
             function.correction = Some(correction.name());
+            if let Some(Offsets::Sector(ends)) = self.offsets {
+                function.sector = Some(ends);
+            }
             function.detail = self.offsets.as_ref().map(|offsets| format!("in {offsets:?}"));
             if let Some(weighting) = &self.weighting {
                 let mean =
                     weighting.normaliser(pairing.marks(pattern)?.each_ref().map(Vec::as_slice))?;
                 function.estimate.iter_mut().for_each(|value| *value /= mean);
                 (function.kind, function.meaning) = ("Mark-weighted", None);
+                function.warnings.extend(weighting.sign_warning(pattern.require_marks()?));
             }
             if let Some(share) = self.share() {
                 function = function.with_theoretical(|r| share * Ball::of(pattern).size(r));

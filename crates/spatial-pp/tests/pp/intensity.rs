@@ -197,3 +197,28 @@ fn simulations_follow_the_estimate() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn wide_gaussian_sums_match_direct_ones_even_at_a_lonely_point() -> Outcome {
+    let crowd = crate::uniform(3000, &Window::rectangle([0.0, 0.5], [0.0, 1.0])?, 0)?;
+    let pattern =
+        crate::in_unit_square(crowd.sites().iter().map(|[x, y, _]| [x, y]).chain([[0.8, 1.0]]))?;
+    for bandwidth in [0.06, 0.3, 40.0] {
+        let smoother = KernelIntensity::new(Bandwidth::Fixed(bandwidth))
+            .correction(IntensityCorrection::Uncorrected);
+        let sums = smoother.fit(&pattern)?.leave_one_out()?;
+        for (own, [x, y, _]) in pattern.sites().iter().enumerate().step_by(100) {
+            let others = pattern.sites().iter().enumerate().filter(|&(other, _)| other != own);
+            let terms = others
+                .map(|(_, [u, v, _])| (-0.5 * ((u - x).hypot(v - y) / bandwidth).powi(2)).exp());
+            // At the lonely point, the cut at 8 bandwidths shows.
+            let (direct, tolerance) = (terms.sum::<f64>(), if own == 3000 { 1e-7 } else { 1e-12 });
+            approx::assert_relative_eq!(
+                sums[own] * std::f64::consts::TAU * bandwidth * bandwidth,
+                direct,
+                max_relative = tolerance
+            );
+        }
+    }
+    Ok(())
+}

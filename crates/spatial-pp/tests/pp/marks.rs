@@ -182,3 +182,18 @@ fn degenerate_marks_and_empty_distances_are_explained() -> Outcome {
     assert!(indices.correlation().is_nan() && indices.warnings().len() == 1);
     Ok(())
 }
+
+#[test]
+fn negative_marks_get_a_warning_and_no_reading_unless_the_statistic_allows_them() -> Outcome {
+    let pines = loosened("longleaf")?;
+    let depths =
+        pines.clone().with_marks(pines.marks().unwrap().iter().map(|mark| mark - 100.0))?;
+    let (ratio, mean) =
+        (MarkCorrelation::mean([3.0]).normalise(true), MarkCorrelation::mean([3.0]));
+    let weighted = KFunction::new([3.0]).mark_weighted(TestFunction::product());
+    let results = [ratio.estimate(&depths)?, weighted.estimate(&depths)?, mean.estimate(&depths)?];
+    let notes =
+        results.map(|result| (result.warnings().len(), result.to_string().contains("suggest")));
+    assert_eq!(notes, [(1, false), (1, false), (0, true)]);
+    Ok(())
+}

@@ -105,3 +105,40 @@ fn independent_types_keep_their_own_trends() -> Outcome {
     assert!(before < 0.42 && before != after && (before - after).abs() < 0.04, "{before} {after}");
     Ok(())
 }
+
+#[test]
+fn the_order_of_rows_does_not_change_a_simulation() -> Outcome {
+    let rows = Vec::from_iter(uniform(80, &Window::unit_square(), 2)?.sites().iter().zip(0..));
+    let build = |rows: Vec<&([f64; 3], u32)>| {
+        let pattern = in_unit_square(rows.iter().map(|([x, y, _], _)| [*x, *y]))?;
+        pattern.with_marks(rows.iter().map(|([x, ..], k)| x + f64::from(k % 7) / 20.0))
+    };
+    let means = |pattern: PointPattern| -> Result<Vec<f64>, Error> {
+        let (field, smoothed) = (
+            GeostatisticalMarks::fit(&pattern, &Monitor::new())?,
+            KernelIntensity::default().fit(&pattern)?,
+        );
+        let nulls: [&dyn NullModel; 6] = [
+            &Csr::new(),
+            &Poisson::new(70.0),
+            &RandomLabels::new(),
+            &RandomLabels::new().resample(true),
+            &field,
+            &smoothed,
+        ];
+        let summary = KFunction::new([0.1]).mark_weighted(TestFunction::product());
+        nulls
+            .iter()
+            .map(|null| {
+                Ok(EnvelopeTest::new(19).run(&pattern, &summary, *null)?.envelope().mean()[0])
+            })
+            .collect()
+    };
+    let (forwards, backwards) =
+        (means(build(rows.iter().collect())?)?, means(build(rows.iter().rev().collect())?)?);
+    forwards
+        .iter()
+        .zip(&backwards)
+        .for_each(|(a, b)| approx::assert_relative_eq!(a, b, max_relative = 1e-12));
+    Ok(())
+}

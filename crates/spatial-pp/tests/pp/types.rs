@@ -186,7 +186,10 @@ fn thinning_to_a_constant_intensity_leaves_the_plain_functions() -> Outcome {
         .intensity(sloping())
         .estimate(&pattern);
     assert!(refused.unwrap_err().to_string().contains("border or none"));
-    assert!(GFunction::new(r).intensity(sloping().lower_bound(1.0)).estimate(&pattern).is_err());
+    let high = GFunction::new(r).intensity(sloping().lower_bound(0.012)).estimate(&pattern)?;
+    assert!(
+        high.warnings().iter().any(|warning| warning.to_string().contains("lower bound exceeds"))
+    );
     Ok(())
 }
 
