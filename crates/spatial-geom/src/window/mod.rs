@@ -169,6 +169,13 @@ impl Window {
         self.0.boundary.edges().iter().map(|edge| [edge.from, edge.to])
     }
 
+    /// Visits every edge within `reach` of a point, and perhaps some more.
+    pub fn edges_near(&self, point: [f64; 2], reach: f64, mut visit: impl FnMut([[f64; 2]; 2])) {
+        if point.into_iter().all(crate::bounds::is_usable) && reach >= 0.0 {
+            self.0.boundary.near(point, reach.min(1e60), |edge| visit([edge.from, edge.to]));
+        }
+    }
+
     /// The area.
     pub fn area(&self) -> f64 {
         self.0.area

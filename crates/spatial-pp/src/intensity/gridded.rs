@@ -1,15 +1,18 @@
-//! Gaussian kernel sums at the points in time linear in their number, however wide the kernel.
+//! Gaussian kernel sums and edge corrections in linear time, however wide the kernel or intricate the window.
 //!
 //! A Gaussian is the convolution of two narrower ones. So each point is spread onto a grid with one of those,
 //! and reads the grid back with the other. The trapezoidal rule converges so fast on Gaussians that this
 //! differs from the direct sum only by rounding.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, SQRT_2};
 
 use rayon::prelude::*;
 use spatial_core::internal::lanes::{self, Block, LANES, Simd, SimdBase, SimdFloat, f64x8};
+use spatial_core::maths::normal_cdf;
 use spatial_core::{Cancelled, Monitor, vectorised};
-use spatial_geom::{Bounds, Sites};
+use spatial_geom::{Bounds, Sites, Window};
+
+use super::quadrature;
 
 /// The grid's step in bandwidths. The quadrature's relative error is 2 exp(-π² / (2 STEP²)), or 10⁻¹⁵.
 const STEP: f64 = 0.375;
@@ -29,11 +32,66 @@ struct Nodes {
     origin: [f64; 2],
     step: f64,
     counts: [usize; 2],
+    values: Vec<f64>,
 }
 
 impl Nodes {
+    /// Zeros that cover `bounds`, unless they would be more than `most`.
+    fn new(bounds: Bounds, bandwidth: f64, most: f64) -> Option<Self> {
+        let step = STEP * bandwidth;
+        let counts = [bounds.width(), bounds.height()]
+            .map(|side| (side / step).floor() + PATCH as f64 + 1.0);
+        (counts[0] * counts[1] <= most).then(|| {
+            let counts = counts.map(|count| count as usize);
+            Self {
+                origin: [bounds.x()[0], bounds.y()[0]],
+                step,
+                counts,
+                values: vec![0.0; counts[0] * counts[1]],
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn spread<S: Simd>(
+        &mut self,
+        simd: S,
+        Patch { corner, factors: [across, up] }: &Patch,
+        weight: f64,
+    ) {
+        for (row, factor) in up.as_flattened().iter().enumerate() {
+            let factor = lanes::splat(simd, factor * weight);
+            let cells = self.values[corner + row * self.counts[0]..][..PATCH].as_chunks_mut().0;
+            for (cells, across) in cells.iter_mut().zip(across) {
+                lanes::load(simd, across)
+                    .mul_add(factor, lanes::load(simd, cells))
+                    .store_array(cells);
+            }
+        }
+    }
+
+    /// The kernel sum at a point, of all that was spread.
+    #[inline(always)]
+    fn read<S: Simd>(&self, simd: S, point: [f64; 3]) -> f64 {
+        let Patch { corner, factors: [across, up] } = self.patch(simd, point);
+        let mut sums: [f64x8<S>; PATCH / LANES] = [lanes::splat(simd, 0.0); _];
+        for (row, &factor) in up.as_flattened().iter().enumerate() {
+            let cells = self.values[corner + row * self.counts[0]..][..PATCH].as_chunks().0;
+            for (sum, cells) in sums.iter_mut().zip(cells) {
+                *sum = lanes::load(simd, cells).mul_add(factor, *sum);
+            }
+        }
+        let mut total = lanes::splat(simd, 0.0);
+        for (sum, across) in sums.into_iter().zip(&across) {
+            total += sum * lanes::load(simd, across);
+        }
+        total.to_array().iter().sum::<f64>() * (STEP * STEP / (PI * self.step)).powi(2)
+    }
+
     fn position(&self, point: [f64; 3], axis: usize) -> f64 {
-        (point[axis] - self.origin[axis]) / self.step
+        ((point[axis] - self.origin[axis]) / self.step)
+            .max(0.0)
+            .min((self.counts[axis] - PATCH) as f64)
     }
 
     #[inline(always)]
@@ -62,15 +120,9 @@ pub(super) fn gaussian_sums(
     bandwidth: f64,
     monitor: &Monitor,
 ) -> Result<Option<Vec<f64>>, Cancelled> {
-    let step = STEP * bandwidth;
-    let counts = [bounds.width(), bounds.height()].map(|side| (side / step).floor() + PATCH as f64);
-    if counts[0] * counts[1] > NODES_PER_POINT * sites.len() as f64 {
+    let Some(mut nodes) = Nodes::new(bounds, bandwidth, NODES_PER_POINT * sites.len() as f64)
+    else {
         return Ok(None);
-    }
-    let nodes = Nodes {
-        origin: [bounds.x()[0], bounds.y()[0]],
-        step,
-        counts: counts.map(|count| count as usize),
     };
     let task = monitor.task("kernel sums", 2 * sites.len());
     // Neighbouring points share their patches in the cache.
@@ -80,25 +132,19 @@ pub(super) fn gaussian_sums(
     order.par_sort_unstable();
     let point = |index: u32| sites.get(index as usize).unwrap_or_default();
 
-    let mut grid = vec![0.0; nodes.counts[0] * nodes.counts[1]];
     for piece in order.chunks(PIECE) {
-        vectorised!(simd => for &(_, index) in piece.iter().filter(|(_, index)| weights[*index as usize] != 0.0) {
-            let Patch { corner, factors: [across, up] } = nodes.patch(simd, point(index));
-            for (row, factor) in up.as_flattened().iter().enumerate() {
-                let factor = lanes::splat(simd, factor * weights[index as usize]);
-                let cells = grid[corner + row * nodes.counts[0]..][..PATCH].as_chunks_mut().0;
-                for (cells, across) in cells.iter_mut().zip(&across) {
-                    lanes::load(simd, across).mul_add(factor, lanes::load(simd, cells)).store_array(cells);
-                }
+        vectorised!(simd => for &(_, index) in piece {
+            if weights[index as usize] != 0.0 {
+                nodes.spread(simd, &nodes.patch(simd, point(index)), weights[index as usize]);
             }
         });
         task.advance(piece.len())?;
     }
 
-    let (mut sorted, scale) = (vec![0.0; sites.len()], (STEP / (PI * bandwidth)).powi(2));
+    let mut sorted = vec![0.0; sites.len()];
     sorted.par_chunks_mut(PIECE).zip(order.par_chunks(PIECE)).try_for_each(|(sums, piece)| {
         vectorised!(simd => for (sum, &(_, index)) in sums.iter_mut().zip(piece) {
-            *sum = scale * read(simd, &grid, nodes.counts[0], &nodes.patch(simd, point(index)));
+            *sum = nodes.read(simd, point(index));
         });
         task.advance(piece.len())
     })?;
@@ -107,23 +153,45 @@ pub(super) fn gaussian_sums(
     Ok(Some(sums))
 }
 
-#[inline(always)]
-fn read<S: Simd>(
-    simd: S,
-    grid: &[f64],
-    columns: usize,
-    Patch { corner, factors: [across, up] }: &Patch,
-) -> f64 {
-    let mut sums: [f64x8<S>; PATCH / LANES] = [lanes::splat(simd, 0.0); _];
-    for (row, &factor) in up.as_flattened().iter().enumerate() {
-        let cells = grid[corner + row * columns..][..PATCH].as_chunks().0;
-        for (sum, cells) in sums.iter_mut().zip(cells) {
-            *sum = lanes::load(simd, cells).mul_add(factor, *sum);
+/// The share of the kernel that is inside a window, ready to be read anywhere in it.
+pub(super) struct GaussianMass(Nodes);
+
+impl GaussianMass {
+    /// None if going round the edges would be quicker for so many places.
+    ///
+    /// The window is spread from its boundary, by Green's theorem: each piece of an edge adds or removes the
+    /// column above it.
+    pub(super) fn new(window: &Window, bandwidth: f64, places: usize) -> Option<Self> {
+        let is_worthwhile = !window.is_rectangle() && places > 200;
+        let most =
+            (places as f64 * window.edges().len() as f64).min(4e6) * f64::from(is_worthwhile);
+        let mut nodes = Nodes::new(window.bounds(), bandwidth, most)?;
+        for [from, to] in window.edges().filter(|[from, to]| from[0] != to[0]) {
+            let pieces = ((to[0] - from[0]).hypot(to[1] - from[1]) / bandwidth).ceil();
+            for (along, weight) in quadrature::nodes([0.0, 1.0], pieces) {
+                let [x, y] = [0, 1].map(|axis| from[axis] + along * (to[axis] - from[axis]));
+                let lowest = 1.0 - (PATCH / 2) as f64 - nodes.position([x, y, 0.0], 1).fract();
+                let mut below = 0.0;
+                let rises = std::array::from_fn(|block| {
+                    std::array::from_fn(|lane| {
+                        let share =
+                            normal_cdf(SQRT_2 * STEP * (lowest + (block * LANES + lane) as f64));
+                        share - std::mem::replace(&mut below, share)
+                    })
+                });
+                vectorised!(simd => {
+                    let Patch { corner, factors: [across, _] } = nodes.patch(simd, [x, y, 0.0]);
+                    let weight = weight * (to[0] - from[0]) * bandwidth * PI.sqrt();
+                    nodes.spread(simd, &Patch { corner, factors: [across, rises] }, weight);
+                });
+            }
         }
+        (nodes.counts[0]..nodes.values.len())
+            .for_each(|node| nodes.values[node] += nodes.values[node - nodes.counts[0]]);
+        Some(Self(nodes))
     }
-    let mut total = lanes::splat(simd, 0.0);
-    for (sum, across) in sums.into_iter().zip(across) {
-        total += sum * lanes::load(simd, across);
+
+    pub(super) fn at(&self, [x, y]: [f64; 2]) -> f64 {
+        vectorised!(simd => self.0.read(simd, [x, y, 0.0]))
     }
-    total.to_array().iter().sum()
 }

@@ -1,11 +1,12 @@
 //! Smoothing kernels, and how much of one lies in a window. Lengths are in bandwidths.
 
 use std::f64::consts::{PI, TAU};
-use std::sync::LazyLock;
 
 use serde::Serialize;
 use spatial_core::maths::normal_cdf;
 use spatial_geom::Window;
+
+use super::quadrature;
 
 /// The shape of a smoothing kernel. Its bandwidth is always its standard deviation along an axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
@@ -65,7 +66,8 @@ impl Kernel {
 
     /// The share inside `window` of the kernel at a `centre` that the window contains.
     pub(super) fn mass(self, window: &Window, centre: [f64; 2], bandwidth: f64) -> f64 {
-        if window.boundary_distance(centre) >= self.reach() * bandwidth {
+        let depth = window.boundary_distance(centre);
+        if depth >= self.reach() * bandwidth {
             return 1.0;
         }
         if window.is_rectangle() && self == Self::Gaussian {
@@ -77,23 +79,31 @@ impl Kernel {
         let local = |ends: [[f64; 2]; 2]| {
             ends.map(|end| [0, 1].map(|axis| (end[axis] - centre[axis]) / bandwidth))
         };
-        let share = |edge| {
-            if self == Self::ProductEpanechnikov {
-                product_below(edge)
-            } else {
-                self.in_triangle(edge)
-            }
-        };
-        window.edges().map(local).map(share).sum()
+        if self == Self::ProductEpanechnikov {
+            return window.edges().map(local).map(product_below).sum();
+        }
+        // Round a centre that is clearly inside, the triangles' angles make one turn, and far edges add no more.
+        if depth <= 1e-6 * bandwidth {
+            return window
+                .edges()
+                .map(|edge| self.in_triangle(local(edge)).iter().sum::<f64>())
+                .sum();
+        }
+        let mut mass = 1.0;
+        window.edges_near(centre, self.reach() * bandwidth, |edge| {
+            mass += self.in_triangle(local(edge))[1]
+        });
+        mass
     }
 
-    /// The signed mass of a round kernel in the triangle between its centre and an edge.
-    fn in_triangle(self, [from, to]: [[f64; 2]; 2]) -> f64 {
+    /// The signed mass of a round kernel in the triangle between its centre and an edge, as that of the whole
+    /// sector and a correction for the part beyond the edge.
+    fn in_triangle(self, [from, to]: [[f64; 2]; 2]) -> [f64; 2] {
         let length = (to[0] - from[0]).hypot(to[1] - from[1]);
         let unit = [0, 1].map(|axis| (to[axis] - from[axis]) / length);
         let offset = from[0] * unit[1] - from[1] * unit[0];
         if offset == 0.0 {
-            return 0.0;
+            return [0.0; 2];
         }
         let ends = [from, to].map(|end| end[0] * unit[0] + end[1] * unit[1]);
         let half_chord = (self.reach().powi(2) - offset * offset).max(0.0).sqrt();
@@ -105,7 +115,7 @@ impl Kernel {
             (Self::Epanechnikov, square) => (2.0 - square / 6.0) / 6.0,
             _ => 0.25,
         };
-        (angle(ends) - angle(chord) + offset * integral(chord, mass_per_square)) / TAU
+        [angle(ends) / TAU, (offset * integral(chord, mass_per_square) - angle(chord)) / TAU]
     }
 }
 
@@ -125,29 +135,9 @@ fn product_below([from, to]: [[f64; 2]; 2]) -> f64 {
     (end - start).signum() * cuts.array_windows().map(|&piece| integral(piece, below)).sum::<f64>()
 }
 
-/// Eight-point Gauss–Legendre quadrature on pieces at most two bandwidths long.
-fn integral([start, end]: [f64; 2], function: impl Fn(f64) -> f64) -> f64 {
-    static RULE: LazyLock<[(f64, f64); 8]> = LazyLock::new(|| std::array::from_fn(legendre_node));
-    let pieces = ((end - start) / 2.0).ceil();
-    let half = (end - start) / pieces / 2.0;
-    let piece = |index: u32| {
-        let middle = start + (2.0 * f64::from(index) + 1.0) * half;
-        RULE.iter().map(|(node, weight)| weight * function(middle + half * node)).sum::<f64>()
-            * half
-    };
-    (0..pieces as u32).map(piece).sum()
-}
-
-/// A root of the eighth Legendre polynomial by Newton's method, and its weight.
-fn legendre_node(index: usize) -> (f64, f64) {
-    let (mut x, mut slope) = ((PI * (index as f64 + 0.75) / 8.5).cos(), 0.0);
-    for _ in 0..8 {
-        let next = |(lower, value): (f64, f64), n: f64| {
-            (value, ((2.0 * n + 1.0) * x * value - n * lower) / (n + 1.0))
-        };
-        let (lower, value) = (1..8).map(f64::from).fold((1.0, x), next);
-        slope = 8.0 * (x * value - lower) / (x * x - 1.0);
-        x -= value / slope;
-    }
-    (x, 2.0 / ((1.0 - x * x) * slope * slope))
+/// On pieces at most two bandwidths long.
+fn integral(ends @ [start, end]: [f64; 2], function: impl Fn(f64) -> f64) -> f64 {
+    quadrature::nodes(ends, ((end - start) / 2.0).ceil())
+        .map(|(at, weight)| weight * function(at))
+        .sum()
 }

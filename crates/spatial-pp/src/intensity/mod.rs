@@ -5,6 +5,7 @@ mod given;
 mod grid;
 mod gridded;
 mod kernel;
+mod quadrature;
 mod risk;
 mod smoother;
 mod sums;

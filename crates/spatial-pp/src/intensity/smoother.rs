@@ -9,6 +9,7 @@ use spatial_core::{Monitor, Stream, Warning, WarningKind};
 use spatial_geom::{Grid, Raster};
 
 use super::given::Surface;
+use super::gridded::GaussianMass;
 use super::{Bandwidth, Kernel, grid, sums};
 use crate::{Error, NullModel, PointPattern};
 
@@ -144,16 +145,34 @@ impl SmoothedIntensity {
         self.sum_at_points(0.0)
     }
 
-    fn mass(&self, place: [f64; 2]) -> f64 {
-        self.kernel.mass(self.pattern.window(), place, self.bandwidth)
+    /// The kernel's share inside the window, for use at about so many places.
+    fn mass(&self, places: usize) -> impl Fn([f64; 2]) -> f64 + Sync {
+        let Self { kernel, bandwidth, pattern, .. } = self;
+        let gridded = (*kernel == Kernel::Gaussian)
+            .then(|| GaussianMass::new(pattern.window(), *bandwidth, places))
+            .flatten();
+        move |place| {
+            gridded.as_ref().map_or_else(
+                || kernel.mass(pattern.window(), place, *bandwidth),
+                |mass| mass.at(place),
+            )
+        }
     }
 
     /// What `correction` multiplies by at each point, if it is the one in use.
     pub(super) fn factors(&self, correction: IntensityCorrection) -> Vec<f64> {
         let sites = self.pattern.sites();
-        let factor =
-            |(&x, &y)| if correction == self.correction { 1.0 / self.mass([x, y]) } else { 1.0 };
-        sites.x().par_iter().zip(sites.y()).with_min_len(256).map(factor).collect()
+        if correction != self.correction {
+            return vec![1.0; sites.len()];
+        }
+        let mass = self.mass(sites.len());
+        sites
+            .x()
+            .par_iter()
+            .zip(sites.y())
+            .with_min_len(256)
+            .map(|(&x, &y)| 1.0 / mass([x, y]))
+            .collect()
     }
 
     fn sum_at_points(&self, own: f64) -> Result<Array1<f64>, Error> {
@@ -187,13 +206,15 @@ impl SmoothedIntensity {
         let mut values =
             grid::at_cells(self.pattern.sites(), &weights, self.kernel, self.bandwidth, grid);
         let (centres, task) = (grid.centres(), self.monitor.task("cells", rows));
+        let mass =
+            (self.correction == IntensityCorrection::Uniform).then(|| self.mass(grid.cells()));
         values.par_chunks_mut(columns).enumerate().try_for_each(|(row, values)| {
             for (cell, value) in (row * columns..).zip(values) {
                 let centre = [centres.x()[cell], centres.y()[cell]];
                 if !window.contains(centre) {
                     *value = f64::NAN;
-                } else if self.correction == IntensityCorrection::Uniform {
-                    *value /= self.mass(centre);
+                } else if let Some(mass) = &mass {
+                    *value /= mass(centre);
                 }
             }
             task.advance(1)
@@ -245,7 +266,9 @@ impl SmoothedIntensity {
     pub(super) fn total(&self) -> Result<f64, Error> {
         let points = self.pattern.sites().iter();
         Ok(match self.correction {
-            IntensityCorrection::Uncorrected => points.map(|[x, y, _]| self.mass([x, y])).sum(),
+            IntensityCorrection::Uncorrected => {
+                points.map(|[x, y, _]| [x, y]).map(self.mass(self.pattern.len())).sum()
+            }
             IntensityCorrection::Diggle => points.len() as f64,
             // The grid gives only the small excess over Diggle's form, so that its own error cancels.
             IntensityCorrection::Uniform => {

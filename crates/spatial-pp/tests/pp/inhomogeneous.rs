@@ -56,7 +56,7 @@ fn adult_pines() -> Result<(PointPattern, KernelIntensity), Box<dyn std::error::
 #[test]
 fn the_adult_pines_lie_above_their_envelope_as_published() -> Outcome {
     let (pines, smoother) = adult_pines()?;
-    let l = KFunction::new([0.025, 0.05, 0.075, 0.1])
+    let l = KFunction::new([0.025, 0.05, 0.075, 0.1, 0.125])
         .intensity(Intensity::leave_one_out(smoother.clone()))
         .into_l();
     let test = EnvelopeTest::new(39).rule(EnvelopeRule::new(EnvelopeKind::Pointwise)).run(

@@ -222,3 +222,29 @@ fn wide_gaussian_sums_match_direct_ones_even_at_a_lonely_point() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn edge_corrections_from_the_grid_equal_those_from_the_edges() -> Outcome {
+    // Few points go round the edges, and many use the grid.
+    let many = sample("chorley")?;
+    let few = many.filter(|index| index < 150);
+    for bandwidth in [0.3, 2.0, 500.0] {
+        let mass = |pattern: &PointPattern| {
+            let [plain, corrected] =
+                [IntensityCorrection::Uncorrected, IntensityCorrection::Uniform].map(|edge| {
+                    KernelIntensity::new(Bandwidth::Fixed(bandwidth))
+                        .correction(edge)
+                        .fit(pattern)
+                        .unwrap()
+                        .at_points()
+                        .unwrap()
+                });
+            plain / corrected
+        };
+        mass(&few)
+            .iter()
+            .zip(&mass(&many))
+            .for_each(|(a, b)| approx::assert_relative_eq!(a, b, max_relative = 1e-10));
+    }
+    Ok(())
+}
