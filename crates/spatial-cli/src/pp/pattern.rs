@@ -27,7 +27,7 @@ const MOST_TYPES: usize = 200;
 pub(super) struct PatternOptions {
     /// The points, as CSV or GeoJSON
     file: PathBuf,
-    /// Where points were looked for: xmin,xmax,ymin,ymax[,zmin,zmax], a file of polygons, an .asc mask, or
+    /// Where points were looked for: xmin,xmax,ymin,ymax (for a box, also zmin,zmax), a file of polygons, an .asc mask, or
     /// hull [default: the points' bounding rectangle]
     #[arg(long, allow_hyphen_values = true, value_parser = WindowChoice::parse)]
     window: Option<WindowChoice>,

@@ -39,7 +39,7 @@ pub(crate) struct Options {
     /// Its parameters
     #[arg(long, value_name = "NAME=VALUE,...", required = true, value_delimiter = ',', value_parser = parameter)]
     param: Vec<(String, f64)>,
-    /// xmin,xmax,ymin,ymax[,zmin,zmax], a file of polygons, or an .asc mask
+    /// xmin,xmax,ymin,ymax (for a box, also zmin,zmax), a file of polygons, or an .asc mask
     #[arg(long, default_value = "0,1,0,1", allow_hyphen_values = true, value_parser = WindowChoice::parse)]
     window: WindowChoice,
     /// The number of patterns
