@@ -53,6 +53,18 @@ computation <- switch(arguments[1],
     cutoff <- sqrt(diff(range(input$x))^2 + diff(range(input$y))^2) / 3
     function() variogram(z ~ 1, ~ x + y, input, cutoff = cutoff)$gamma
   }),
+    "cross-validation" = function() {
+    result <- krige.cv(z ~ 1, ~ x + y, input, vgm(1, "Exp", 0.2, 0.1), verbose = FALSE)
+    c(result$residual, result$var1.var)
+  },
+  "field" = local({
+    RFoptions(spConform = FALSE, install = "no", cores = 2, seed = 1)
+    centres <- (seq_len(input$side) - 0.5) / input$side
+    function() {
+      field <- RFsimulate(RPcirculant(RMexp(scale = 0.05)), centres, centres)
+      mean(diff(field)^2)
+    }
+  }),
   "kriging-local" = local({
     targets <- expand.grid(x = (1:500 - 0.5) / 500, y = (1:500 - 0.5) / 500)
     model <- vgm(1, "Exp", 0.2, 0.1)

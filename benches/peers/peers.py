@@ -31,6 +31,17 @@ def global_kriging(data: Numbers) -> Callable[[], Numbers]:
     return compute
 
 
+def likelihood(data: Numbers) -> Callable[[], Numbers]:
+    from gpboost import GPModel
+
+    def compute() -> Numbers:
+        model = GPModel(gp_coords=data[:, :2], cov_function="exponential")
+        model.fit(y=data[:, 2], X=np.ones((len(data), 1)))
+        return np.array([-model.get_current_neg_log_likelihood()])
+
+    return compute
+
+
 def moran(data: Numbers) -> Callable[[], Numbers]:
     from esda import Moran
     from libpysal.weights import lat2W
@@ -46,7 +57,8 @@ def moran(data: Numbers) -> Callable[[], Numbers]:
 
 def main(workload: str, package: str, folder: Path) -> None:
     data = np.loadtxt(folder / "input.csv", delimiter=",", skiprows=1)
-    compute = {"kriging-global": global_kriging, "moran": moran}[workload](data)
+        workloads = {"kriging-global": global_kriging, "likelihood": likelihood, "moran": moran}
+    compute = workloads[workload](data)
     # The best of up to three runs, stopping once ten seconds are spent.
     seconds: list[float] = []
     while len(seconds) < 3 and sum(seconds) < 10:

@@ -2,7 +2,9 @@
 
 use spatial_core::{Seed, Table};
 use spatial_geom::{Bounds, Graph, Grid, Sites, Window};
-use spatial_geostat::{Kriging, Observations, Variogram};
+use spatial_geostat::{
+    CrossValidation, Kriging, Likelihood, Observations, Simulation, Template, Variogram,
+};
 use spatial_lattice::{Moran, Style, Weights};
 use spatial_pp::{
     Bandwidth, Binomial, Correction, Csr, EnvelopeTest, GFunction, KFunction, KernelIntensity,
@@ -63,6 +65,9 @@ impl Workload {
             "variogram" => variogram(),
             "kriging-global" => kriging(2_000, None, 100),
             "kriging-local" => kriging(100_000, Some(32), 500),
+            "cross-validation" => cross_validation(),
+            "likelihood" => likelihood(),
+            "field" => gaussian_field(),
             "moran" => moran(),
             _ => Err(format!("there is no workload `{name}`").into()),
         }
@@ -145,7 +150,7 @@ fn field(sites: usize) -> Fallible<(Table, Observations)> {
 
 fn variogram() -> Fallible<Workload> {
     let (input, data) = field(50_000)?;
-    Workload::new(input, move || Ok(Variogram::new().estimate(&data)?.semivariances().to_vec()))
+    Workload::new(input, move || Ok(Variogram::new().estimate(&data)?.values().to_vec()))
 }
 
 fn kriging(sites: usize, neighbours: Option<usize>, side: usize) -> Fallible<Workload> {
@@ -156,6 +161,40 @@ fn kriging(sites: usize, neighbours: Option<usize>, side: usize) -> Fallible<Wor
     Workload::new(input, move || {
         let prediction = kriging.fit(&data)?.predict(&targets)?;
         Ok(prediction.mean().iter().chain(prediction.variance()).copied().collect())
+    })
+}
+
+fn cross_validation() -> Fallible<Workload> {
+    let (input, data) = field(500)?;
+    let kriging = Kriging::new("nugget(0.1) + exponential(sill=1, range=0.2)".parse()?);
+    Workload::new(input, move || {
+        let result = CrossValidation::new().run(&kriging, &data)?;
+        Ok(result.residuals().iter().chain(result.variances()).copied().collect())
+    })
+}
+
+fn likelihood() -> Fallible<Workload> {
+    let sites = uniform(2_000, &Window::unit_square())?.sites().clone();
+    let values = Simulation::new("nugget(0.1) + exponential(sill=1, range=0.2)".parse()?)
+        .unconditional(&sites)?
+        .into_values();
+    let input = table(&sites)?.with_numbers("z", values.row(0).to_vec())?;
+    let (data, settings) = (
+        Observations::new(sites, values)?,
+        Likelihood::new(Template::default()).standard_errors(false),
+    );
+    Workload::new(input, move || Ok(Vec::from_iter(settings.fit(&data)?.log_likelihood())))
+}
+
+fn gaussian_field() -> Fallible<Workload> {
+    const SIDE: usize = 1024;
+    let grid = Grid::new(Bounds::new([0.0, 1.0], [0.0, 1.0])?, SIDE, SIDE)?;
+    let simulation = Simulation::new("exponential(sill=1, range=0.05)".parse()?);
+    Workload::new(Table::new().with_numbers("side", [SIDE as f64])?, move || {
+        let fields = simulation.unconditional(grid)?;
+        let field = fields.values().to_slice().ok_or("the field is not contiguous")?;
+        let squares = field.iter().zip(&field[SIDE..]).map(|(a, b)| (a - b) * (a - b));
+        Ok(vec![squares.sum::<f64>() / (field.len() - SIDE) as f64])
     })
 }
 

@@ -5,7 +5,7 @@ cases <- list()
 
 # Evaluates `call`, and keeps its text, the peer's version, the settings and the picked values.
 record <- function(package, call, settings, pick) {
-  call <- do.call(bquote, list(substitute(call), parent.frame()))
+  call <- do.call(bquote, list(substitute(call), parent.frame(), splice = TRUE))
   values <- pick(eval(call, parent.frame()))
   cases[[length(cases) + 1]] <<- c(
     list(

@@ -65,7 +65,7 @@ fn perform(task: Task) -> Fallible {
     match task {
         Task::Datasets(action) => action.perform(),
         Task::Oracle => {
-            peers::require_r(&["spatstat", "gstat", "spdep", "sf", "jsonlite"])?;
+            peers::require_r(&["spatstat", "gstat", "nlme", "spdep", "sf", "jsonlite"])?;
             run(Command::new("Rscript").arg("xtask/r/oracle.R"))
         }
         Task::Bench { rows } => bench::perform(&rows),

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use crate::Fallible;
 
-const PYTHON_PEERS: [&str; 2] = ["pykrige", "esda"];
+const PYTHON_PEERS: [&str; 3] = ["pykrige", "gpboost", "esda"];
 
 fn succeeds(command: &mut Command) -> bool {
     command.output().is_ok_and(|output| output.status.success())
@@ -17,7 +17,8 @@ pub(crate) fn require_r(packages: &[&str]) -> Fallible {
     if succeeds(Command::new("Rscript").args(["-e", &format!("{finds}0")])) {
         return Ok(());
     }
-    let debian: String = packages.iter().map(|package| format!(" r-cran-{package}")).collect();
+    let debian: String =
+        packages.iter().map(|package| format!(" r-cran-{}", package.to_lowercase())).collect();
     Err(format!(
         "R or one of its packages is missing; on Debian, run `apt-get install r-base-core{debian}`"
     )

@@ -72,7 +72,18 @@ impl CoordinateOptions {
         path: &Path,
         context: &mut Context,
     ) -> Result<Located, Failure> {
-        let mut coordinates = Coordinates::new().planar(self.planar);
+        self.locate_as(Coordinates::new(), layer, path, context)
+    }
+
+    /// The same, starting from other settings than the default ones.
+    pub(crate) fn locate_as(
+        &self,
+        settings: Coordinates,
+        layer: &Layer,
+        path: &Path,
+        context: &mut Context,
+    ) -> Result<Located, Failure> {
+        let mut coordinates = settings.planar(self.planar);
         let setters = [Coordinates::x, Coordinates::y, Coordinates::z];
         for (set, name) in setters.into_iter().zip([&self.x, &self.y, &self.z]) {
             if let Some(name) = name {

@@ -22,6 +22,7 @@
 //! # Ok::<(), spatial_core::Error>(())
 //! ```
 
+mod coefficient;
 mod error;
 mod formula;
 #[doc(hidden)]
@@ -33,6 +34,7 @@ mod rows;
 mod table;
 mod warning;
 
+pub use coefficient::Coefficient;
 pub use error::{Error, InvalidArgument, TooLarge};
 pub use formula::{Design, Formula};
 pub use monitor::{Cancelled, Monitor, Progress, Task};

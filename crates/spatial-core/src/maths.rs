@@ -47,6 +47,16 @@ pub fn normal_quantile(probability: f64) -> f64 {
     }
 }
 
+/// The logarithm of the gamma function's size.
+pub fn ln_gamma(x: f64) -> f64 {
+    libm::lgamma(x)
+}
+
+/// The derivative of [`ln_gamma`].
+pub fn digamma(x: f64) -> f64 {
+    statrs::function::gamma::digamma(x)
+}
+
 /// The probabilities that a chi-square variable is at most, and at least, `x`; NaN unless `freedom`
 /// is positive.
 ///

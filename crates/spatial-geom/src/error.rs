@@ -13,6 +13,12 @@ pub enum Error {
     )]
     #[non_exhaustive]
     InvalidCoordinates { rows: Rows },
+    /// Some longitudes or latitudes are impossible.
+    #[error(
+        "latitudes must be within 90 degrees and longitudes within 360, but are not in {rows}; check that the two are not swapped, or treat them as planar"
+    )]
+    #[non_exhaustive]
+    InvalidDegrees { rows: Rows },
     /// A window encloses nothing.
     #[error(
         "the window has no area; give a region with at least three corners that are not in line"

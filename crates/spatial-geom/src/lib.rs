@@ -2,7 +2,7 @@
 //!
 //! - [`Window`] is a study region: a rectangle, polygons with holes, a mask or a box. It gives exact edge
 //!   weights.
-//! - [`Sites`] are locations in one to three dimensions; [`NeighbourIndex`] finds the nearest.
+//! - [`Sites`] are locations in one to three dimensions or on the Earth; [`NeighbourIndex`] finds the nearest.
 //! - [`Grid`] and [`Raster`] are regular cells, without and with values.
 //! - [`Contiguity`] turns areas into a [`Graph`] of neighbours.
 //!
@@ -32,6 +32,7 @@ mod pairs;
 mod raster;
 mod segment;
 mod sites;
+mod sphere;
 mod sweep;
 mod window;
 
@@ -53,5 +54,6 @@ pub mod internal {
     pub use crate::pairs::{
         Accumulator, Batch, Column, DistanceBins, PairSearch, nearest_distances,
     };
+    pub use crate::sphere::{EARTH_RADIUS, arc, chord, compass};
     pub use crate::window::{Arcs, Overlaps, wrapped_overlap};
 }

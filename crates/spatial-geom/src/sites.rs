@@ -6,7 +6,7 @@ use spatial_core::internal::check;
 use crate::bounds::{extent, is_usable};
 use crate::{Bounds, Error};
 
-/// Locations in one, two or three Euclidean dimensions. Every coordinate is finite.
+/// Locations in one, two or three Euclidean dimensions, or [on the Earth](Sites::geographic). Every coordinate is finite.
 ///
 /// ```
 /// use spatial_geom::Sites;
@@ -23,6 +23,7 @@ pub struct Sites {
     axes: [Vec<f64>; 3],
     dimensions: usize,
     source_rows: Option<Vec<usize>>,
+    is_geographic: bool,
 }
 
 impl Sites {
@@ -70,7 +71,7 @@ impl Sites {
         // Negative zero becomes zero, so that equal coordinates sort together.
         axes.iter_mut().flatten().for_each(|coordinate| *coordinate += 0.0);
         let axes = std::array::from_fn(|k| axes.get_mut(k).map(std::mem::take).unwrap_or_default());
-        Ok(Self { axes, dimensions, source_rows: None })
+        Ok(Self { axes, dimensions, source_rows: None, is_geographic: false })
     }
 
     /// Records the data row that each site came from, which errors and warnings then name.
@@ -103,6 +104,15 @@ impl Sites {
     /// The number of coordinates of each site.
     pub fn dimensions(&self) -> usize {
         self.dimensions
+    }
+
+    /// Whether the sites were made from longitudes and latitudes.
+    pub fn is_geographic(&self) -> bool {
+        self.is_geographic
+    }
+
+    pub(crate) fn with_sphere(self, is_geographic: bool) -> Self {
+        Self { is_geographic, ..self }
     }
 
     /// The first coordinates.
@@ -149,6 +159,7 @@ impl Sites {
         Self {
             axes: self.axes.each_ref().map(pick),
             dimensions: self.dimensions,
+            is_geographic: self.is_geographic,
             source_rows: Some(self.rows(kept).indices().to_vec()),
         }
     }

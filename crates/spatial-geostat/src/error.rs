@@ -1,4 +1,4 @@
-use spatial_core::internal::text::{count, number};
+use spatial_core::internal::text::{count, list, number};
 use spatial_core::{Cancelled, InvalidArgument, Rows, TooLarge};
 
 /// Why a geostatistical analysis failed.
@@ -21,10 +21,20 @@ pub enum Error {
     /// Kriging cannot reproduce two values at one place.
     #[error(
         "{rows} are at the same location{}, which makes kriging singular; average the values at \
-         each location, or keep one", others(*locations)
+         each location, or declare measurement error", others(*locations)
     )]
     #[non_exhaustive]
     DuplicateSites { rows: Rows, locations: usize },
+    /// A term of the trend adds nothing to the earlier ones.
+    #[error("the term {term} is {}; leave it out of the formula", dependence(others))]
+    #[non_exhaustive]
+    CollinearTerms { term: String, others: Vec<String> },
+    /// A transformation needs positive values.
+    #[error(
+        "the value is not positive in {rows}, so it cannot be transformed; correct them, or add a constant to all"
+    )]
+    #[non_exhaustive]
+    NotPositive { rows: Rows },
     /// No pair of sites is within the cutoff.
     #[error("no two sites are within the cutoff of {}; raise it", number(*cutoff))]
     #[non_exhaustive]
@@ -65,6 +75,12 @@ pub enum Error {
     /// A column or a formula cannot be used.
     #[error(transparent)]
     Table(spatial_core::Error),
+    /// Some coordinates cannot be used.
+    #[error(transparent)]
+    Geometry(#[from] spatial_geom::Error),
+    /// A Monte Carlo test cannot be run.
+    #[error(transparent)]
+    MonteCarlo(spatial_mcmc::Error),
     /// A numerical routine failed.
     #[error(transparent)]
     Numerical(spatial_linalg::Error),
@@ -79,6 +95,14 @@ pub enum Error {
     Cancelled(#[from] Cancelled),
 }
 
+fn dependence(others: &[String]) -> String {
+    if others.is_empty() {
+        "constant".into()
+    } else {
+        format!("collinear with {}", list(others, 8))
+    }
+}
+
 fn others(locations: usize) -> String {
     match locations {
         0 | 1 => String::new(),
@@ -88,3 +112,4 @@ fn others(locations: usize) -> String {
 
 spatial_core::lift_errors!(spatial_core::Error => Table: TooLarge);
 spatial_core::lift_errors!(spatial_linalg::Error => Numerical: InvalidArgument, Cancelled);
+spatial_core::lift_errors!(spatial_mcmc::Error => MonteCarlo: InvalidArgument, TooLarge, Cancelled);

@@ -1,41 +1,62 @@
 //! Geostatistics: from measurements at some sites to predictions at others.
 //!
-//! - [`Observations`] are values at [`Sites`] in one to three dimensions.
+//! - [`Observations`] are values at [`Sites`] in one to three dimensions or on the Earth, with a trend.
 //! - [`Variogram`] estimates how differences grow with distance.
-//! - [`LeastSquares`] fits a [`Template`] to that, giving a covariance [`Model`].
-//! - [`Kriging`] predicts from the model, with variances.
+//! - [`LeastSquares`] and [`Likelihood`] fit a [`Template`], giving a covariance [`Model`].
+//! - [`Kriging`] predicts from the model, with variances; [`IndicatorKriging`] and [`Cokriging`] extend it.
+//! - [`CrossValidation`] checks those predictions.
+//! - [`Simulation`] draws fields from the model, with or without data.
 //!
 //! ```
-//! use spatial_geostat::{Kriging, LeastSquares, Observations, Sites, Variogram};
+//! use spatial_geostat::{Kriging, LeastSquares, Observations, Sites};
 //!
 //! let field = |x: f64, y: f64| (x / 2.0).sin() + (y / 3.0).cos();
 //! let sites = Sites::from_points((0..400).map(|k| [k % 20, k / 20].map(f64::from)))?;
 //! let values: Vec<f64> = sites.iter().map(|[x, y, _]| field(x, y)).collect();
 //! let data = Observations::new(sites, values)?;
 //!
-//! let variogram = Variogram::new().estimate(&data)?;
-//! let fit = LeastSquares::new("nugget + spherical".parse()?).fit(&variogram)?;
+//! let fit = LeastSquares::new("nugget + spherical".parse()?).fit(&data)?;
 //! let predictor = Kriging::new(fit.model().clone()).neighbours(16).fit(&data)?;
 //! let prediction = predictor.predict(&Sites::from_points([[7.5, 3.5]])?)?;
 //! assert!((prediction.mean()[0] - field(7.5, 3.5)).abs() < 0.01);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The feature `lapack` moves global kriging onto the system's OpenBLAS.
+//! The feature `lapack` moves dense factorisations onto the system's OpenBLAS.
 
+mod box_cox;
+mod cokriging;
+mod conditioning;
 mod error;
 mod fit;
 mod kriging;
 mod model;
 mod observations;
+mod simulation;
+mod trend;
+mod validation;
 mod variogram;
 
+pub use box_cox::BoxCox;
+pub use cokriging::{CoPredictor, Cokriging, Coregionalisation, CoregionalisationFit};
 pub use error::Error;
-pub use fit::{Fit, LeastSquares};
-pub use kriging::{Kriging, Prediction, Predictor};
-pub use model::{Component, Family, Model, SavedModel, Template};
+pub use fit::{Approximation, Candidate, Fit, LeastSquares, Likelihood, Profile, Weighting};
+pub use kriging::{
+    BackTransformed, IndicatorKriging, Kriging, Neighbourhood, Prediction, Predictor,
+    Probabilities, Targets, Weights,
+};
+pub use model::{
+    Anisotropy, Component, Correlation, CustomFamily, Family, Model, Parameter, SavedModel,
+    Template, Term,
+};
 pub use ndarray;
 pub use observations::Observations;
-pub use spatial_core::{Formula, Monitor, Table, Warning, WarningKind};
-pub use spatial_geom::Sites;
-pub use variogram::{EmpiricalVariogram, Variogram};
+pub use simulation::{Fields, Simulation, SimulationMethod};
+pub use spatial_core::{Coefficient, Formula, Monitor, Seed, Table, Warning, WarningKind};
+pub use spatial_geom::{Bounds, Grid, Raster, Sites, Window};
+pub use spatial_mcmc::{Envelope, EnvelopeKind, EnvelopeRule};
+pub use validation::{CrossValidation, Validation};
+pub use variogram::{
+    Direction, EmpiricalVariogram, Estimator, Variogram, VariogramCloud, VariogramEnvelope,
+    VariogramMap,
+};

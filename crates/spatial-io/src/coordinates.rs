@@ -29,6 +29,8 @@ const GEOGRAPHIC_SYSTEMS: [&str; 4] = ["CRS84", ":4326", ":4269", ":4258"];
 pub struct Coordinates {
     names: [Option<String>; 3],
     planar: bool,
+    accepts_degrees: bool,
+    is_line: bool,
 }
 
 /// The sites of a layer, and how they were found.
@@ -36,6 +38,8 @@ pub struct Coordinates {
 pub struct Located {
     sites: Sites,
     names: Vec<String>,
+    is_geographic: bool,
+
     warnings: Vec<Warning>,
 }
 
@@ -68,16 +72,38 @@ impl Coordinates {
         Self { planar, ..self }
     }
 
+    /// Accepts longitude and latitude as they stand. [`Located::is_geographic`] then says whether they were found.
+    pub fn accept_degrees(self, accepts_degrees: bool) -> Self {
+        Self { accepts_degrees, ..self }
+    }
+
+    /// Reads only the first coordinate, for sites along a line or in time.
+    pub fn line(self, is_line: bool) -> Self {
+        Self { is_line, ..self }
+    }
+
     /// Reads one site for each row.
     ///
     /// # Errors
     /// Fails if no coordinates are found, if any is missing or not a number, or if they are degrees.
     pub fn locate(&self, layer: &Layer) -> Result<Located, Error> {
+        match self.read(layer) {
+            Err(Error::Geographic { .. }) if self.accepts_degrees => {
+                Ok(Located { is_geographic: true, ..self.clone().planar(true).read(layer)? })
+            }
+            located => located,
+        }
+    }
+
+    fn read(&self, layer: &Layer) -> Result<Located, Error> {
         let table = layer.table();
+
         let from_shapes = layer.shapes.is_some() && self.names[..2].iter().all(Option::is_none);
         let (mut names, mut axes) = (Vec::new(), Vec::new());
         let mut warnings = Vec::new();
-        if from_shapes {
+        if self.is_line {
+            names.push(self.names[0].clone().unwrap_or_else(|| "x".into()));
+        } else if from_shapes {
             let points = layer.shapes_as("point", |shape| match shape {
                 Some(Geometry::Point(point)) => Some(point.x_y()),
                 _ => None,
@@ -96,6 +122,7 @@ impl Coordinates {
         Ok(Located {
             sites: Sites::from_axes(axes)?.with_source_rows(table.source_rows())?,
             names,
+            is_geographic: false,
             warnings,
         })
     }
@@ -174,6 +201,11 @@ impl Located {
     /// The name of each coordinate: its column, or `x` and `y` for shapes.
     pub fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// Whether the coordinates are longitude and latitude, to be put [on the sphere](Sites::on_sphere).
+    pub fn is_geographic(&self) -> bool {
+        self.is_geographic
     }
 
     /// Coordinates that may be degrees.

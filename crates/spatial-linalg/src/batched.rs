@@ -41,6 +41,21 @@ impl BatchedCholesky {
         vectorised!(simd => self.whiten_with(simd))
     }
 
+    /// After [`BatchedCholesky::whiten`], turns a side into the solution `A⁻¹ b`.
+    pub fn solve(&mut self, side: usize) -> &[Block] {
+        let (factor, sides) = self.entries.split_at_mut(self.row_starts[self.order + side]);
+        vectorised!(simd => for row in (0..self.order).rev() {
+        // The diagonal holds the reciprocal pivots.
+        let entries = &factor[self.row_starts[row]..=self.row_starts[row] + row];
+        let solved = lanes::load(simd, &sides[row]) * lanes::load(simd, &entries[row]);
+        solved.store_array(&mut sides[row]);
+        for (rest, entry) in sides[..row].iter_mut().zip(entries) {
+        (-solved).mul_add(lanes::load(simd, entry), lanes::load(simd, rest)).store_array(rest);
+        }
+        });
+        self.side(side)
+    }
+
     #[inline(always)]
     fn whiten_with<S: Simd>(&mut self, simd: S) -> Block {
         let rows = self.row_starts.len() - 1;
@@ -49,6 +64,7 @@ impl BatchedCholesky {
             let [pivot] = self.reduced(simd, column, column);
             least = least.min_precise(pivot);
             let scale = lanes::splat(simd, 1.0) / pivot.sqrt();
+            scale.store_array(&mut self.entries[self.row_starts[column] + column]);
             let mut row = column + 1;
             while row + 4 <= rows {
                 self.eliminate::<S, 4>(row, column, scale);

@@ -24,9 +24,16 @@ mod batched;
 mod convolution;
 #[cfg(feature = "factorisations")]
 mod dense;
+#[cfg(feature = "factorisations")]
+mod eigen;
 mod error;
+#[cfg(feature = "factorisations")]
+mod fourier;
 mod least_squares;
 mod minimise;
+mod orthonormal;
+#[cfg(feature = "factorisations")]
+mod scoring;
 
 #[cfg(feature = "factorisations")]
 pub use dense::Cholesky;
@@ -40,4 +47,11 @@ pub mod internal {
     pub use crate::batched::BatchedCholesky;
     pub use crate::convolution::convolve;
     pub use crate::least_squares::non_negative_least_squares;
+    pub use crate::orthonormal::Orthonormal;
+    #[cfg(feature = "factorisations")]
+    pub use crate::{
+        eigen::symmetric_eigen,
+        fourier::{Complex64, fast_length, real_transform},
+        scoring::{Score, Scored, Summit, climb},
+    };
 }

@@ -3,6 +3,7 @@
 #![allow(clippy::print_stdout, clippy::print_stderr, reason = "this is a command for developers")]
 
 mod data;
+mod geostatistics;
 mod lattice;
 mod point_patterns;
 
@@ -63,7 +64,11 @@ impl Case {
 }
 
 fn cases() -> Fallible<Vec<Case>> {
-    Ok(point_patterns::cases()?.into_iter().chain(lattice::cases()?).collect())
+    Ok(point_patterns::cases()?
+        .into_iter()
+        .chain(geostatistics::cases()?)
+        .chain(lattice::cases()?)
+        .collect())
 }
 
 fn main() -> Fallible<()> {

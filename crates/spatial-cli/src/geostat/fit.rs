@@ -2,19 +2,45 @@
 
 use clap::{Args, ValueEnum};
 use serde_json::{Map, Value, json};
-use spatial_geostat::{EmpiricalVariogram, Fit, LeastSquares, SavedModel, Template};
-use spatial_plot::Figure;
+use spatial_geostat::{
+    Approximation, Direction, EmpiricalVariogram, Error, Fit, LeastSquares, Likelihood, Profile,
+    SavedModel, Template, Weighting,
+};
+use spatial_plot::{Chart, Figure};
 
-use super::data::{Data, DataOptions, ModelChoice, read_model};
-use super::variogram::{BinOptions, chart};
+use super::data::{Data, DataOptions, ModelChoice, explain, read_model};
+use super::variogram::{BinOptions, chart, curve_distances};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::options;
 use crate::report::{Report, fields};
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Method {
     /// Least squares on the variogram, weighted by pairs over squared distance
     Wls,
+    /// The same, weighted by pairs
+    WlsPairs,
+    /// The same, with Cressie's weights
+    WlsCressie,
+    /// The same, unweighted
+    Ols,
+    /// The same, allowing for the correlation of the bins
+    Gls,
+    /// Maximum likelihood
+    Ml,
+    /// Restricted maximum likelihood
+    Reml,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Approx {
+    /// All the data together
+    Exact,
+    /// Compact subsets of the sites, as if independent
+    Subsets,
+    /// The differences of the pairs within --cutoff, as if independent
+    Pairwise,
 }
 
 /// Fit a covariance model, with no starting values needed
@@ -24,13 +50,29 @@ enum Method {
 #[command(after_help = "Example:
   spatial geostat fit datasets/meuse.csv --formula \"log(zinc) ~ 1\" --model \"nugget + spherical\"")]
 pub(crate) struct Options {
-    /// A sum of nugget, exponential, spherical and gaussian. Values that are given stay fixed, as in
-    /// "nugget(0.05) + spherical(range=900)", and so do those of a saved model
+    /// "auto", or a sum of nugget, error, exponential, gaussian, powered-exponential, spherical, circular, matern,
+    /// wendland, cauchy, wave, power and linear. Values may be fixed or bounded, as in
+    /// "nugget(0.05) + matern(range=100..900, anisotropic)"; those of a saved model stay fixed
     #[arg(long, default_value = "nugget + exponential", value_parser = ModelChoice::<Template>::parse)]
     model: ModelChoice<Template>,
     /// The method of fitting
     #[arg(long, default_value = "wls")]
     method: Method,
+    /// The likelihood to maximise [default: exact]
+    #[arg(long)]
+    approx: Option<Approx>,
+    /// The most sites in a subset [default: 100]
+    #[arg(long, value_name = "N", value_parser = options::count)]
+    subset_size: Option<usize>,
+    /// Estimate a Box-Cox transformation too, by likelihood
+    #[arg(long, conflicts_with = "lambda")]
+    box_cox: bool,
+    /// Profile the likelihood in a parameter, such as range, nugget or lambda
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
+    /// For least squares, iterate with a generalised least squares trend
+    #[arg(long)]
+    iterate_trend: bool,
     #[command(flatten)]
     bins: BinOptions,
     #[command(flatten)]
@@ -40,60 +82,185 @@ pub(crate) struct Options {
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         context.expect_output(&[])?;
-        let (template, formula) = match self.model {
-            ModelChoice::Text(template) => (template, None),
+        let (template, saved) = match &self.model {
+            ModelChoice::Text(template) => (template.clone(), None),
             ModelChoice::Saved(path) => {
-                read_model(&path, context).map(|s| (s.model().into(), s.formula().cloned()))?
+                read_model(path, context).map(|saved| (saved.model().into(), Some(saved)))?
             }
         };
-        let data = self.data.load(formula.as_ref(), context)?;
-        let variogram = self.bins.estimate(&data, context)?;
-        let fit = match self.method {
-            Method::Wls => LeastSquares::new(template).fit(&variogram)?,
+        let weighting = match self.method {
+            Method::Wls => Some(Weighting::PairsOverSquaredDistance),
+            Method::WlsPairs => Some(Weighting::Pairs),
+            Method::WlsCressie => Some(Weighting::Cressie),
+            Method::Ols => Some(Weighting::Equal),
+            Method::Gls => Some(Weighting::Generalised),
+            Method::Ml | Method::Reml => None,
         };
+        let misplaced = [
+            (
+                weighting.is_some()
+                    && (self.approx.is_some() || self.box_cox || self.profile.is_some()),
+                "--approx, --box-cox and --profile need --method ml or reml",
+            ),
+            (
+                weighting.is_none() && self.iterate_trend,
+                "a likelihood already estimates the trend; leave out --iterate-trend",
+            ),
+            (
+                self.subset_size.is_some() && self.approx != Some(Approx::Subsets),
+                "--subset-size needs --approx subsets",
+            ),
+        ];
+        if let Some((_, message)) = misplaced.iter().find(|own| own.0) {
+            return Err(Failure::usage(message));
+        }
+        let mut data = self.data.load(saved.as_ref(), context)?;
+        let (variogram, observations) = (self.bins.variogram(context), &data.observations);
+        let (fit, profile) = match weighting {
+            Some(weighting) => (
+                LeastSquares::new(template)
+                    .weighting(weighting)
+                    .variogram(variogram)
+                    .iterate_trend(self.iterate_trend)
+                    .fit(observations)?,
+                None,
+            ),
+            None => {
+                let approximation = match self.approx.unwrap_or(Approx::Exact) {
+                    Approx::Exact => Approximation::Exact,
+                    Approx::Subsets => Approximation::Subsets(self.subset_size.unwrap_or(100)),
+                    Approx::Pairwise => {
+                        Approximation::Pairwise(variogram.estimate(observations)?.cutoff())
+                    }
+                };
+                let likelihood = Likelihood::new(template)
+                    .restricted(self.method == Method::Reml)
+                    .approximation(approximation)
+                    .estimate_box_cox(self.box_cox)
+                    .monitor(&context.monitor);
+                let fit = likelihood.fit(observations).map_err(|error| {
+                    if let Error::TooLarge(_) = error {
+                        Failure::from(error).see("--approx subsets")
+                    } else {
+                        explain(error)
+                    }
+                })?;
+                let profile = self
+                    .profile
+                    .as_ref()
+                    .map(|name| likelihood.profile(observations, &fit, name))
+                    .transpose()?;
+                (fit, profile)
+            }
+        };
+        if let Some(box_cox) = fit.box_cox().filter(|_| self.box_cox) {
+            (data.observations, data.box_cox) =
+                (data.observations.transformed(box_cox)?, Some(box_cox));
+        }
         context.warn(fit.warnings());
-        context.deliver(&Fitted { data, variogram, fit })
+        context.deliver(&Fitted { options: self, data, fit, profile })
     }
 }
 
 struct Fitted {
+    options: Options,
     data: Data,
-    variogram: EmpiricalVariogram,
     fit: Fit,
+    profile: Option<Profile>,
+}
+
+impl Fitted {
+    /// Along and across the long axis, if there is one.
+    fn variogram(&self, context: &Context) -> Result<EmpiricalVariogram, Failure> {
+        let mut angles = self
+            .fit
+            .model()
+            .components()
+            .iter()
+            .map(|own| own.anisotropy())
+            .filter(|own| *own != Default::default());
+        let long = angles
+            .next()
+            .and_then(|own| own.get(spatial_geostat::Parameter::Angle))
+            .filter(|_| self.options.bins.direction.is_empty() && self.data.frame.axes.len() > 1);
+        let variogram = long.into_iter().fold(self.options.bins.variogram(context), |own, long| {
+            own.directions([long, (long + 90.0) % 180.0].map(|angle| Direction::new(angle, 22.5)))
+        });
+        Ok(variogram.estimate(&self.data.observations)?)
+    }
 }
 
 impl Report for Fitted {
     fn text(&self) -> String {
-        let meaning = "Values further apart than the practical range are nearly uncorrelated.";
-        format!("{}\n{}\n{meaning}", self.data.heading(), self.fit)
+        let meaning = if self.fit.model().is_intrinsic() {
+            ""
+        } else {
+            "\nValues further apart than the practical range are nearly uncorrelated."
+        };
+        format!(
+            "{}\n{}{meaning}{}",
+            self.data.heading(),
+            self.fit,
+            self.profile.as_ref().map(|own| format!("\n{own}")).unwrap_or_default()
+        )
     }
 
     fn json(&self) -> Result<Map<String, Value>, Failure> {
-        let mut all = fields(self.data.json(), &self.fit)?;
-        // Least squares on a variogram estimates no trend and has no likelihood.
-        all.extend(fields(
-            json!({"method": "wls", "coefficients": [], "log_likelihood": null}),
-            (),
-        )?);
-        Ok(all)
+        let method =
+            self.options.method.to_possible_value().map(|value| value.get_name().to_owned());
+        fields(
+            fields(self.data.json(), json!({"method": method, "profile": self.profile}))?.into(),
+            &self.fit,
+        )
     }
 
     fn file(&self, _: &str) -> Result<Option<String>, Failure> {
-        Ok(Some(
-            SavedModel::new(self.fit.model().clone())
-                .with_formula(self.data.formula.clone())
-                .to_json(),
-        ))
+        let saved =
+            SavedModel::new(self.fit.model().clone())?.with_formula(self.data.formula.clone());
+        Ok(Some(self.fit.box_cox().into_iter().fold(saved, SavedModel::with_box_cox).to_json()))
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {
-        let model = self.fit.model();
-        // The curve starts just above zero, at the nugget.
-        let distances =
-            (0..=300).map(|step| self.variogram.cutoff() * (f64::from(step) / 300.0).max(1e-9));
-        let chart = chart(&self.data, &self.variogram, context)
-            .subtitle(format!("{model:.4}"))
-            .line("fitted model", distances.clone(), distances.map(|h| model.semivariance(h)));
-        Ok(Figure::from(self.data.values_map(context)).beside(chart))
+        let (model, variogram) = (self.fit.model(), self.variogram(context)?);
+        let (distances, mut directions) =
+            (curve_distances(variogram.cutoff()), variogram.directions().to_vec());
+        let mut fitted = chart(&self.data, &variogram, context).subtitle(format!("{model:.4}"));
+        if directions.is_empty() {
+            fitted = fitted.line(
+                "fitted model",
+                distances.clone(),
+                distances.clone().map(|h| model.semivariance(h) + model.measurement_error()),
+            );
+        }
+        directions.dedup();
+        for own in directions {
+            // A bin holds all the angles within its tolerance, so the curve is their mean too.
+            let fan = [-0.8, -0.4, 0.0, 0.4, 0.8].map(|turn| {
+                Direction::new(own.angle() + turn * own.tolerance(), 1.0).with_dip(own.dip()).unit()
+            });
+            let mean = |h: f64| {
+                fan.iter().map(|unit| model.semivariance_at(unit.map(|part| part * h))).sum::<f64>()
+                    / 5.0
+            };
+            let along = distances.clone().map(|h| mean(h) + model.measurement_error());
+            fitted =
+                fitted.line(&format!("model around {:.0}°", own.angle()), distances.clone(), along);
+        }
+        let first = self.profile.as_ref().map_or_else(
+            || self.data.values_map(context),
+            |own| {
+                let values = own.values().to_vec();
+                let chart = Chart::new("Profile likelihood", own.parameter(), "log-likelihood")
+                    .line("profile", values.clone(), own.log_likelihoods().to_vec());
+                chart
+                    .reference(
+                        "95% threshold",
+                        values.clone(),
+                        values.iter().map(|_| own.threshold()),
+                    )
+                    .into()
+            },
+        );
+        Ok(first.beside(fitted))
     }
 }

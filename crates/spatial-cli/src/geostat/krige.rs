@@ -1,26 +1,25 @@
 //! `spatial geostat krige`.
 
-use std::path::PathBuf;
-
-use clap::{ArgGroup, Args};
-use serde_json::{Map, Value};
-use spatial_geom::{Bounds, Grid, Raster, Sites};
-use spatial_geostat::{Error, Kriging, Model, Prediction};
-use spatial_io::ascii_grid;
+use clap::Args;
+use serde_json::{Map, Value, json};
+use spatial_core::Coefficient;
+use spatial_geostat::{BackTransformed, Model, Prediction};
 use spatial_plot::{Figure, Palette};
 
-use super::data::{Data, DataOptions, ModelChoice, read_model};
+use super::data::{Data, DataOptions, ModelChoice, explain};
+use super::search::SearchOptions;
+use super::targets::{FORMATS, Places, TargetOptions};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::input::same_system;
 use crate::options;
-use crate::report::{Report, columns, fields};
+use crate::report::{Report, fields};
 
-/// Predict at new places by ordinary kriging, with variances
+/// Predict at new places, with variances
 ///
-/// -o writes .csv, .geojson or .json, or the means as an .asc grid.
+/// The formula "z ~ 1" gives ordinary kriging, terms give universal kriging or an external drift, and --mean gives
+/// simple kriging. -o writes .csv, .geojson or .json, or the means as an .asc grid.
 #[derive(Args)]
-#[command(group = ArgGroup::new("targets").required(true), after_help = "Example:
+#[command(after_help = "Example:
   spatial geostat krige datasets/meuse.csv --formula \"log(zinc) ~ 1\" \\
     --model \"nugget(0.05) + spherical(sill=0.59, range=897)\" \\
     --at datasets/meuse-grid.csv --plot zinc.png")]
@@ -28,148 +27,223 @@ pub(crate) struct Options {
     /// A file saved by `fit -o`, or text such as "nugget(0.05) + spherical(sill=0.59, range=897)"
     #[arg(long, value_parser = ModelChoice::<Model>::parse)]
     model: ModelChoice<Model>,
-    /// Predict at the points of this CSV or GeoJSON file
-    #[arg(long, value_name = "FILE", group = "targets")]
-    at: Option<PathBuf>,
-    /// Predict at the centres of this many cells, from the south-west with x running fastest
-    #[arg(long, value_name = "NX,NY", group = "targets", conflicts_with = "z", value_parser = options::cell_counts)]
-    grid: Option<[usize; 2]>,
-    /// The grid's outer edges, xmin,xmax,ymin,ymax [default: the sites' bounding rectangle]
-    #[arg(long, conflicts_with = "at", allow_hyphen_values = true, value_parser = options::rectangle)]
-    extent: Option<Bounds>,
-    /// Use only each target's K nearest sites [default: all sites]
-    #[arg(long, alias = "neighbors", value_name = "K", value_parser = options::count)]
-    neighbours: Option<usize>,
+    /// The known mean, for simple kriging
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    mean: Option<f64>,
+    /// Add prediction intervals of this probability, such as 0.95
+    #[arg(long, value_parser = options::probability)]
+    level: Option<f64>,
+    /// Add the probability of being above this value, on the scale that is kriged
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    exceed: Option<f64>,
+    /// Add the median, mean, variance and interval on the scale before log() or --lambda
+    #[arg(long)]
+    back_transform: bool,
+    /// Raise predictions below this value to it
+    #[arg(long, value_name = "LEAST", allow_negative_numbers = true, conflicts_with_all = ["level", "exceed", "back_transform"])]
+    clip: Option<f64>,
+    /// Estimate the trend itself, and not the field
+    #[arg(long, conflicts_with_all = ["weights", "covariance", "mean", "back_transform"])]
+    trend_only: bool,
+    /// Add each target's weights to the JSON
+    #[arg(long)]
+    weights: bool,
+    /// Add the joint covariance of the targets to the JSON
+    #[arg(long)]
+    covariance: bool,
     #[command(flatten)]
     data: DataOptions,
+    #[command(flatten)]
+    targets: TargetOptions,
+    #[command(flatten)]
+    search: SearchOptions,
 }
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv", "geojson", "asc"])?;
-        let (model, formula) = match &self.model {
-            ModelChoice::Text(model) => (model.clone(), None),
-            ModelChoice::Saved(path) => {
-                read_model(path, context).map(|s| (s.model().clone(), s.formula().cloned()))?
+        context.expect_output(&FORMATS)?;
+        let saved = self.model.read(context)?;
+        let data = self.data.load(Some(&saved), context)?;
+        let (places, transformation) = (
+            self.targets.load(&self.data.sites, Some(&data), context)?,
+            self.back_transform.then(|| data.transformation()).transpose()?,
+        );
+        let predictor = self
+            .search
+            .kriging(saved.model(), self.mean, context)
+            .fit(&data.observations)
+            .map_err(explain)?;
+        let prediction = if self.trend_only {
+            predictor.trend(&places.targets)
+        } else {
+            predictor.predict(&places.targets)
+        };
+        let prediction = prediction.map_err(|error| {
+            if let spatial_geostat::Error::Table(_) = error {
+                Failure::data(format!("at the targets, {error}")).see("--at FILE")
+            } else {
+                error.into()
             }
-        };
-        let data = self.data.load(formula.as_ref(), context)?;
-        let (targets, grid) = self.targets(&data, context)?;
-        let kriging = Kriging::new(model.clone()).monitor(&context.monitor);
-        let predictor =
-            self.neighbours.into_iter().fold(kriging, Kriging::neighbours).fit(&data.observations);
-        let predictor = predictor.map_err(|error| match error {
-            Error::TooLarge(_) => Failure::from(error).see("--neighbours K"),
-            other => other.into(),
         })?;
-        let prediction = predictor.predict(&targets)?;
-        context.warn(prediction.warnings());
-        context.deliver(&Kriged { data, model, targets, grid, prediction })
-    }
+        let prediction = self.clip.into_iter().fold(prediction, Prediction::clipped);
+        let back = transformation
+            .map(|box_cox| prediction.back_transformed(box_cox, self.level.unwrap_or(0.95)))
+            .transpose()?;
+        context.warn(
+            prediction.warnings().iter().chain(back.iter().flat_map(BackTransformed::warnings)),
+        );
 
-    fn targets(
-        &self,
-        data: &Data,
-        context: &mut Context,
-    ) -> Result<(Sites, Option<Grid>), Failure> {
-        if let Some(path) = &self.at {
-            let layer = context.read(path)?;
-            same_system(data.crs.as_deref(), &layer, path)?;
-            let sites =
-                self.data.coordinates.for_other(&layer).locate(&layer, path, context)?.into_sites();
-            return match sites.is_empty() {
-                true => {
-                    Err(Failure::data("there are no rows to predict at; add some").within(path))
-                }
-                false => Ok((sites, None)),
-            };
+        let mut columns = Vec::new();
+        if let Some(level) = self.level {
+            columns.extend(
+                ["lower", "upper"]
+                    .map(String::from)
+                    .into_iter()
+                    .zip(prediction.intervals(level)?.map(|end| end.to_vec())),
+            );
         }
-        let [columns, rows] = self.grid.unwrap_or_default();
-        let around_data = data
-            .observations
-            .sites()
-            .bounds()
-            .filter(|bounds| bounds.width().min(bounds.height()) > 0.0);
-        let no_area = || {
-            Failure::data(
-                "the sites enclose no area to lay a grid over; give --extent, or --at FILE",
-            )
-        };
-        let grid = Grid::new(self.extent.or(around_data).ok_or_else(no_area)?, columns, rows)?;
-        Ok((grid.centres(), Some(grid)))
+        columns.extend(
+            self.exceed
+                .map(|threshold| ("exceedance".into(), prediction.exceedance(threshold).to_vec())),
+        );
+        let mut extras =
+            Map::from_iter(columns.iter().map(|(name, values)| (name.clone(), json!(values))));
+        if self.weights {
+            let rows = data.observations.sites().rows(0..data.shown.len());
+            let listed = |own: &spatial_geostat::Weights| json!({"rows": Vec::from_iter(own.iter().map(|(site, _)| rows.indices()[site] + 1)), "weights": Vec::from_iter(own.iter().map(|own| own.1))});
+            extras.insert(
+                "weights".into(),
+                predictor.weights(&places.targets)?.iter().map(listed).collect(),
+            );
+        }
+        if self.covariance {
+            extras.insert(
+                "covariance".into(),
+                predictor
+                    .covariance(&places.targets)?
+                    .rows()
+                    .into_iter()
+                    .map(|row| json!(row.to_vec()))
+                    .collect(),
+            );
+        }
+        let coefficients = predictor.coefficients();
+        context.deliver(&Kriged {
+            data,
+            model: saved.model().clone(),
+            places,
+            prediction,
+            coefficients,
+            back,
+            columns,
+            extras,
+        })
     }
 }
 
 struct Kriged {
     data: Data,
     model: Model,
-    targets: Sites,
-    grid: Option<Grid>,
+    places: Places,
     prediction: Prediction,
+    coefficients: Vec<Coefficient>,
+    back: Option<BackTransformed>,
+    columns: Vec<(String, Vec<f64>)>,
+    extras: Map<String, Value>,
 }
 
-impl Kriged {
-    fn raster(&self, values: &[f64]) -> Option<Raster> {
-        match self.grid {
-            Some(grid) => Raster::new(grid, values.iter().copied()).ok(),
-            None => Raster::detect(&self.targets, values.iter().copied()),
-        }
-    }
-
-    fn coordinates(&self) -> impl Iterator<Item = (&str, Vec<f64>)> {
-        let axes = [self.targets.x(), self.targets.y(), self.targets.z()];
-        self.data.axes.iter().map(String::as_str).zip(axes.map(<[f64]>::to_vec))
-    }
+/// The maps of the means and the standard errors.
+pub(super) fn maps(
+    places: &Places,
+    prediction: &Prediction,
+    [title, legend]: [&str; 2],
+    context: &Context,
+) -> Figure {
+    let error = places.map(
+        ["Standard error", legend],
+        Palette::Heat,
+        prediction.variance().mapv(f64::sqrt).to_vec(),
+        context,
+    );
+    places
+        .map([title, legend], Palette::Sequential, prediction.mean().to_vec(), context)
+        .beside(error)
 }
 
 impl Report for Kriged {
     fn text(&self) -> String {
         let Self { data, model, prediction, .. } = self;
-        let meaning =
-            format!("Means and variances are those of {}; -o writes them all.", data.response());
-        format!("{}\nModel: {model:.6}\n{prediction}\n{meaning}", data.heading())
+        let mut text = format!("{}\nModel: {model:.6}\n", data.heading());
+        if self.coefficients.len() > 1
+            && Coefficient::write_table(&mut text, "trend", &self.coefficients).is_ok()
+        {
+            text.push('\n');
+        }
+        text += &format!(
+            "{prediction}\nMeans and variances are those of {}; -o writes them all.",
+            data.response()
+        );
+        text + &self
+            .back
+            .as_ref()
+            .map(|back| format!("\nOn the original scale:\n{back}"))
+            .unwrap_or_default()
     }
 
     fn json(&self) -> Result<Map<String, Value>, Failure> {
-        let mut own = fields(self.data.json(), &self.model)?;
-        own.extend(
-            ["x", "y", "z"]
+        let mut all = fields(
+            self.places.located(fields(self.data.json(), &self.model)?).into(),
+            &self.prediction,
+        )?;
+        all.extend(
+            self.extras
+                .clone()
                 .into_iter()
-                .zip(self.coordinates())
-                .map(|(key, (_, axis))| (key.into(), axis.into())),
+                .chain([("coefficients".into(), json!(self.coefficients))]),
         );
-        fields(own.into(), &self.prediction)
+        all.extend(self.back.as_ref().map(|back| ("back_transformed".into(), json!(back))));
+        Ok(all)
     }
 
     fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        let (mean, variance) =
-            (self.prediction.mean().to_vec(), self.prediction.variance().to_vec());
-        if format == "asc" {
-            let scattered =
-                || Failure::data("the targets are not on a grid; write .csv, or use --grid");
-            return Ok(Some(ascii_grid::write(&self.raster(&mean).ok_or_else(scattered)?)));
+        let mut all = vec![
+            ("mean".into(), self.prediction.mean().to_vec()),
+            ("variance".into(), self.prediction.variance().to_vec()),
+        ];
+        all.extend(self.columns.clone());
+        if let Some(back) = &self.back {
+            let [lower, upper] = back.intervals();
+            let own = [
+                ("mean", back.mean()),
+                ("median", back.median()),
+                ("variance", back.variance()),
+                ("lower", lower),
+                ("upper", upper),
+            ];
+            let place = if format == "asc" { 0 } else { all.len() };
+            all.splice(
+                place..place,
+                own.map(|(name, values)| (format!("back_{name}"), values.to_vec())),
+            );
         }
-        let layer = columns(self.coordinates().chain([("mean", mean), ("variance", variance)]))?;
-        Ok(match format {
-            "csv" => Some(layer.to_csv()),
-            "geojson" => Some(
-                layer.with_points(&self.targets)?.with_crs(self.data.crs.as_deref()).to_geojson(),
-            ),
-            _ => None,
-        })
+        self.places.file(format, &all)
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {
+        let figure = maps(
+            &self.places,
+            &self.prediction,
+            ["Kriging prediction", &self.data.response()],
+            context,
+        );
         let map = |title: &str, values: Vec<f64>| {
-            let map = self.data.map(title, context).legend(self.data.response());
-            match self.raster(&values) {
-                Some(raster) => map.raster(&raster),
-                None => map.valued_points(&self.targets, values),
-            }
+            self.places.map([title, "original scale"], Palette::Sequential, values, context)
         };
-        let mean = map("Kriging prediction", self.prediction.mean().to_vec())
-            .subtitle(format!("{:.4}", self.model));
-        let error = map("Standard error", self.prediction.variance().mapv(f64::sqrt).to_vec());
-        Ok(Figure::from(mean).beside(error.palette(Palette::Heat)))
+        Ok(self.back.iter().fold(figure, |figure, back| {
+            figure.above(
+                map("Back-transformed mean", back.mean().to_vec())
+                    .beside(map("Back-transformed median", back.median().to_vec())),
+            )
+        }))
     }
 }

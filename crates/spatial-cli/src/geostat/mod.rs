@@ -1,8 +1,15 @@
 //! `spatial geostat`.
 
+mod cokrige;
+mod cv;
 mod data;
 mod fit;
+mod indicator;
 mod krige;
+mod model;
+mod search;
+mod simulate;
+mod targets;
 mod variogram;
 
 use clap::Subcommand;
@@ -15,6 +22,11 @@ pub(crate) enum Command {
     Variogram(variogram::Options),
     Fit(fit::Options),
     Krige(krige::Options),
+    Cv(cv::Options),
+    Simulate(simulate::Options),
+    Indicator(indicator::Options),
+    Cokrige(cokrige::Options),
+    Model(model::Options),
 }
 
 impl Command {
@@ -23,6 +35,11 @@ impl Command {
             Self::Variogram(options) => options.run(context),
             Self::Fit(options) => options.run(context),
             Self::Krige(options) => options.run(context),
+            Self::Cv(options) => options.run(context),
+            Self::Simulate(options) => options.run(context),
+            Self::Indicator(options) => options.run(context),
+            Self::Cokrige(options) => options.run(context),
+            Self::Model(options) => options.run(context),
         }
     }
 }

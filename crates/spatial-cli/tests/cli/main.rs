@@ -5,6 +5,7 @@
 mod analyses;
 mod examples;
 mod faults;
+mod geostatistics;
 mod patterns;
 
 use std::path::PathBuf;

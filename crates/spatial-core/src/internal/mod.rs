@@ -7,4 +7,5 @@ pub mod digest;
 pub mod lanes;
 pub mod memory;
 pub mod parallel;
+pub mod quadrature;
 pub mod text;

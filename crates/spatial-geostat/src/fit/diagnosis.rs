@@ -1,44 +1,74 @@
-//! What a variogram leaves undetermined about the model fitted to it.
+//! What the data leave undetermined about the model fitted to them.
 
 use spatial_core::internal::text::number;
 use spatial_core::{Warning, WarningKind};
 
-use crate::{Model, Template};
+use super::Space;
+use crate::{Family, Model, Parameter};
 
-/// `lags` are the least and the greatest distance in the variogram.
-pub(super) fn doubts(
-    template: &Template,
-    model: &Model,
-    [nearest, furthest]: [f64; 2],
-) -> Vec<Warning> {
-    if model.semivariance(nearest) >= 0.99 * model.total_sill() {
+/// `has_repeats` says whether some sites coincide.
+pub(super) fn doubts(space: &Space, model: &Model, has_repeats: bool) -> Vec<Warning> {
+    let [nearest, furthest] = space.lags;
+    let hidden = |at: f64| model.total_sill() - model.semivariance(at);
+    if !model.is_intrinsic()
+        && hidden(nearest) <= 0.01 * (model.total_sill() + model.measurement_error())
+    {
         let message = format!(
             "the fit shows no spatial structure from distance {} on, so a kriged map will be flat \
-             between the sites; try a shorter cutoff or more bins",
+             between the sites; for least squares, try a shorter cutoff or more bins",
             number(nearest)
         );
         return vec![Warning::new(WarningKind::NoSpatialStructure, message)];
     }
-    let mut messages = Vec::new();
-    for (term, component) in template.terms.iter().zip(model.components()) {
-        let family = component.family();
-        if term.sill.is_none() && component.sill() == 0.0 {
-            messages.push(format!(
+    let point = space.point(model);
+    let doubt = |index: usize| {
+        let unknown = space.unknowns[index];
+        let (component, family) =
+            (&model.components()[unknown.component], &space.factor(index).family);
+        let is_given = |value: f64| {
+            unknown
+                .bounds
+                .iter()
+                .any(|bound| bound.is_normal() && (value / bound - 1.0).abs() < 1e-9)
+        };
+        let value = component.value(unknown.factor, unknown.parameter);
+        Some(match unknown.parameter {
+            Parameter::Sill if value == 0.0 => format!(
                 "the sill of the {family} component is at its bound of 0; the model fits as well without it"
-            ));
-        } else if term.has_free_range() && component.share(furthest) < 0.75 {
-            messages.push(format!(
+            ),
+            _ if component.sill() == 0.0 => return None,
+            Parameter::Range if !is_given(value) && component.share(furthest) < 0.75 => format!(
                 "the variogram does not level off by distance {}, so the {family} range and sill are \
-                 not identified; raise the cutoff, or remove a trend from the values",
+                 not identified; put a trend in the formula, or fit a power model",
                 number(furthest)
-            ));
-        } else if term.has_free_range() && component.share(nearest) >= 0.99 {
-            messages.push(format!(
-                "the {family} range is shorter than the first bin at distance {}, so it acts as a \
-                 nugget; use narrower bins, or leave it out",
-                number(nearest)
-            ));
-        }
+            ),
+            Parameter::Range
+                if !is_given(value)
+                    && component.share(nearest) >= 0.99
+                    && *family != Family::Wave =>
+            {
+                format!(
+                    "the {family} range is shorter than distance {}, the least that the fit resolves, so it acts \
+                 as a nugget; use narrower bins, or leave it out",
+                    number(nearest)
+                )
+            }
+            _ if space.is_at_bound(index, point[index]) => format!(
+                "{} is at its bound of {}; fix it there, or give wider bounds",
+                space.name(index),
+                number(value)
+            ),
+            _ => return None,
+        })
+    };
+    let mut messages = Vec::from_iter((0..point.len()).filter_map(doubt));
+    let is_free =
+        |family: Family| (0..point.len()).any(|index| space.factor(index).family == family);
+    if is_free(Family::Nugget) && is_free(Family::Error) && !has_repeats {
+        messages.push(
+            "only the sum of the nugget and the measurement error is identified; fix one of them"
+                .into(),
+        );
     }
     messages
         .into_iter()

@@ -1,200 +1,319 @@
-use spatial_core::internal::check;
+use spatial_core::internal::{check, memory};
 use spatial_core::{Warning, WarningKind};
 use spatial_linalg::Minimiser;
-use spatial_linalg::internal::non_negative_least_squares;
 
 use super::diagnosis::doubts;
-use crate::{Component, EmpiricalVariogram, Error, Fit, Model, Template};
+use super::{Bins, Space, Weighing, auto, bin_covariance};
+use crate::conditioning::explain;
+use crate::kriging::System;
+use crate::model::Kernel;
+use crate::{
+    Direction, EmpiricalVariogram, Error, Estimator, Fit, Model, Observations, Parameter, Sites,
+    Template, Variogram,
+};
 
-const MOST_COMPONENTS: usize = 8;
-/// Practical ranges are sought from this share of the least lag, to this multiple of the greatest.
-const SEARCH: [f64; 2] = [0.25, 100.0];
-const GRID_POINTS: f64 = 4096.0;
-const STARTS: usize = 8;
+const MOST_ROUNDS: usize = 30;
 
-/// Fits a model to an empirical variogram by weighted least squares.
+/// How much each bin of a variogram counts, with `N` pairs at mean distance `h`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Weighting {
+    /// All alike: ordinary least squares.
+    Equal,
+    /// `N`.
+    Pairs,
+    /// `N / h²`, as gstat does by default.
+    #[default]
+    PairsOverSquaredDistance,
+    /// Cressie's `N / model(h)²`. The criterion is minimised as it stands, not by reweighting.
+    Cressie,
+    /// Generalised least squares, with the bins' exact covariance for Gaussian data under the fitted model, until
+    /// that settles. It takes `n²` memory for each bin.
+    Generalised,
+}
+
+/// Fits a model to the empirical variogram of the residuals by least squares.
 ///
-/// It minimises `Σ N / h² * (γ - model(h))²` over the bins, with `N` pairs at mean distance `h`, as
-/// gstat does by default. No starting values are needed, and the units do not matter: for given ranges
-/// the best sills follow from a linear problem, so the ranges are scanned on a logarithmic grid and the
-/// best few are then refined.
+/// No starting values are needed, and the units do not matter. With anisotropy the variogram is taken in four
+/// directions, or nine in three dimensions, unless it has its own.
+///
+/// ```
+/// use spatial_geostat::{LeastSquares, Observations, Sites};
+///
+/// let slope = Observations::new(Sites::from_points((0..50).map(|k| [f64::from(k)]))?, (0..50).map(f64::from))?;
+/// let fit = LeastSquares::new("power(exponent=1.5)".parse()?).fit(&slope)?;
+/// assert!(fit.converged() && fit.model().is_intrinsic());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct LeastSquares {
     template: Template,
+    weighting: Weighting,
+    variogram: Variogram,
+    iterates_trend: bool,
 }
 
 impl LeastSquares {
     /// Prepares to estimate the values that `template` leaves out.
     pub fn new(template: Template) -> Self {
-        Self { template }
+        Self { template, ..Self::default() }
     }
 
-    /// Fits the model.
+    /// Sets the weights.
+    pub fn weighting(self, weighting: Weighting) -> Self {
+        Self { weighting, ..self }
+    }
+
+    /// Sets how the variogram is estimated. Its monitor serves the whole fit.
+    pub fn variogram(self, variogram: Variogram) -> Self {
+        Self { variogram, ..self }
+    }
+
+    /// Re-estimates the trend by generalised least squares, and the model from its residuals, until they settle.
+    /// That takes `n²` memory.
+    pub fn iterate_trend(self, iterates_trend: bool) -> Self {
+        Self { iterates_trend, ..self }
+    }
+
+    /// Fits the model to data.
     ///
     /// # Errors
-    /// Fails if the variogram is zero or has fewer bins than there are unknowns, and unless the
-    /// template has one to eight valid components.
-    pub fn fit(&self, variogram: &EmpiricalVariogram) -> Result<Fit, Error> {
-        self.template.check()?;
-        let terms = &self.template.terms;
-        let expected = format_args!("between 1 and {MOST_COMPONENTS}");
-        check::that(
-            (1..=MOST_COMPONENTS).contains(&terms.len()),
-            "components",
-            expected,
-            terms.len(),
-        )?;
-        let ranges = terms.iter().filter(|term| term.has_free_range()).count();
-        let parameters = ranges + terms.iter().filter(|term| term.sill.is_none()).count();
-
-        let mut warnings = variogram.warnings().to_vec();
-        let problem = Problem::new(&self.template, variogram, parameters)?;
-        if problem.lags.len() < variogram.pairs().len() {
-            let message = "the fit leaves out the first bin, whose pairs are all at distance zero";
-            warnings.push(Warning::new(WarningKind::InputIgnored, message));
+    /// Fails if the values do not vary, if there are fewer filled bins than unknowns, or if the template is not
+    /// valid among the sites.
+    pub fn fit(&self, data: &Observations) -> Result<Fit, Error> {
+        if self.template.is_auto() {
+            return auto::choose(&self.template, data, &self.variogram.monitor, |template| {
+                Self { template, ..self.clone() }.fit(data)
+            });
         }
-        if parameters == 0 {
-            let message =
-                "every value in the model is given, so nothing is estimated; leave some out";
-            warnings.push(Warning::new(WarningKind::Assumption, message));
+        let placed = Observations {
+            sites: self.template.skeleton().place(&data.sites)?.into_owned(),
+            ..data.clone()
+        };
+        let settings = self.settings(&placed.sites);
+        let variogram = settings.estimate(&placed)?;
+        if data.is_constant() {
+            return Err(Error::NoVariation {});
         }
-        let (log_ranges, converged) = problem.search(ranges)?;
-        let (components, relative_squares) = problem.best_sills(&log_ranges);
-        let model = Model::new(components)?;
-        if !converged {
-            let message = "the fit did not converge; try fewer components, or fix a range";
-            warnings.push(Warning::new(WarningKind::NotConverged, message));
+        let mut fit = self.solve(&variogram, Some((data, &settings)))?;
+        data.require_intercept(&fit.model, false)?;
+        if !self.iterates_trend {
+            return fit.with_least_squares_trend(data);
         }
-        warnings.extend(doubts(&self.template, &model, problem.lag_range()));
+        let mut last = data.trend.least_squares(&data.values).0;
+        for round in 1..=MOST_ROUNDS {
+            let (estimates, covariance) = generalised_trend(data, &fit.model)?;
+            let is_settled = (&estimates - &last)
+                .iter()
+                .zip(covariance.diag())
+                .all(|(change, variance)| change.abs() <= 1e-4 * variance.sqrt());
+            if is_settled || round == MOST_ROUNDS {
+                fit.coefficients = data.trend.coefficients(
+                    estimates.view(),
+                    Some(covariance.view()),
+                    fit.model.is_intrinsic(),
+                );
+                fit.converged &= is_settled;
+                fit.warnings.extend((!is_settled).then(|| {
+                    Warning::new(WarningKind::NotConverged, "the trend did not settle; fit by REML")
+                }));
+                break;
+            }
+            let residuals = &data.values() - &data.trend.basis.dot(&estimates);
+            let mut next = settings.of_residuals(&placed.sites, &residuals.to_vec())?;
+            next.warnings.clone_from(&variogram.warnings);
+            (fit, last) = (self.solve(&next, Some((data, &settings)))?, estimates);
+        }
         Ok(Fit {
-            model,
-            sum_of_squares: relative_squares * problem.total_squares,
-            converged,
-            warnings,
+            description: format!("{}, with an iterated trend", fit.description),
+            box_cox: data.box_cox,
+            ..fit
+        })
+    }
+
+    /// Fits the model to a variogram that is already estimated. The result has no trend.
+    ///
+    /// # Errors
+    /// Also fails for what needs the data: generalised least squares, an iterated trend and `auto`.
+    pub fn fit_variogram(&self, variogram: &EmpiricalVariogram) -> Result<Fit, Error> {
+        let needs_data = self.template.is_auto()
+            || self.iterates_trend
+            || self.weighting == Weighting::Generalised
+            || self.template.deformation.is_some();
+        check::that(
+            !needs_data,
+            "fit",
+            "given the data for `auto`, a deformation or generalised least squares",
+            "given only a variogram",
+        )?;
+        self.solve(variogram, None)
+    }
+
+    /// The variogram, with directions if the template needs them.
+    pub(crate) fn settings(&self, sites: &Sites) -> Variogram {
+        let mut settings = self.variogram.clone();
+        if self.is_directional()
+            && settings.directions.is_empty()
+            && !sites.is_geographic()
+            && sites.dimensions() > 1
+        {
+            let level = [0.0, 45.0, 90.0, 135.0].map(|angle| Direction::new(angle, 22.5));
+            let steep = [0.0, 90.0, 180.0, 270.0]
+                .map(|angle| Direction::new(angle, 22.5).with_dip(45.0))
+                .into_iter()
+                .chain([Direction::new(0.0, 22.5).with_dip(90.0)]);
+            settings = settings
+                .directions(level.into_iter().chain(steep.filter(|_| sites.dimensions() == 3)));
+        }
+        settings
+    }
+
+    fn is_directional(&self) -> bool {
+        let is_fixed = self
+            .template
+            .skeleton()
+            .components
+            .iter()
+            .flat_map(|own| &own.factors)
+            .any(|own| !own.anisotropy.is_none());
+        is_fixed
+            || self.template.unknowns().iter().any(|unknown| unknown.parameter.is_directional())
+    }
+
+    fn solve(
+        &self,
+        variogram: &EmpiricalVariogram,
+        data: Option<(&Observations, &Variogram)>,
+    ) -> Result<Fit, Error> {
+        check::that(
+            matches!(variogram.estimator, Estimator::Matheron | Estimator::Cressie),
+            "estimator",
+            "one of the semivariance, for a fit",
+            "another",
+        )?;
+        let (mut bins, parameters) = (Bins::new(variogram), self.template.unknowns().len());
+        if bins.lags.len() < parameters.max(1) {
+            return Err(Error::TooFewBins { parameters, bins: bins.lags.len() });
+        }
+        let space = Space::new(
+            &self.template,
+            bins.scale()?,
+            bins.lag_range(),
+            data.map(|(data, _)| &data.sites),
+        )?;
+        check::that(
+            !self.is_directional() || !variogram.direction.is_empty(),
+            "variogram",
+            "directional for a model with anisotropy",
+            "not",
+        )?;
+        let known_error = data.map_or(0.0, |(data, _)| {
+            (0..data.values.len()).map(|site| data.error_variance(site)).sum::<f64>()
+                / data.values.len() as f64
+        });
+        bins.values.iter_mut().for_each(|value| *value -= known_error);
+        let root = |(&pairs, &lag): (&f64, &f64)| match self.weighting {
+            Weighting::Equal => 1.0,
+            Weighting::Pairs => pairs.sqrt(),
+            _ => pairs.sqrt() / lag,
+        };
+        let mut weighing = Weighing::Roots(bins.pairs.iter().zip(&bins.lags).map(root).collect());
+        let cressie = |model: &Model| {
+            let term = |((value, expected), pairs): ((&f64, f64), &f64)| {
+                pairs * ((value - expected) / (expected + known_error).max(1e-300)).powi(2)
+            };
+            bins.values.iter().zip(bins.expected(model)).zip(&bins.pairs).map(term).sum::<f64>()
+        };
+        let criterion = |model: &Model, weighing: &Weighing| {
+            if self.weighting == Weighting::Cressie {
+                cressie(model)
+            } else {
+                bins.squares(model, weighing)
+            }
+        };
+        let has_bounded_sill = space.unknowns.iter().any(|own| {
+            own.parameter == Parameter::Sill && own.bounds.iter().any(|bound| bound.is_normal())
+        });
+        let search = |weighing: &Weighing| -> Result<(Vec<f64>, bool), Error> {
+            let (start, converged) = bins.search(&space, weighing)?;
+            let first = criterion(&space.model(&start), weighing);
+            if start.is_empty()
+                || first == 0.0
+                || !has_bounded_sill && self.weighting != Weighting::Cressie
+            {
+                return Ok((start, converged));
+            }
+            let [lower, upper] =
+                [0, 1].map(|side| space.bounds.iter().map(move |bounds| bounds[side]));
+            let minimum = Minimiser::new(start)
+                .lower(lower)
+                .upper(upper)
+                .tolerance(1e-12)
+                .minimise(|point| criterion(&space.model(point), weighing) / first)?;
+            Ok((minimum.point().to_vec(), minimum.converged()))
+        };
+        let (mut point, mut converged) = search(&weighing)?;
+        if let (Weighting::Generalised, Some((data, settings))) = (self.weighting, data) {
+            let task = settings.monitor.task("rounds", MOST_ROUNDS);
+            for _ in 0..MOST_ROUNDS {
+                let last = space.model(&point);
+                weighing = bin_covariance::weighing(settings, &bins, data, &last)?;
+                (point, converged) = search(&weighing)?;
+                converged &= bins
+                    .expected(&last)
+                    .iter()
+                    .zip(bins.expected(&space.model(&point)))
+                    .all(|(last, next)| (next - last).abs() <= 1e-4 * last);
+                if converged {
+                    break;
+                }
+                task.advance(1)?;
+            }
+        }
+        let model = space.finished(&point);
+        if model.components.iter().all(|component| component.sill == 0.0) {
+            return Err(Error::NoVariation {});
+        }
+        let mut warnings = variogram.warnings.clone();
+        if bins.lags.len() < variogram.pairs.len() {
+            warnings.push(Warning::new(
+                WarningKind::InputIgnored,
+                "the fit leaves out the first bin, whose pairs are all at distance zero",
+            ));
+        }
+        warnings.extend(doubts(&space, &model, false));
+        let description = match self.weighting {
+            Weighting::Equal => "Ordinary least squares",
+            Weighting::Pairs => "Weighted least squares (pairs)",
+            Weighting::PairsOverSquaredDistance => "Weighted least squares (pairs / distance²)",
+            Weighting::Cressie => "Weighted least squares (Cressie's weights)",
+            Weighting::Generalised => "Generalised least squares",
+        };
+        let (sum_of_squares, parameters) =
+            (Some(criterion(&model, &weighing)), space.parameters(&model, &[]));
+        Ok(Fit {
+            sum_of_squares,
+            ..Fit::new(description.into(), model, parameters, converged, warnings)
         })
     }
 }
 
-struct Problem<'a> {
-    template: &'a Template,
-    lags: Vec<f64>,
-    semivariances: Vec<f64>,
-    /// Scaled so that the model of zero has a sum of squares of 1.
-    root_weights: Vec<f64>,
-    total_squares: f64,
-}
-
-impl<'a> Problem<'a> {
-    fn new(
-        template: &'a Template,
-        variogram: &EmpiricalVariogram,
-        parameters: usize,
-    ) -> Result<Self, Error> {
-        let first = usize::from(variogram.distances()[0] == 0.0);
-        let lags: Vec<f64> = variogram.distances().into_iter().skip(first).copied().collect();
-        if lags.len() < parameters.max(1) {
-            return Err(Error::TooFewBins { parameters, bins: lags.len() });
-        }
-        let semivariances: Vec<f64> =
-            variogram.semivariances().into_iter().skip(first).copied().collect();
-        let pairs = variogram.pairs().into_iter().skip(first);
-        let mut root_weights: Vec<f64> =
-            pairs.zip(&lags).map(|(&n, lag)| (n as f64).sqrt() / lag).collect();
-        let length = root_weights
-            .iter()
-            .zip(&semivariances)
-            .fold(0.0, |length, (w, g)| (w * g).hypot(length));
-        if length == 0.0 {
-            return Err(Error::NoVariation {});
-        }
-        let greatest = semivariances.iter().copied().fold(0.0, f64::max);
-        let found = format_args!("at most {greatest:e}; rescale the values");
-        check::that(greatest > 1e-120, "semivariance", "above 1e-120 somewhere", found)?;
-        root_weights.iter_mut().for_each(|weight| *weight /= length);
-        Ok(Self { template, lags, semivariances, root_weights, total_squares: length * length })
-    }
-
-    fn lag_range(&self) -> [f64; 2] {
-        [self.lags[0], self.lags[self.lags.len() - 1]]
-    }
-
-    /// The components and their sum of squares, given the logarithms of the free practical ranges in
-    /// units of the greatest lag.
-    fn best_sills(&self, log_ranges: &[f64]) -> (Vec<Component>, f64) {
-        let mut free_ranges = log_ranges.iter().map(|log| log.exp() * self.lag_range()[1]);
-        let mut target: Vec<f64> =
-            self.semivariances.iter().zip(&self.root_weights).map(|(g, w)| g * w).collect();
-        let (mut ranges, mut columns) = (Vec::new(), Vec::new());
-        for term in &self.template.terms {
-            let range = match term.has_free_range() {
-                true => {
-                    free_ranges.next().map(|practical| practical / term.family.practical_factor())
-                }
-                false => term.range,
-            };
-            let range = range.unwrap_or(1.0);
-            let shares = self.lags.iter().map(|lag| term.family.semivariance(lag / range));
-            let column = shares.zip(&self.root_weights).map(|(share, weight)| share * weight);
-            match term.sill {
-                Some(sill) => {
-                    target.iter_mut().zip(column).for_each(|(rest, unit)| *rest -= sill * unit)
-                }
-                None => columns.push(column.collect()),
-            }
-            ranges.push(range);
-        }
-        let (sills, squares) = non_negative_least_squares(&columns, &target);
-        let mut sills = sills.into_iter();
-        let components = self.template.terms.iter().zip(ranges).map(|(term, range)| {
-            Component::new(
-                term.family.clone(),
-                term.sill.or_else(|| sills.next()).unwrap_or(0.0),
-                range,
-            )
-        });
-        (components.collect(), squares)
-    }
-
-    fn search(&self, ranges: usize) -> Result<(Vec<f64>, bool), Error> {
-        if ranges == 0 {
-            return Ok((Vec::new(), true));
-        }
-        let [nearest, furthest] = self.lag_range();
-        let [low, high] = [(SEARCH[0] * nearest / furthest).ln(), SEARCH[1].ln()];
-        let side = (GRID_POINTS.powf(1.0 / ranges as f64).round() as usize).min(256);
-        let strides: Vec<usize> = (0..ranges as u32).map(|axis| side.pow(axis)).collect();
-        let point = |cell: usize| -> Vec<f64> {
-            let step = (high - low) / side as f64;
-            strides
-                .iter()
-                .map(|stride| low + ((cell / stride % side) as f64 + 0.5) * step)
-                .collect()
-        };
-        let heights: Vec<f64> =
-            (0..side.pow(ranges as u32)).map(|cell| self.best_sills(&point(cell)).1).collect();
-
-        // Starting from each valley's floor, not from the lowest cells, reaches distinct minima.
-        let is_floor = |&cell: &usize| {
-            strides.iter().all(|&stride| {
-                let place = cell / stride % side;
-                (place == 0 || heights[cell] <= heights[cell - stride])
-                    && (place + 1 == side || heights[cell] <= heights[cell + stride])
-            })
-        };
-        let mut floors: Vec<usize> = (0..heights.len()).filter(is_floor).collect();
-        floors.sort_by(|&a, &b| heights[a].total_cmp(&heights[b]));
-        floors.dedup_by(|a, b| (heights[*a] - heights[*b]).abs() <= 1e-12 * heights[*b]);
-        let mut best = (f64::INFINITY, point(0), false);
-        for &cell in floors.iter().take(STARTS) {
-            let search =
-                Minimiser::new(point(cell)).lower(vec![low; ranges]).upper(vec![high; ranges]);
-            let minimum =
-                search.tolerance(1e-12).minimise(|log_ranges| self.best_sills(log_ranges).1)?;
-            if minimum.value() < best.0 * (1.0 - 1e-9) {
-                best = (minimum.value(), minimum.point().to_vec(), minimum.converged());
-            }
-        }
-        Ok((best.1, best.2))
-    }
+fn generalised_trend(
+    data: &Observations,
+    model: &Model,
+) -> Result<(ndarray::Array1<f64>, ndarray::Array2<f64>), Error> {
+    let n = data.values.len();
+    data.require_distinct(model.measurement_error() > 0.0)?;
+    memory::room_for(
+        (n as f64).powi(2),
+        format_args!("an iterated trend at {n} sites"),
+        "keep the ordinary least squares trend",
+    )?;
+    let (kernel, points) = Kernel::among(model, &data.sites)?;
+    let matrix =
+        kernel.matrix(&points, |site| model.measurement_error() + data.error_variance(site), true);
+    Ok(System::of_matrix(matrix, data.trend.basis.view(), data.values())
+        .map_err(explain(&data.sites))?
+        .coefficients())
 }

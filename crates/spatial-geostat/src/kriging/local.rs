@@ -1,121 +1,172 @@
-//! A small system for each target, eight targets at a time.
+//! A small system for each target, eight targets at a time. The algebra is that of [`super::system`].
 
-use spatial_core::internal::lanes::{self, Block, LANES, Simd, SimdBase};
+use std::ops::Range;
+
+use spatial_core::internal::lanes::{self, Block, LANES, SimdBase, SimdFloat};
 use spatial_core::internal::memory;
-use spatial_core::{Monitor, vectorised};
-use spatial_geom::NeighbourIndex;
+use spatial_core::vectorised;
+use spatial_geom::Neighbour;
 use spatial_linalg::internal::BatchedCholesky;
 
-use super::{Estimate, Products};
-use crate::{Error, Model, Observations};
+use super::search::Search;
+use super::system::{Estimate, MISMATCH, REDUNDANT};
+use super::{Job, Predictor};
+use crate::Error;
+use crate::model::{Lags, Points};
 
-/// The right-hand sides. The target's comes first, so that all correlations are contiguous.
+/// The right-hand sides. The target's comes first, so that all covariances are contiguous.
 const TARGET: usize = 0;
-const ONES: usize = 1;
-const VALUES: usize = 2;
+const VALUES: usize = 1;
+const TREND: usize = 2;
 
-#[derive(Clone, Debug)]
-pub(super) struct Local {
-    index: NeighbourIndex,
-    neighbours: usize,
-}
-
-impl Local {
-    pub(super) fn new(data: &Observations, neighbours: usize) -> Result<Self, Error> {
-        let numbers =
-            (neighbours as f64).powi(2) / 2.0 * (LANES * rayon::current_num_threads()) as f64;
-        memory::room_for(
-            numbers,
-            format_args!("kriging from {neighbours} neighbours"),
-            "use fewer",
-        )?;
-        Ok(Self { index: NeighbourIndex::new(&data.sites), neighbours })
-    }
-
-    /// The estimates, and the order of magnitude of the worst condition number.
-    pub(super) fn solve(
-        &self,
-        data: &Observations,
-        model: &Model,
-        targets: &[[f64; 3]],
-        monitor: &Monitor,
-    ) -> Result<(Vec<Estimate>, f64), Error> {
-        let k = self.neighbours;
-        let silent = monitor.silent();
-        let task = silent.task("targets", targets.len());
-        let mut systems = BatchedCholesky::new(k, 3);
-        // The coordinates of each neighbour, and last those of the target.
-        let mut points = vec![[[0.0; LANES]; 3]; k + 1];
-        let (mut found, mut estimates, mut condition) = (Vec::new(), Vec::new(), 1.0f64);
-        for group in targets.chunks(LANES) {
-            let (correlations, sides) = systems.entries_mut().split_at_mut(k * (k + 3) / 2);
-            let (ones, values) = sides.split_at_mut(k);
-            ones.fill([1.0; LANES]);
-            let mut nearest = [(0.0, false); LANES];
-            for (lane, target) in group.iter().enumerate() {
-                self.index.nearest(target, k, &mut found);
-                let origin = data.values[found[0].index()];
-                nearest[lane] = (origin, found[0].distance() == 0.0);
-                let places =
-                    found.iter().filter_map(|site| data.sites.get(site.index())).chain([*target]);
-                for (point, place) in points.iter_mut().zip(places) {
-                    point
-                        .iter_mut()
-                        .zip(place)
-                        .for_each(|(axis, coordinate)| axis[lane] = coordinate);
-                }
-                for (values, site) in values.iter_mut().zip(&found) {
-                    values[lane] = data.values[site.index()] - origin;
-                }
-            }
-            vectorised!(simd => squared_distances(simd, &points, correlations));
-            model.correlate_squares(correlations);
-            let pivots = systems.whiten();
-
-            let [ones_ones, ones_values, target_ones, target_values, target_target] =
-                [[ONES, ONES], [ONES, VALUES], [TARGET, ONES], [TARGET, VALUES], [TARGET, TARGET]]
-                    .map(|[a, b]| inner_products(systems.side(a), systems.side(b)));
-            for (lane, &(origin, coincides)) in nearest.iter().enumerate().take(group.len()) {
-                let products = Products {
-                    ones_ones: ones_ones[lane],
-                    ones_values: ones_values[lane],
-                    target_ones: target_ones[lane],
-                    target_values: target_values[lane],
-                    target_target: target_target[lane],
-                };
-                estimates.push(if coincides {
-                    Estimate::exactly(origin)
-                } else {
-                    Estimate::new(origin, products)
-                });
-                condition = condition.max(k as f64 / pivots[lane].max(0.0));
-            }
-            task.advance(group.len())?;
+/// Solves a tile of targets, and gives the order of magnitude of the worst condition number. With `omit_own`,
+/// target k may not use site k.
+pub(super) fn solve(
+    predictor: &Predictor,
+    search: &Search,
+    job: &Job<'_>,
+    tile: Range<usize>,
+    omit_own: bool,
+    estimates: &mut [Estimate],
+) -> Result<f64, Error> {
+    let Predictor { kernel, points, noise, centred, basis, .. } = predictor;
+    let (silent, terms) = (predictor.settings.monitor.silent(), basis.ncols());
+    let task = silent.task("targets", tile.len());
+    let (mut found, mut nodes): ([Vec<Neighbour>; LANES], [super::Nodes; LANES]) =
+        Default::default();
+    let (mut systems, mut order) = (BatchedCholesky::new(0, 0), 0);
+    let (mut lags, mut places, mut row, mut condition) =
+        (Lags::default(), Vec::<Points>::new(), Vec::new(), 1f64);
+    for (first, estimates) in tile.step_by(LANES).zip(estimates.chunks_mut(LANES)) {
+        for lane in 0..LANES {
+            // Spare lanes repeat the last target.
+            let target = first + lane.min(estimates.len() - 1);
+            search.find(
+                predictor.centre(job, target),
+                omit_own.then_some(target),
+                &mut found[lane],
+            );
+            predictor.place_nodes(job, target, &mut nodes[lane]);
         }
-        Ok((estimates, condition))
+        let k = found.iter().map(Vec::len).max().unwrap_or(0).max(1);
+        if k != order {
+            let numbers = (k as f64).powi(2) * (3 * LANES * rayon::current_num_threads()) as f64;
+            memory::room_for(numbers, format_args!("kriging from {k} neighbours"), "use fewer")?;
+            (systems, order) = (BatchedCholesky::new(k, TREND + terms), k);
+            places.resize(k, Points::default());
+        }
+        let (triangle, sides) = systems.entries_mut().split_at_mut(k * (k + 1) / 2);
+        let (target, sides) = sides.split_at_mut(k);
+        for (lane, found) in found.iter().enumerate() {
+            for (rank, site) in found.iter().map(Neighbour::index).enumerate() {
+                (0..3).for_each(|axis| places[rank][axis][lane] = points[site][axis]);
+                sides[rank][lane] = centred[site];
+                (0..terms)
+                    .for_each(|term| sides[(1 + term) * k + rank][lane] = basis[(site, term)]);
+            }
+        }
+        lags.clear();
+        (0..k).for_each(|rank| kernel.push(&mut lags, &places[rank], &places[..=rank]));
+        kernel.covariances(&mut lags, true, triangle);
+        target.fill([0.0; LANES]);
+        row.resize(k, [0.0; LANES]);
+        for node in 0..nodes.iter().map(Vec::len).max().unwrap_or(0) {
+            let own =
+                nodes.each_ref().map(|nodes| nodes.get(node).copied().unwrap_or((nodes[0].0, 0.0)));
+            kernel.push(
+                lags.clear(),
+                &[0, 1, 2].map(|axis| own.map(|(place, _)| place[axis])),
+                &places,
+            );
+            kernel.covariances(&mut lags, job.targets.are_points(), &mut row);
+            add(target, own.map(|(_, weight)| weight), &row);
+        }
+        for (lane, found) in found.iter().enumerate() {
+            for rank in 0..k {
+                let entries = &mut triangle[rank * (rank + 1) / 2..][..=rank];
+                match found.get(rank) {
+                    Some(site) => entries[rank][lane] += noise[site.index()],
+                    // A lane with fewer neighbours is filled up with ones that are independent of everything.
+                    None => {
+                        entries
+                            .iter_mut()
+                            .chain([&mut target[rank]])
+                            .chain(sides[rank..].iter_mut().step_by(k))
+                            .for_each(|entry| entry[lane] = 0.0);
+                        entries[rank][lane] = predictor.scale;
+                    }
+                }
+            }
+        }
+        let pivots = systems.whiten();
+        let rows = (0..terms).map(|term| {
+            std::array::from_fn(|lane| job.rows[(first + lane.min(estimates.len() - 1), term)])
+        });
+        let [means, gains, multipliers] = finish(&systems, rows.collect());
+        for (lane, estimate) in estimates.iter_mut().enumerate() {
+            let Some(nearest) = found[lane].first() else { continue };
+            let variance = predictor.prior(job, &nodes[lane], &mut lags) - gains[lane];
+            let solved = Estimate {
+                mean: predictor.origin + means[lane],
+                variance,
+                multiplier: multipliers[lane],
+            };
+            *estimate = predictor
+                .datum_at(job, first + lane, nodes[lane][0].0, nearest.index())
+                .unwrap_or(solved);
+            condition = condition.max(k as f64 * predictor.scale / pivots[lane].max(0.0));
+        }
+        task.advance(estimates.len())?;
     }
+    Ok(condition)
 }
 
-/// Fills the lower triangle among all points but the last, then the last point's row.
-#[inline(always)]
-fn squared_distances<S: Simd>(simd: S, points: &[[Block; 3]], mut squares: &mut [Block]) {
-    let sites = points.len() - 1;
-    for (row, own) in points.iter().enumerate() {
-        let own =
-            [lanes::load(simd, &own[0]), lanes::load(simd, &own[1]), lanes::load(simd, &own[2])];
-        let entries = squares.split_off_mut(..sites.min(row + 1)).unwrap_or_default();
-        for (entry, other) in entries.iter_mut().zip(points) {
-            let mut square = lanes::splat(simd, 0.0);
-            for (own, other) in own.iter().zip(other) {
-                let offset = lanes::load(simd, other) - *own;
-                square += offset * offset;
+/// The means, what the data take off the prior variances, and the multipliers, given the targets' terms.
+fn finish(systems: &BatchedCholesky, mut terms: Vec<Block>) -> [Block; 3] {
+    let (target, values) = (systems.side(TARGET), systems.side(VALUES));
+    let (mut means, mut gains, mut multipliers) =
+        (dot(target, values), dot(target, target), [0.0; LANES]);
+    let mut trend =
+        Vec::from_iter((0..terms.len()).map(|term| systems.side(TREND + term).to_vec()));
+    let longest =
+        trend.iter().map(|term| dot(term, term)).fold([0.0; LANES], |most: Block, own| {
+            std::array::from_fn(|lane| own[lane].max(most[lane]))
+        });
+    for term in 0..terms.len() {
+        let (earlier, [own, ..]) = trend.split_at_mut(term) else { continue };
+        for (index, other) in earlier.iter().enumerate().cycle().take(2 * term) {
+            let shares = dot(other, own).map(|share| -share);
+            add(own, shares, other);
+            terms[term] =
+                std::array::from_fn(|lane| terms[term][lane] + shares[lane] * terms[index][lane]);
+        }
+        let squares = dot(own, own);
+        let scales: Block = std::array::from_fn(|lane| {
+            if squares[lane] > REDUNDANT * REDUNDANT * longest[lane] {
+                1.0 / squares[lane].sqrt()
+            } else {
+                0.0
             }
-            square.store_array(entry);
+        });
+        own.iter_mut().for_each(|entry| (0..LANES).for_each(|lane| entry[lane] *= scales[lane]));
+        let (explained, shares) = (dot(own, target), dot(own, values));
+        for lane in 0..LANES {
+            let value = &mut terms[term][lane];
+            *value = if scales[lane] == 0.0 && value.abs() > MISMATCH {
+                f64::NAN
+            } else {
+                *value * scales[lane]
+            };
+            let unexplained = *value - explained[lane];
+            means[lane] += unexplained * shares[lane];
+            gains[lane] -= unexplained * unexplained;
+            multipliers[lane] += unexplained * *value;
         }
     }
+    [means, gains, multipliers]
 }
 
-fn inner_products(a: &[Block], b: &[Block]) -> Block {
+fn dot(a: &[Block], b: &[Block]) -> Block {
     vectorised!(simd => {
         let mut sum = lanes::splat(simd, 0.0);
         for (a, b) in a.iter().zip(b) {
@@ -123,4 +174,10 @@ fn inner_products(a: &[Block], b: &[Block]) -> Block {
         }
         sum.to_array()
     })
+}
+
+fn add(sums: &mut [Block], times: Block, others: &[Block]) {
+    vectorised!(simd => for (sum, other) in sums.iter_mut().zip(others) {
+        lanes::load(simd, other).mul_add(lanes::load(simd, &times), lanes::load(simd, sum)).store_array(sum);
+    });
 }

@@ -1,32 +1,118 @@
 use std::fmt;
 
-use ndarray::ArrayView1;
+use ndarray::{Array1, ArrayView1};
 use serde::Serialize;
-use spatial_core::Warning;
+use spatial_core::internal::check;
 use spatial_core::internal::text::{count, number, table};
+use spatial_core::maths::{normal_cdf, normal_quantile};
+use spatial_core::{Warning, WarningKind};
 
-/// Kriging predictions, in the order of the targets.
+use super::Estimate;
+use crate::Error;
+
+/// Kriging predictions, in the order of the targets. They are NaN where a warning says that there is none.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Prediction {
-    pub(super) sites: usize,
-    pub(super) neighbours: Option<usize>,
+    method: String,
     pub(super) mean: Vec<f64>,
     pub(super) variance: Vec<f64>,
-    pub(super) warnings: Vec<Warning>,
+    /// Only point predictions have these.
+    #[serde(skip)]
+    pub(super) multipliers: Option<Vec<f64>>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+/// The number of standard deviations within which a normal variable lies with probability `level`.
+pub(crate) fn half_width(level: f64) -> Result<f64, Error> {
+    check::that(level > 0.0 && level < 1.0, "level", "between 0 and 1, such as 0.95", level)?;
+    Ok(-normal_quantile((1.0 - level) / 2.0))
+}
+
+/// Writes the least, average and greatest of each list, leaving out NaN.
+pub(crate) fn write_ranges<'a>(
+    f: &mut fmt::Formatter<'_>,
+    lists: impl IntoIterator<Item = (&'a str, &'a [f64])>,
+) -> fmt::Result {
+    let row = |(name, values): (&str, &[f64])| {
+        let known = values.iter().copied().filter(|value| !value.is_nan());
+        let average = known.clone().sum::<f64>() / known.clone().count() as f64;
+        vec![
+            name.into(),
+            number(known.clone().fold(f64::NAN, f64::min)),
+            number(average),
+            number(known.fold(f64::NAN, f64::max)),
+        ]
+    };
+    table(f, &["", "least", "average", "greatest"], lists.into_iter().map(row))
 }
 
 impl Prediction {
+    pub(crate) fn new(
+        method: String,
+        estimates: &[Estimate],
+        are_points: bool,
+        warnings: Vec<Warning>,
+    ) -> Self {
+        let column = |pick: fn(&Estimate) -> f64| estimates.iter().map(pick).collect();
+        let multipliers = are_points.then(|| column(|own| own.multiplier));
+        Self {
+            method,
+            mean: column(|own| own.mean),
+            variance: column(|own| own.variance),
+            multipliers,
+            warnings,
+        }
+    }
+
     /// The predicted values.
     pub fn mean(&self) -> ArrayView1<'_, f64> {
         ArrayView1::from(&self.mean)
     }
 
-    /// The kriging variances: the expected squared errors if the model is right, its nugget included.
+    /// The kriging variances: the expected squared errors if the model is right. They include its nugget, and not
+    /// the error of any new measurement.
     pub fn variance(&self) -> ArrayView1<'_, f64> {
         ArrayView1::from(&self.variance)
     }
 
-    /// Ill-conditioning, a flat map, and negative predictions from data that are not.
+    /// The lower and upper ends of normal prediction intervals, which take the model as known.
+    ///
+    /// # Errors
+    /// Fails unless `level` is between 0 and 1.
+    pub fn intervals(&self, level: f64) -> Result<[Array1<f64>; 2], Error> {
+        let reach = self.variance().mapv(f64::sqrt) * half_width(level)?;
+        Ok([&self.mean() - &reach, &self.mean() + &reach])
+    }
+
+    /// The probability at each target that a Gaussian field is above `threshold`.
+    pub fn exceedance(&self, threshold: f64) -> Array1<f64> {
+        let above = |(&mean, &variance): (&f64, &f64)| {
+            if variance == 0.0 {
+                f64::from(mean > threshold)
+            } else {
+                normal_cdf((mean - threshold) / variance.sqrt())
+            }
+        };
+        self.mean.iter().zip(&self.variance).map(above).collect()
+    }
+
+    /// Raises the means that are below `least` to it, with a warning that counts them.
+    #[must_use]
+    pub fn clipped(mut self, least: f64) -> Self {
+        let raised =
+            self.mean.iter_mut().filter(|mean| **mean < least).map(|mean| *mean = least).count();
+        self.warnings
+            .retain(|warning| warning.kind() != WarningKind::NegativePredictions || least < 0.0);
+        let message = format!(
+            "raised {} to {}; their variances are unchanged",
+            count(raised, "prediction"),
+            number(least)
+        );
+        self.warnings.extend((raised > 0).then(|| Warning::new(WarningKind::Assumption, message)));
+        self
+    }
+
+    /// Ill-conditioning, missing predictions, a flat map, and negative predictions from data that are not.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -34,20 +120,7 @@ impl Prediction {
 
 impl fmt::Display for Prediction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (targets, sites) = (count(self.mean.len(), "target"), count(self.sites, "site"));
-        match self.neighbours {
-            Some(k) => {
-                writeln!(f, "Ordinary kriging at {targets}, each from the nearest {k} of {sites}")?
-            }
-            None => writeln!(f, "Ordinary kriging at {targets}, each from all {sites}")?,
-        }
-        let row = |(name, values): (&str, &Vec<f64>)| {
-            let least = values.iter().copied().fold(f64::NAN, f64::min);
-            let greatest = values.iter().copied().fold(f64::NAN, f64::max);
-            let average = values.iter().sum::<f64>() / values.len() as f64;
-            vec![name.into(), number(least), number(average), number(greatest)]
-        };
-        let rows = [("mean", &self.mean), ("variance", &self.variance)].map(row);
-        table(f, &["", "least", "average", "greatest"], rows)
+        writeln!(f, "{}", self.method)?;
+        write_ranges(f, [("mean", &self.mean[..]), ("variance", &self.variance)])
     }
 }

@@ -1,91 +1,54 @@
-//! Covariance models: the one description of dependence that fitting and kriging share.
+//! Covariance models: the one description of dependence that fitting, kriging and simulation share.
 
+mod anisotropy;
+mod component;
+mod curve;
 mod family;
+mod kernel;
+mod matern;
 mod saved;
+mod spectrum;
 mod template;
 mod text;
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
-use serde::ser::SerializeStruct;
-use serde::{Deserialize, Serialize, Serializer};
 use spatial_core::internal::check;
-use spatial_core::internal::lanes::{self, Block, SimdBase, SimdFloat};
 use spatial_core::internal::text::{number, table};
-use spatial_core::vectorised;
+use spatial_geom::Sites;
+use spatial_geom::internal::EARTH_RADIUS;
 
-pub use self::family::Family;
+pub use self::anisotropy::Anisotropy;
+pub(crate) use self::anisotropy::{Matrix, length, times};
+pub(crate) use self::component::Factor;
+pub use self::component::{Component, Parameter};
+pub use self::family::{Correlation, CustomFamily, Family};
+pub(crate) use self::kernel::{Kernel, Lags, Packed, Points};
 pub use self::saved::SavedModel;
-pub use self::template::Template;
+pub(crate) use self::saved::{FORMAT, read_stored};
+pub(crate) use self::template::Unknown;
+pub use self::template::{Template, Term};
 use crate::Error;
 
-/// One term of a [`Model`]: a partial sill times a correlation function.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-pub struct Component {
-    family: Family,
-    sill: f64,
-    range: Option<f64>,
-}
+/// A user's map of space.
+#[derive(Clone)]
+pub(crate) struct Deformation(pub(crate) Arc<dyn Fn([f64; 3]) -> [f64; 3] + Send + Sync>);
 
-impl Component {
-    /// A component with this partial sill. `range` is the scale that divides distances, as in gstat,
-    /// and means nothing to a nugget.
-    pub fn new(family: Family, sill: f64, range: f64) -> Self {
-        Self { range: family.has_range().then_some(range), family, sill }
-    }
-
-    /// A component given by the distance at which its correlation has fallen to 0.05, or to 0 for the
-    /// spherical family.
-    pub fn with_practical_range(family: Family, sill: f64, practical_range: f64) -> Self {
-        let range = practical_range / family.practical_factor();
-        Self::new(family, sill, range)
-    }
-
-    /// Variation at distances too short to resolve. Kriging still reproduces the data.
-    pub fn nugget(sill: f64) -> Self {
-        Self::new(Family::Nugget, sill, 0.0)
-    }
-
-    /// The shape.
-    pub fn family(&self) -> &Family {
-        &self.family
-    }
-
-    /// The partial sill: the variance that this component contributes.
-    pub fn sill(&self) -> f64 {
-        self.sill
-    }
-
-    /// The scale that divides distances; none for a nugget.
-    pub fn range(&self) -> Option<f64> {
-        self.range
-    }
-
-    /// See [`Component::with_practical_range`].
-    pub fn practical_range(&self) -> Option<f64> {
-        self.range.map(|range| range * self.family.practical_factor())
-    }
-
-    /// The share of the sill that is reached at `distance`.
-    pub(crate) fn share(&self, distance: f64) -> f64 {
-        self.family.semivariance(distance.abs() / self.range.unwrap_or(1.0))
+impl PartialEq for Deformation {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 }
 
-/// A nugget has range 0, as in gstat, so that every component has the same keys.
-impl Serialize for Component {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields = serializer.serialize_struct("Component", 4)?;
-        fields.serialize_field("family", &self.family)?;
-        fields.serialize_field("sill", &self.sill)?;
-        fields.serialize_field("range", &self.range.or(Some(0.0)))?;
-        fields.serialize_field("practical_range", &self.practical_range().or(Some(0.0)))?;
-        fields.end()
+impl fmt::Debug for Deformation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Deformation")
     }
 }
 
-/// A stationary isotropic covariance: the sum of some [`Component`]s.
+/// A covariance, or an intrinsic variogram: the sum of some [`Component`]s.
 ///
 /// It parses from the text of a [`Template`] that leaves nothing out, and displays as such text.
 ///
@@ -99,38 +62,35 @@ impl Serialize for Component {
 /// assert!("nugget + exponential".parse::<Model>().is_err());
 /// # Ok::<(), spatial_geostat::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Unchecked")]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Model {
-    components: Vec<Component>,
-}
-
-#[derive(Deserialize)]
-struct Unchecked {
-    components: Vec<Component>,
-}
-
-impl TryFrom<Unchecked> for Model {
-    type Error = Error;
-
-    fn try_from(unchecked: Unchecked) -> Result<Self, Error> {
-        let tidy = |c: Component| Component::new(c.family, c.sill, c.range.unwrap_or(f64::NAN));
-        Self::new(unchecked.components.into_iter().map(tidy))
-    }
+    pub(crate) components: Vec<Component>,
+    pub(crate) deformation: Option<Deformation>,
 }
 
 impl Model {
     /// Sums the components.
     ///
     /// # Errors
-    /// Fails unless ranges are positive, sills are not negative, and some sill is positive.
+    /// Fails unless every parameter is in its range and some sill is positive.
     pub fn new(components: impl IntoIterator<Item = Component>) -> Result<Self, Error> {
-        let model = Self { components: components.into_iter().collect() };
-        for component in &model.components {
-            check_parameters(Some(component.sill), component.range)?;
-        }
-        check::positive("total sill", model.total_sill())?;
+        let model = Self { components: components.into_iter().collect(), deformation: None };
+        model.components.iter().try_for_each(Component::check)?;
+        check::positive(
+            "total sill",
+            model.components.iter().fold(0.0, |sum, component| sum + component.sill),
+        )?;
         Ok(model)
+    }
+
+    /// Makes the field stationary only after a deformation of space: the covariance of two places becomes that of
+    /// their images. Fitting, kriging and simulation apply it. Such a model cannot be saved.
+    #[must_use]
+    pub fn with_deformation(
+        self,
+        image: impl Fn([f64; 3]) -> [f64; 3] + Send + Sync + 'static,
+    ) -> Self {
+        Self { deformation: Some(Deformation(Arc::new(image))), ..self }
     }
 
     /// The components, in the order given.
@@ -138,56 +98,125 @@ impl Model {
         &self.components
     }
 
-    /// The variance of the field, the nugget included.
+    /// Those that make up the field, which leaves out measurement error.
+    pub(crate) fn field(&self) -> impl Iterator<Item = &Component> + Clone {
+        self.components.iter().filter(|component| *component.family() != Family::Error)
+    }
+
+    /// Those that make nearby values alike.
+    pub(crate) fn structures(&self) -> impl Iterator<Item = &Component> + Clone {
+        self.components
+            .iter()
+            .filter(|component| !component.family().is_noise() && component.sill > 0.0)
+    }
+
+    /// Whether it has only a variogram, and no covariance.
+    pub fn is_intrinsic(&self) -> bool {
+        self.structures().any(|component| component.family().is_intrinsic())
+    }
+
+    /// The variance of the field: the nugget included, and measurement error not. It is infinite if the model is
+    /// intrinsic.
     pub fn total_sill(&self) -> f64 {
-        self.components.iter().fold(0.0, |total, component| total + component.sill)
+        if self.is_intrinsic() {
+            f64::INFINITY
+        } else {
+            self.field().fold(0.0, |total, component| total + component.sill)
+        }
     }
 
-    /// Half the expected squared difference of values this far apart.
+    /// The variance of the measurement error that every datum has.
+    pub fn measurement_error(&self) -> f64 {
+        let errors =
+            self.components.iter().filter(|component| *component.family() == Family::Error);
+        errors.fold(0.0, |total, component| total + component.sill)
+    }
+
+    /// Half the expected squared difference of the field at this distance, along each component's long axis.
     pub fn semivariance(&self, distance: f64) -> f64 {
-        self.components.iter().map(|component| component.sill * component.share(distance)).sum()
+        self.field().fold(0.0, |sum, component| sum + component.sill * component.share(distance))
     }
 
-    /// The covariance of values this far apart.
+    /// The same at an offset east, north and up.
+    pub fn semivariance_at(&self, offset: [f64; 3]) -> f64 {
+        self.field().fold(0.0, |sum, component| sum + component.sill * component.share_at(offset))
+    }
+
+    /// The covariance of the field at this distance, along each component's long axis. It is infinite if the model
+    /// is intrinsic.
     pub fn covariance(&self, distance: f64) -> f64 {
-        self.components.iter().map(|part| part.sill * (1.0 - part.share(distance))).sum()
+        self.total_sill() - self.semivariance(distance)
     }
 
-    /// Replaces squared distances by correlations.
-    pub(crate) fn correlate_squares(&self, squares: &mut [Block]) {
-        let total = self.total_sill();
-        let scaled =
-            |c: &Component| (c.family.clone(), c.sill / total, 1.0 / c.range.unwrap_or(1.0));
-        let components: Vec<_> = self.components.iter().map(scaled).collect();
-        vectorised!(simd => for block in squares {
-            let distance = lanes::load(simd, block).sqrt();
-            let mut sum = lanes::splat(simd, 0.0);
-            for (family, share, rate) in &components {
-                sum += family.correlation(distance * *rate) * *share;
+    /// The same at an offset east, north and up.
+    pub fn covariance_at(&self, offset: [f64; 3]) -> f64 {
+        self.total_sill() - self.semivariance_at(offset)
+    }
+
+    /// Checks that it is a valid model among such sites.
+    ///
+    /// # Errors
+    /// Fails, naming the component, if it is not.
+    pub fn check_valid_for(&self, sites: &Sites) -> Result<(), Error> {
+        let fault = |factor: &Factor| {
+            let (family, most) = (
+                &factor.family,
+                if let Family::Custom(own) = &factor.family {
+                    own.0.dimensions()
+                } else {
+                    2 + usize::from(factor.family != Family::Circular)
+                },
+            );
+            if !sites.is_geographic() {
+                return (sites.dimensions() > most).then(|| {
+                    format!(
+                        "the {family} family is not valid in {} dimensions; use the spherical one",
+                        sites.dimensions()
+                    )
+                });
             }
-            sum.store_array(block);
-        });
+            let is_valid = match family {
+                Family::Gaussian | Family::Circular | Family::Wave => false,
+                Family::Wendland => factor.range <= std::f64::consts::PI * EARTH_RADIUS,
+                Family::Custom(own) => own.0.is_valid_on_sphere(),
+                _ => family
+                    .shape_rule()
+                    .is_none_or(|rule| factor.exponent() <= rule.greatest_on_sphere),
+            };
+            let what = if is_valid {
+                "anisotropy or a deformation".into()
+            } else {
+                format!("this {family} component")
+            };
+            (!is_valid || !factor.anisotropy.is_none() || self.deformation.is_some()).then(|| {
+                format!("{what} is not valid with great-circle distances; use an isotropic exponential, spherical or Wendland one, use chordal distances, or project the sites")
+            })
+        };
+        let reason =
+            self.components.iter().flat_map(|component| &component.factors).find_map(fault);
+        reason.map_or(Ok(()), |reason| {
+            Err(Error::InvalidModel { text: format!("{self:.4}"), reason })
+        })
     }
 
     pub(crate) fn write_table(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let row = |component: &Component| {
-            let ranges = [component.range, component.practical_range()];
-            let [range, practical] =
-                ranges.map(|range| range.map(number).unwrap_or_else(|| "-".into()));
-            vec![component.family.to_string(), number(component.sill), range, practical]
+            let [range, practical] = [component.range(), component.practical_range()]
+                .map(|range| range.map_or("-".into(), number));
+            let families =
+                Vec::from_iter(component.factors.iter().map(|factor| factor.family.to_string()));
+            vec![families.join(" * "), number(component.sill), range, practical]
         };
-        let headings = ["family", "partial sill", "range (scale)", "practical range"];
-        table(f, &headings, self.components.iter().map(row))?;
-        write!(f, "\nTotal sill {}", number(self.total_sill()))
+        table(
+            f,
+            &["family", "partial sill", "range (scale)", "practical range"],
+            self.components.iter().map(row),
+        )?;
+        match self.is_intrinsic() {
+            true => write!(f, "\nNo total sill: the variogram grows without limit"),
+            false => write!(f, "\nTotal sill {}", number(self.total_sill())),
+        }
     }
-}
-
-fn check_parameters(sill: Option<f64>, range: Option<f64>) -> Result<(), Error> {
-    sill.map(|sill| check::non_negative("sill", sill)).transpose()?;
-    if let Some(range) = range {
-        check::that(range.is_normal() && range > 0.0, "range", "positive and finite", range)?;
-    }
-    Ok(())
 }
 
 impl FromStr for Model {
@@ -195,27 +224,33 @@ impl FromStr for Model {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let template: Template = text.parse()?;
-        let complete = |term: &template::Term| match (term.sill, term.range) {
-            (Some(sill), range) if range.is_some() || !term.family.has_range() => {
-                Ok(Component::new(term.family.clone(), sill, range.unwrap_or(0.0)))
-            }
-            (sill, _) => Err(Error::InvalidModel {
-                text: text.into(),
-                reason: format!(
-                    "the {} component has no {}; give every value, as in `nugget(0.05) + \
-                     spherical(sill=0.59, range=897)`, or fit the model first",
-                    term.family,
-                    if sill.is_none() { "sill" } else { "range" },
-                ),
-            }),
+        let invalid = |lack: String| Error::InvalidModel {
+            text: text.into(),
+            reason: format!(
+                "{lack}; give every value, as in `nugget(0.05) + spherical(sill=0.59, range=897)`, or fit the model first"
+            ),
         };
-        Self::new(template.terms.iter().map(complete).collect::<Result<Vec<_>, _>>()?)
+        if template.is_auto() {
+            return Err(invalid("it names no family".into()));
+        }
+        let skeleton = template.skeleton();
+        match template.unknowns().first() {
+            None => Self::new(skeleton.components),
+            Some(unknown) => {
+                let family = &skeleton.components[unknown.component].factors[unknown.factor].family;
+                Err(invalid(format!(
+                    "the {family} component has no {}",
+                    unknown.parameter.name(family)
+                )))
+            }
+        }
     }
 }
 
-/// A precision, as in `{:.4}`, counts significant digits. Without one every digit is kept.
+/// A precision, as in `{:.4}`, counts significant digits. Without one every digit is kept. The alternate form,
+/// `{:#}`, is a table of sills and ranges.
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Template::from(self).fmt(f)
+        if f.alternate() { self.write_table(f) } else { Template::from(self).fmt(f) }
     }
 }

@@ -1,16 +1,103 @@
-use serde::{Deserialize, Serialize};
+//! Models as JSON.
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use spatial_core::Formula;
 
-use crate::{Error, Model};
+use super::{Anisotropy, Component, Family};
+use crate::{BoxCox, Error, Model};
 
-const FORMAT: u64 = 1;
+pub(crate) const FORMAT: u64 = 1;
 
-/// A model as it is stored: JSON with a `format` number, and the formula that it was fitted to.
+/// A family without a range has range 0, as in gstat, so that every component has the same first keys.
+#[derive(Serialize, Deserialize)]
+struct StoredComponent {
+    family: String,
+    sill: f64,
+    range: Option<f64>,
+    #[serde(skip_deserializing)]
+    practical_range: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    smoothness: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exponent: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    anisotropy: Option<Anisotropy>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    times: Vec<Component>,
+}
+
+impl Serialize for Component {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let shape = |name: &str| {
+            self.shape()
+                .filter(|_| self.family().shape_rule().is_some_and(|rule| rule.name == name))
+        };
+        let stored = StoredComponent {
+            family: self.family().to_string(),
+            sill: self.sill,
+            range: self.range().or(Some(0.0)),
+            practical_range: self.practical_range().unwrap_or(0.0),
+            smoothness: shape("smoothness"),
+            exponent: shape("exponent"),
+            anisotropy: Some(self.anisotropy()).filter(|own| *own != Anisotropy::default()),
+            times: self.factors().skip(1).collect(),
+        };
+        stored.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Component {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let stored = StoredComponent::deserialize(deserializer)?;
+        let family = Family::named(&stored.family).map_err(serde::de::Error::custom)?;
+        let first = Self::new(family, stored.sill, stored.range.unwrap_or(f64::NAN))
+            .with_anisotropy(stored.anisotropy.unwrap_or_default());
+        let first = stored.smoothness.or(stored.exponent).into_iter().fold(first, Self::with_shape);
+        Ok(stored.times.into_iter().fold(first, Self::times))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredModel {
+    components: Vec<Component>,
+}
+
+/// A family of your own is written by its name, and a deformation not at all. [`SavedModel`] refuses both.
+impl Serialize for Model {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        StoredModel { components: self.components.clone() }.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Model {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::new(StoredModel::deserialize(deserializer)?.components)
+            .map_err(serde::de::Error::custom)
+    }
+}
+
+impl Model {
+    pub(crate) fn check_storable(&self) -> Result<(), Error> {
+        let is_custom = self
+            .components
+            .iter()
+            .flat_map(|own| &own.factors)
+            .any(|own| matches!(own.family, Family::Custom(_)));
+        let reason = "a family or a deformation of your own is code, which cannot be saved; store its parameters yourself";
+        if is_custom || self.deformation.is_some() {
+            Err(Error::InvalidModel { text: format!("{self:.4}"), reason: reason.into() })
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A model as it is stored: JSON with a `format` number, and the quantity that it was fitted to.
 ///
 /// ```
 /// use spatial_geostat::SavedModel;
 ///
-/// let saved = SavedModel::new("nugget(0.1) + gaussian(1, 30)".parse()?);
+/// let saved = SavedModel::new("nugget(0.1) + gaussian(1, 30)".parse()?)?;
 /// assert_eq!(SavedModel::from_json(&saved.to_json())?, saved);
 /// assert!(SavedModel::from_json(r#"{"format": 99}"#).unwrap_err().to_string().contains("99"));
 /// # Ok::<(), spatial_geostat::Error>(())
@@ -22,20 +109,33 @@ pub struct SavedModel(Stored);
 struct Stored {
     format: u64,
     formula: Option<Formula>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    box_cox: Option<BoxCox>,
     #[serde(flatten)]
     model: Model,
 }
 
 impl SavedModel {
     /// Wraps a model for saving.
-    pub fn new(model: Model) -> Self {
-        Self(Stored { format: FORMAT, formula: None, model })
+    ///
+    /// # Errors
+    /// Fails if it has a family or a deformation of your own.
+    pub fn new(model: Model) -> Result<Self, Error> {
+        model
+            .check_storable()
+            .map(|()| Self(Stored { format: FORMAT, formula: None, box_cox: None, model }))
     }
 
     /// Records the formula, since a model describes one response on one scale.
     #[must_use]
     pub fn with_formula(self, formula: Formula) -> Self {
         Self(Stored { formula: Some(formula), ..self.0 })
+    }
+
+    /// Records a transformation of that response.
+    #[must_use]
+    pub fn with_box_cox(self, box_cox: BoxCox) -> Self {
+        Self(Stored { box_cox: Some(box_cox), ..self.0 })
     }
 
     /// The covariance model.
@@ -46,6 +146,11 @@ impl SavedModel {
     /// The formula, if one was recorded.
     pub fn formula(&self) -> Option<&Formula> {
         self.0.formula.as_ref()
+    }
+
+    /// The transformation, if one was recorded.
+    pub fn box_cox(&self) -> Option<BoxCox> {
+        self.0.box_cox
     }
 
     /// The text to store. Every number keeps all its bits.
@@ -60,16 +165,20 @@ impl SavedModel {
     /// # Errors
     /// Fails if the text is not a valid saved model, or has a later format.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        #[derive(Deserialize)]
-        struct Header {
-            format: std::num::NonZeroU64,
-        }
-        let text = text.trim_start_matches('\u{feff}');
-        let invalid =
-            |error: serde_json::Error| Error::InvalidSavedModel { reason: error.to_string() };
-        match serde_json::from_str::<Header>(text).map_err(invalid)?.format.get() {
-            found if found > FORMAT => Err(Error::NewerFormat { found, supported: FORMAT }),
-            _ => serde_json::from_str(text).map(Self).map_err(invalid),
-        }
+        read_stored(text).map(Self)
+    }
+}
+
+/// Reads stored JSON, unless its format is too new.
+pub(crate) fn read_stored<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, Error> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: std::num::NonZeroU64,
+    }
+    let text = text.trim_start_matches('\u{feff}');
+    let invalid = |error: serde_json::Error| Error::InvalidSavedModel { reason: error.to_string() };
+    match serde_json::from_str::<Header>(text).map_err(invalid)?.format.get() {
+        found if found > FORMAT => Err(Error::NewerFormat { found, supported: FORMAT }),
+        _ => serde_json::from_str(text).map_err(invalid),
     }
 }

@@ -2,57 +2,125 @@
 
 use spatial_core::internal::text::list;
 
-use super::Family;
-use super::template::Term;
+use super::template::UNBOUNDED;
+use super::{Family, Parameter, Term};
 
-pub(super) fn parse(text: &str) -> Result<Vec<Term>, String> {
-    // A plus inside brackets belongs to an exponent.
+/// The parts between the separators that are outside brackets.
+fn split(text: &str, separator: char) -> Vec<&str> {
     let mut inside = false;
     let separates = |c: char| {
         inside = c == '(' || inside && c != ')';
-        c == '+' && !inside
+        c == separator && !inside
     };
-    text.split(separates).map(|part| term(part.trim())).collect()
+    text.split(separates).map(str::trim).collect()
 }
 
-fn term(text: &str) -> Result<Term, String> {
+pub(super) fn parse(text: &str) -> Result<Vec<Term>, String> {
+    let product = |text: &str| {
+        let mut factors = split(text, '*').into_iter().map(factor);
+        let first = factors.next().unwrap_or_else(|| factor(""))?;
+        factors.try_fold(first, |product, next| {
+            let next = next?;
+            let has_sill = next.component.sill != 1.0
+                || next
+                    .unknowns
+                    .iter()
+                    .any(|own| own.parameter == Parameter::Sill && own.bounds != UNBOUNDED);
+            let is_free = product.unknowns.iter().any(|own| own.parameter == Parameter::Sill);
+            if has_sill && (is_free || next.component.sill == 1.0) {
+                return Err("a product has one sill; give it on the first factor".to_owned());
+            }
+            Ok(product.times(next))
+        })
+    };
+    split(text, '+').into_iter().map(product).collect()
+}
+
+/// Bounds, which are equal for a fixed value.
+fn value(text: &str) -> Result<[f64; 2], String> {
+    let number = |text: &str| text.trim().parse().map_err(|_| format!("`{text}` is not a number"));
+    let bound = |text: &str, side: usize| {
+        if text.trim().is_empty() { Ok(UNBOUNDED[side]) } else { number(text) }
+    };
+    match text.split_once("..") {
+        _ if text == "?" => Ok(UNBOUNDED),
+        Some((least, greatest)) => Ok([bound(least, 0)?, bound(greatest, 1)?]),
+        None => number(text).map(|value| [value; 2]),
+    }
+}
+
+fn factor(text: &str) -> Result<Term, String> {
     let (name, arguments) = match text.split_once('(') {
         None => (text, ""),
         Some((name, rest)) => {
             (name.trim(), rest.strip_suffix(')').ok_or("expected `)` at the end of a component")?)
         }
     };
-    let lower = name.to_lowercase();
-    let is_meant = |family: &Family| {
-        let full = family.to_string();
-        lower == full || lower == full[..3]
-    };
-    let family = Family::ALL.into_iter().find(is_meant).ok_or_else(|| {
-        format!("`{name}` is not a family; the families are {}", list(&Family::ALL, usize::MAX))
-    })?;
-
-    let mut term = Term { family, sill: None, range: None };
-    for (position, argument) in
-        arguments.split(',').enumerate().filter(|(_, a)| !a.trim().is_empty())
-    {
-        let by_position = ["sill", "range"].get(position).copied().unwrap_or("a third value");
-        let (key, value) = argument.split_once('=').unwrap_or((by_position, argument));
-        let (key, value) = (key.trim(), value.trim());
-        let value: f64 = value.parse().map_err(|_| format!("`{value}` is not a number"))?;
-        let (slot, value) = match (key, term.family.has_range()) {
-            ("sill" | "psill", _) => (&mut term.sill, value),
-            ("range", true) => (&mut term.range, value),
-            ("practical_range", true) => (&mut term.range, value / term.family.practical_factor()),
-            (_, true) => {
+    let family = Family::named(name)?;
+    let mut term = Term::new(family.clone());
+    let arguments =
+        Vec::from_iter(arguments.split(',').map(str::trim).filter(|argument| !argument.is_empty()));
+    if arguments.contains(&"zonal") {
+        term = term.zonal();
+    }
+    let own = Vec::from_iter(
+        Parameter::ALL.into_iter().filter(|&parameter| term.component.factors[0].has(parameter)),
+    );
+    let names = Vec::from_iter(own.iter().map(|parameter| parameter.name(&family)));
+    let mut positional = own
+        .iter()
+        .filter(|parameter| !parameter.is_directional())
+        .map(|parameter| parameter.name(&family));
+    let mut given: Vec<(Parameter, &str, [f64; 2])> = Vec::new();
+    for argument in arguments.into_iter().filter(|&argument| argument != "zonal") {
+        let pairs = match argument.split_once('=') {
+            Some((key, value)) => vec![(key.trim(), value.trim())],
+            None if argument == "anisotropic" => vec![("angle", "?"), ("ratio", "?")],
+            None => vec![(positional.next().unwrap_or("a further value"), argument)],
+        };
+        for (key, text) in pairs {
+            let plain = match key {
+                "psill" | "slope" | "variance" => "sill",
+                "practical_range" | "scaled_range" => "range",
+                "nu" | "kappa" | "alpha" | "shape" | "power" => Parameter::Shape.name(&family),
+                "azimuth" => "angle",
+                other => other,
+            };
+            let Some(position) = names
+                .iter()
+                .position(|&name| name == plain)
+                .filter(|_| key != "scaled_range" || family == Family::Matern)
+            else {
+                return Err(format!("{name} takes only {}, not {key}", list(&names, usize::MAX)));
+            };
+            if given.iter().any(|(parameter, ..)| *parameter == own[position]) {
+                return Err(format!("{name} is given its {plain} twice; remove one"));
+            }
+            given.push((own[position], key, value(text)?));
+        }
+    }
+    // The other forms of the range depend on the shape.
+    given.sort_by_key(|(parameter, ..)| *parameter == Parameter::Range);
+    for (parameter, key, bounds) in given {
+        let unit = match key {
+            "practical_range" | "scaled_range"
+                if term.unknowns.iter().any(|own| own.parameter == Parameter::Shape) =>
+            {
                 return Err(format!(
-                    "{name} takes sill, and range or practical_range, but not {key}"
+                    "{key} needs a fixed {}; give that, or use range",
+                    Parameter::Shape.name(&family)
                 ));
             }
-            (_, false) => return Err(format!("a nugget takes only its sill, not {key}")),
+            "practical_range" => term.component.clone().with_practical_range(1.0).factors[0].range,
+            "scaled_range" => term.component.clone().with_scaled_range(1.0).factors[0].range,
+            _ => 1.0,
         };
-        if slot.replace(value).is_some() {
-            return Err(format!("{name} is given its {key} twice; remove one"));
-        }
+        term = match bounds.map(|bound| bound * unit) {
+            [least, greatest] if least.to_bits() == greatest.to_bits() => {
+                term.fix(parameter, least)
+            }
+            [least, greatest] => term.bound(parameter, least, greatest),
+        };
     }
     Ok(term)
 }

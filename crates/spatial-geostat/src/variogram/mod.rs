@@ -1,7 +1,248 @@
-//! Estimates of the variogram.
+//! Estimates of the variogram and its relatives.
 
-mod binned;
+mod binning;
+mod cloud;
 mod empirical;
+mod envelope;
+mod map;
+mod moments;
+pub(crate) mod pairs;
 
-pub use binned::Variogram;
-pub use empirical::EmpiricalVariogram;
+use spatial_core::internal::check;
+use spatial_core::internal::text::count;
+use spatial_core::{Monitor, Warning, WarningKind};
+use spatial_geom::Sites;
+use spatial_geom::internal::arc;
+
+pub(crate) use self::binning::Binning;
+pub use self::binning::Direction;
+pub use self::cloud::VariogramCloud;
+pub use self::empirical::EmpiricalVariogram;
+pub use self::envelope::VariogramEnvelope;
+pub use self::map::VariogramMap;
+use crate::{Error, Observations};
+
+/// What is averaged over the pairs of a bin, where `z` is the residual from the trend.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Estimator {
+    /// Matheron's semivariance: the mean of `(z_i - z_j)² / 2`.
+    #[default]
+    Matheron,
+    /// Cressie and Hawkins's, which resists outliers: the fourth power of the mean of `√|z_i - z_j|`, over
+    /// `2 (0.457 + 0.494 / N)`.
+    Cressie,
+    /// The covariogram: the mean of `z_i z_j`.
+    Covariance,
+    /// The correlogram: that over the mean of `z²`.
+    Correlation,
+}
+
+impl Estimator {
+    fn term(self, [a, b]: [f64; 2]) -> f64 {
+        match self {
+            Self::Matheron => 0.5 * (a - b) * (a - b),
+            Self::Cressie => (a - b).abs().sqrt(),
+            Self::Covariance | Self::Correlation => a * b,
+        }
+    }
+
+    fn finish(self, mean: f64, pairs: f64, variance: f64) -> f64 {
+        match self {
+            Self::Cressie => mean.powi(4) / (2.0 * (0.457 + 0.494 / pairs)),
+            Self::Correlation => mean / variance,
+            Self::Matheron | Self::Covariance => mean,
+        }
+    }
+}
+
+/// Estimates the variogram, or a relative, of the residuals from the data's ordinary least squares trend.
+///
+/// A bin holds the unordered pairs whose distance is above its lower edge and at most its upper edge. Pairs of
+/// coincident sites join the first bin, as in gstat. Time grows with the number of pairs within the cutoff, and
+/// memory with the number of sites.
+///
+/// ```
+/// use spatial_geostat::{Observations, Sites, Variogram};
+///
+/// let transect = Observations::new(Sites::from_points([[0.0], [1.0], [2.0]])?, [1.0, 3.0, 7.0])?;
+/// let variogram = Variogram::new().cutoff(2.0).bins(2).estimate(&transect)?;
+/// assert_eq!(variogram.values().to_vec(), [5.0, 18.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # References
+/// Cressie (1993), *Statistics for Spatial Data*, Wiley.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Variogram {
+    pub(crate) cutoff: Option<f64>,
+    bins: Option<usize>,
+    pub(crate) estimator: Estimator,
+    pub(crate) directions: Vec<Direction>,
+    pub(crate) bandwidth: Option<f64>,
+    pub(crate) monitor: Monitor,
+}
+
+impl Variogram {
+    /// Prepares Matheron's estimate in 15 bins, up to a third of the diagonal of the sites' bounding box.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the greatest distance.
+    pub fn cutoff(self, cutoff: f64) -> Self {
+        Self { cutoff: Some(cutoff), ..self }
+    }
+
+    /// Sets the number of bins, which are equally wide.
+    pub fn bins(self, bins: usize) -> Self {
+        Self { bins: Some(bins), ..self }
+    }
+
+    /// Sets the estimator.
+    pub fn estimator(self, estimator: Estimator) -> Self {
+        Self { estimator, ..self }
+    }
+
+    /// Gives each of these directions its own bins, which follow each other in the result.
+    pub fn directions(self, directions: impl IntoIterator<Item = Direction>) -> Self {
+        Self { directions: directions.into_iter().collect(), ..self }
+    }
+
+    /// Replaces each bin by an Epanechnikov kernel with this standard deviation at its middle.
+    pub fn smoothed(self, bandwidth: f64) -> Self {
+        Self { bandwidth: Some(bandwidth), ..self }
+    }
+
+    /// Reports progress to `monitor`, and stops if it is cancelled.
+    pub fn monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
+    }
+
+    /// Computes the estimate.
+    ///
+    /// # Errors
+    /// Fails with fewer than two distinct sites or no pair within the cutoff, and unless the cutoff is
+    /// positive and there are 1 to 10,000 bins. Directions need planar or three-dimensional sites.
+    pub fn estimate(&self, data: &Observations) -> Result<EmpiricalVariogram, Error> {
+        let mut variogram = self.of_residuals(&data.sites, &self.residuals(data)?)?;
+        variogram.warnings = warnings(data);
+        Ok(variogram)
+    }
+
+    /// The cross-variogram of two variables: the mean of `(a_i - a_j) (b_i - b_j) / 2`, over the sites that have
+    /// both.
+    ///
+    /// # Errors
+    /// Fails as [`Variogram::estimate`] does among those sites, and unless the estimator is Matheron's.
+    pub fn cross(
+        &self,
+        first: &Observations,
+        second: &Observations,
+    ) -> Result<EmpiricalVariogram, Error> {
+        check::that(
+            self.estimator == Estimator::Matheron,
+            "estimator",
+            "Matheron's for a cross-variogram",
+            "another",
+        )?;
+        let mut places: std::collections::HashMap<[u64; 3], Vec<usize>> = Default::default();
+        for (site, place) in Vec::from_iter(second.sites.iter()).into_iter().enumerate().rev() {
+            places.entry(place.map(f64::to_bits)).or_default().push(site);
+        }
+        let partners = Vec::from_iter(
+            first.sites.iter().map(|place| places.get_mut(&place.map(f64::to_bits))?.pop()),
+        );
+        let (sites, [a, b]) = (
+            first.sites.filter(|site| partners[site].is_some()),
+            [self.residuals(first)?, self.residuals(second)?],
+        );
+        let shared = Vec::from_iter(
+            partners
+                .iter()
+                .enumerate()
+                .filter_map(|(site, partner)| Some([a[site], b[(*partner)?]])),
+        );
+        let term = |[i, j]: [usize; 2]| {
+            0.5 * (shared[i][0] - shared[j][0]) * (shared[i][1] - shared[j][1])
+        };
+        let binning = Binning::new(self, &sites)?;
+        EmpiricalVariogram::new(
+            self,
+            &binning,
+            binning.sums(&sites, term, &self.monitor)?,
+            f64::NAN,
+        )
+    }
+
+    /// Differences need no constant taken off, which would only round them.
+    pub(crate) fn residuals(&self, data: &Observations) -> Result<Vec<f64>, Error> {
+        if self.estimator == Estimator::Correlation && data.is_constant() {
+            return Err(Error::NoVariation {});
+        }
+        let is_plain = data.trend.is_constant()
+            && matches!(self.estimator, Estimator::Matheron | Estimator::Cressie);
+        Ok(if is_plain { data.values.clone() } else { data.trend.least_squares(&data.values).1 })
+    }
+
+    pub(crate) fn of_residuals(
+        &self,
+        sites: &Sites,
+        residuals: &[f64],
+    ) -> Result<EmpiricalVariogram, Error> {
+        let binning = Binning::new(self, sites)?;
+        let is_plain = self.estimator == Estimator::Matheron
+            && self.directions.is_empty()
+            && self.bandwidth.is_none()
+            && !sites.is_geographic();
+        let sums = match is_plain {
+            true => Vec::from_iter(
+                moments::sums(sites, residuals, &binning.bins, &self.monitor)?
+                    .into_iter()
+                    .map(|[pairs, distances, squares]| [pairs, pairs, distances, squares / 2.0]),
+            ),
+            false => binning.sums(
+                sites,
+                |ends| self.estimator.term(ends.map(|site| residuals[site])),
+                &self.monitor,
+            )?,
+        };
+        EmpiricalVariogram::new(self, &binning, sums, mean_square(residuals))
+    }
+
+    pub(crate) fn cutoff_for(&self, sites: &Sites) -> Result<f64, Error> {
+        if sites.diagonal() == 0.0 {
+            return Err(Error::TooFewSites { needed: 2, found: sites.len().min(1) });
+        }
+        Ok(check::positive("cutoff", self.cutoff.unwrap_or(span(sites) / 3.0))?)
+    }
+}
+
+/// The diagonal of the sites' bounding box, or on the Earth the arc with that chord.
+pub(crate) fn span(sites: &Sites) -> f64 {
+    if sites.is_geographic() { arc(sites.diagonal()) } else { sites.diagonal() }
+}
+
+pub(crate) fn mean_square(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64
+}
+
+fn warnings(data: &Observations) -> Vec<Warning> {
+    let (mut warnings, shared) = (data.warnings.clone(), data.sites.coincident());
+    if !shared.is_empty() {
+        let rows = data.sites.rows(shared.concat());
+        let message = format!(
+            "more than one value at {}: {rows}. Their pairs count in the first bin; before kriging, average \
+             them or declare measurement error",
+            count(shared.len(), "location"),
+        );
+        warnings.push(Warning::new(WarningKind::DuplicateLocations, message).with_rows(rows));
+    }
+    if data.is_constant() {
+        let message = "the values do not vary, so the variogram is zero and any map would be flat";
+        warnings.push(Warning::new(WarningKind::NoSpatialStructure, message));
+    }
+    warnings
+}

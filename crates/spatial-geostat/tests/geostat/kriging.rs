@@ -99,6 +99,13 @@ fn impossible_requests_are_refused() -> Outcome {
     let message = kriging.fit(&huge).unwrap_err().to_string();
     assert!(message.contains("GB") && message.contains("nearest neighbours"), "{message}");
 
+    let many = transect((0..600_000).map(|x| (f64::from(x), 3.0)))?;
+    assert_eq!(
+        kriging.clone().neighbours(30).fit(&many)?.predict(&Sites::from_points([[0.5]])?)?.mean()
+            [0],
+        3.0
+    );
+
     let data = noise(20, 1)?;
     assert!(kriging.clone().neighbours(0).fit(&data).is_err());
     assert!(kriging.fit(&data)?.predict(&Sites::from_points([[0.0]])?).is_err());

@@ -1,8 +1,14 @@
 //! Geostatistics against gstat, closed forms and brute force.
 
+mod cokriging;
 mod fitting;
 mod kriging;
+mod kriging_variants;
+mod likelihood;
 mod models;
+mod simulation;
+mod validation;
+
 mod variogram;
 
 use spatial_core::Seed;
@@ -33,4 +39,12 @@ fn noise(count: usize, seed: u64) -> Fallible<Observations> {
 fn transect(points: impl IntoIterator<Item = (f64, f64)>) -> Fallible<Observations> {
     let (x, values): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
     Ok(Observations::new(Sites::from_axes([x])?, values)?)
+}
+
+/// A Gaussian field at uniform sites in the unit square.
+fn field(model: &str, count: usize, seed: u64) -> Fallible<Observations> {
+    let sites = noise(count, seed)?.sites().clone();
+    let fields =
+        spatial_geostat::Simulation::new(model.parse()?).seed(seed).unconditional(&sites)?;
+    Ok(Observations::new(sites, fields.into_values())?)
 }

@@ -27,7 +27,7 @@ fn a_model_survives_text_and_json_to_the_bit() -> Outcome {
             .parse::<Model>()?,
         model
     );
-    let saved = SavedModel::new(model).with_formula("log(zinc) ~ 1".parse()?);
+    let saved = SavedModel::new(model)?.with_formula("log(zinc) ~ 1".parse()?);
     assert_eq!(SavedModel::from_json(&saved.to_json())?, saved);
     Ok(())
 }
@@ -56,8 +56,8 @@ fn bad_model_text_names_its_fault() {
         ("spherical(1)", "has no range"),
         ("spherical(1, 2", "expected `)`"),
         ("spherical(1, range=2, practical_range=2)", "twice"),
-        ("spherical(1, 2, 3)", "not a third value"),
-        ("nugget(1, 2)", "only its sill"),
+        ("matern(1, 2)", "has no smoothness"),
+        ("power(sill=1, exponent=2)", "`exponent` must be"),
         ("gaussian(-1, 2)", "`sill` must be"),
         ("gaussian(1, NaN)", "`range` must be"),
         ("nugget(0)", "`total sill` must be"),
@@ -66,4 +66,57 @@ fn bad_model_text_names_its_fault() {
         let message = text.parse::<Model>().unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");
     }
+}
+
+#[test]
+fn families_match_their_closed_forms() -> Outcome {
+    type Form = fn(f64) -> f64;
+    let forms: [(&str, Form); 6] = [
+        ("matern(1, 1, 0.5000000001)", |t| (-t).exp()),
+        ("matern(1, 1, 2.5000000001)", |t| (1.0 + t + t * t / 3.0) * (-t).exp()),
+        ("wendland(1, 1)", |t| (1.0 - t).max(0.0).powi(4) * (1.0 + 4.0 * t)),
+        ("cauchy(1, 1, 2)", |t| (1.0 + t * t).powi(-2)),
+        ("exponential(1, 2) * gaussian(1, 3)", |t| (-t / 2.0 - t * t / 9.0).exp()),
+        ("exponential(1, 1, angle=90, zonal)", |t| (-t).exp()),
+    ];
+    for (text, form) in forms {
+        let model: Model = text.parse()?;
+        for t in [1e-200, 1e-9, 0.01, 0.7, 3.0, 40.0, 1e9] {
+            assert_relative_eq!(model.covariance_at([t, 0.0, 0.0]), form(t), epsilon = 1e-9);
+        }
+        assert_eq!(model.to_string().parse::<Model>()?, model);
+        assert_eq!(
+            SavedModel::from_json(&SavedModel::new(model.clone())?.to_json())?.model(),
+            &model
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn a_spectral_density_transforms_back_to_the_covariance() -> Outcome {
+    for text in ["gaussian(2, 1.5)", "matern(2, 0.7, 1.8)"] {
+        let model: Model = text.parse()?;
+        let wave = |step: i32| {
+            model.spectral_density(&[0.02 * f64::from(step)]).unwrap()
+                * (0.02 * f64::from(step)).cos()
+                * 0.02
+        };
+        assert_relative_eq!(
+            (-10_000..=10_000).map(wave).sum::<f64>(),
+            model.covariance(1.0),
+            max_relative = 1e-6
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn the_table_tells_scale_from_practical_range() -> Outcome {
+    let table = format!("{:#}", "nugget(1) + exponential(sill=3, range=100)".parse::<Model>()?);
+    assert!(
+        ["range (scale)", " 100 ", "299.6", "Total sill 4"].iter().all(|part| table.contains(part)),
+        "{table}"
+    );
+    Ok(())
 }

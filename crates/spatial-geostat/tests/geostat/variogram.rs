@@ -28,7 +28,7 @@ fn the_variogram_matches_gstat() -> Outcome {
         let variogram = settings.estimate(&data)?;
         case.assert_matches("pairs", variogram.pairs().iter().map(|&pairs| pairs as f64), 0.0);
         case.assert_matches("distance", variogram.distances().to_vec(), 1e-12);
-        case.assert_matches("gamma", variogram.semivariances().to_vec(), 1e-12);
+        case.assert_matches("gamma", variogram.values().to_vec(), 1e-12);
         assert_eq!(variogram.warnings().len(), usize::from(case.text("data") == "doubled"));
     }
     Ok(())
@@ -54,7 +54,7 @@ fn a_dense_variogram_matches_a_double_loop_and_ignores_the_threads() -> Outcome 
     for (bin, [pairs, distances, squares]) in sums.into_iter().enumerate() {
         assert_eq!(variogram.pairs()[bin] as f64, pairs);
         assert_relative_eq!(variogram.distances()[bin], distances / pairs, max_relative = 1e-11);
-        assert_relative_eq!(variogram.semivariances()[bin], squares / pairs, max_relative = 1e-11);
+        assert_relative_eq!(variogram.values()[bin], squares / pairs, max_relative = 1e-11);
     }
     Ok(())
 }
@@ -63,7 +63,10 @@ fn a_dense_variogram_matches_a_double_loop_and_ignores_the_threads() -> Outcome 
 fn unusable_data_and_settings_are_errors() -> Outcome {
     assert!(transect([(0.0, 1.0), (1.0, f64::NAN)]).unwrap_err().to_string().contains("row 2"));
     assert!(
-        sample("meuse", "zinc ~ dist", &["x"]).unwrap_err().to_string().contains("response ~ 1")
+        sample("meuse", "zinc ~ dist + I(2 * dist)", &["x"])
+            .unwrap_err()
+            .to_string()
+            .contains("collinear with `dist`")
     );
     let estimate = |settings: Variogram, points: &[(f64, f64)]| {
         settings.estimate(&transect(points.to_vec()).unwrap())
@@ -84,5 +87,80 @@ fn unusable_data_and_settings_are_errors() -> Outcome {
     ] {
         assert!(matches!(estimate(bad, &pair), Err(Error::InvalidArgument(_))));
     }
+    Ok(())
+}
+
+#[test]
+fn other_estimators_match_gstat() -> Outcome {
+    let (zinc, settings) = (crate::log_zinc()?, Variogram::new().cutoff(1500.3));
+    for case in spatial_datasets::cases("variogram_variants", 4) {
+        let variogram = match case.text("kind") {
+            "residuals" => {
+                settings.estimate(&sample("meuse", "log(zinc) ~ sqrt(dist)", &["x", "y"])?)
+            }
+            "cressie" => settings.clone().estimator(Estimator::Cressie).estimate(&zinc),
+            "cross" => settings.cross(&zinc, &sample("meuse", "log(lead) ~ 1", &["x", "y"])?),
+            _ => settings
+                .clone()
+                .directions([30.0, 120.0].map(|angle| Direction::new(angle, 20.0)))
+                .estimate(&zinc),
+        }?;
+        case.assert_matches("pairs", variogram.pairs().iter().map(|&pairs| pairs as f64), 0.0);
+        case.assert_matches("gamma", variogram.values().to_vec(), 1e-12);
+    }
+    Ok(())
+}
+
+#[test]
+fn the_cloud_gives_the_smoothed_variogram_the_covariogram_and_the_map() -> Outcome {
+    let (data, settings) = (noise(90, 4)?, Variogram::new().cutoff(0.5).bins(5));
+    let (cloud, residuals) = (Variogram::new().cutoff(2.0).cloud(&data)?, data.residuals());
+    assert_eq!(cloud.sites().len(), 90 * 89 / 2);
+    let mean = |weight: &dyn Fn(f64) -> f64, term: &dyn Fn(usize) -> f64| {
+        let weights = cloud.distances().mapv(weight);
+        weights.iter().enumerate().map(|(pair, weight)| weight * term(pair)).sum::<f64>()
+            / weights.sum()
+    };
+    let smoothed = mean(&|h| (1.0 - (h - 0.25).powi(2) / (5.0 * 0.04 * 0.04)).max(0.0), &|pair| {
+        cloud.values()[pair]
+    });
+    approx::assert_relative_eq!(
+        settings.clone().smoothed(0.04).estimate(&data)?.values()[2],
+        smoothed,
+        max_relative = 1e-12
+    );
+    let covariance = mean(&|h| f64::from(h <= 0.1), &|pair| {
+        cloud.sites()[pair].iter().map(|&site| residuals[site]).product()
+    });
+    for (estimator, scale) in
+        [(Estimator::Covariance, 1.0), (Estimator::Correlation, residuals.dot(&residuals) / 90.0)]
+    {
+        approx::assert_relative_eq!(
+            settings.clone().estimator(estimator).estimate(&data)?.values()[0],
+            covariance / scale,
+            max_relative = 1e-10
+        );
+    }
+    let ramp = Observations::new(data.sites().clone(), data.sites().x().to_vec())?;
+    let map = settings.map(&ramp)?;
+    assert!(
+        map.raster().value_at([0.3, 0.0]).unwrap()
+            > 20.0 * map.raster().value_at([0.0, 0.3]).unwrap()
+    );
+    Ok(())
+}
+
+#[test]
+fn the_envelope_finds_the_dependence_in_meuse() -> Outcome {
+    let result = Variogram::new().envelope(
+        &crate::log_zinc()?,
+        199,
+        &EnvelopeRule::new(EnvelopeKind::Rank),
+        1,
+    )?;
+    assert!(
+        result.envelope().p_value().unwrap() <= 0.05
+            && result.observed().values()[0] < result.envelope().lower()[0]
+    );
     Ok(())
 }

@@ -105,3 +105,19 @@ pub(super) fn solve(
     }
     Ok(())
 }
+
+/// Turns the identity into the lower triangle of the inverse. A tile's part needs only the factor below it.
+pub(super) fn invert(lower: &Array2<f64>, identity: &mut Array2<f64>) -> Result<(), Error> {
+    let entries = lower.as_slice_memory_order().unwrap_or_default();
+    let lower = MatRef::from_column_major_slice(entries, lower.nrows(), lower.ncols());
+    column_tiles(view_mut(identity)).into_iter().enumerate().par_bridge().for_each(
+        |(index, tile)| {
+            let (first, size) = (index * TILE, lower.nrows() - index * TILE);
+            let (trailing, mut part) =
+                (lower.submatrix(first, first, size, size), tile.split_at_row_mut(first).1);
+            solve_lower_triangular_in_place(trailing, part.rb_mut(), Par::Seq);
+            solve_upper_triangular_in_place(trailing.transpose(), part, Par::Seq);
+        },
+    );
+    Ok(())
+}

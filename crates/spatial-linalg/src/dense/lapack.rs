@@ -38,6 +38,13 @@ pub(super) fn solve(
     Ok(())
 }
 
+pub(super) fn invert(lower: &Array2<f64>, identity: &mut Array2<f64>) -> Result<(), Error> {
+    solve(lower, Triangle::Lower, identity)?;
+    let product = identity.t().dot(identity);
+    identity.assign(&product);
+    Ok(())
+}
+
 fn translate(error: LinalgError) -> Error {
     match error {
         LinalgError::Lapack(lax::error::Error::LapackComputationalFailure { return_code }) => {

@@ -1,4 +1,4 @@
-//! Dense Cholesky factorisation. A back end supplies `factor` and `solve` on column-major arrays.
+//! Dense Cholesky factorisation. A back end supplies `factor`, `solve` and `invert` on column-major arrays.
 
 #[cfg_attr(not(feature = "lapack-unlinked"), path = "faer.rs")]
 #[cfg_attr(feature = "lapack-unlinked", path = "lapack.rs")]
@@ -55,18 +55,25 @@ impl Cholesky {
         let shape = format_args!("{} by {}", matrix.nrows(), matrix.ncols());
         check::that(matrix.is_square(), "matrix", "square", shape)?;
         // A symmetric matrix is its own transpose, which saves a copy.
-        let mut lower =
+        let lower =
             column_major(if matrix.is_standard_layout() { matrix.reversed_axes() } else { matrix });
         check_symmetric(&lower)?;
         let sums = lower.columns().into_iter().map(|c| c.iter().map(|x| x.abs()).sum::<f64>());
         let norm = sums.fold(0.0, f64::max);
+        Ok(Self { norm, ..Self::of_lower_triangle(lower, monitor)? })
+    }
+
+    /// Skips the checks, and reads only the lower triangle of a square matrix. It has no condition estimate.
+    #[doc(hidden)]
+    pub fn of_lower_triangle(matrix: Array2<f64>, monitor: &Monitor) -> Result<Self, Error> {
+        let mut lower = column_major(matrix);
         if !lower.is_empty() {
             backend::factor(&mut lower, monitor)?;
         }
         for (index, mut column) in lower.columns_mut().into_iter().enumerate() {
             column.slice_mut(ndarray::s![..index]).fill(0.0);
         }
-        Ok(Self { lower, norm })
+        Ok(Self { lower, norm: f64::NAN })
     }
 
     /// The factor `L`.
@@ -102,6 +109,36 @@ impl Cholesky {
     /// Fails unless `b` has as many rows as `A`.
     pub fn whiten_columns(&self, b: Array2<f64>) -> Result<Array2<f64>, Error> {
         self.substitute(b, Triangle::Lower)
+    }
+
+    /// Computes `L⁻ᵀ B`, which turns whitened columns into solutions.
+    ///
+    /// # Errors
+    /// Fails unless `b` has as many rows as `A`.
+    pub fn finish_columns(&self, b: Array2<f64>) -> Result<Array2<f64>, Error> {
+        self.substitute(b, Triangle::Transposed)
+    }
+
+    /// The inverse of `A`, in column-major order. It takes 2n³/3 operations, on the current thread pool.
+    ///
+    /// # Errors
+    /// Fails if the back end does.
+    pub fn inverse(&self) -> Result<Array2<f64>, Error> {
+        const BAND: usize = 32;
+        let order = self.lower.nrows();
+        let mut inverse = Array2::zeros((order, order).f());
+        inverse.diag_mut().fill(1.0);
+        if order > 0 {
+            backend::invert(&self.lower, &mut inverse)?;
+        }
+        for first in (0..order).step_by(BAND) {
+            for row in first..order {
+                for column in first..(first + BAND).min(row) {
+                    inverse[(column, row)] = inverse[(row, column)];
+                }
+            }
+        }
+        Ok(inverse)
     }
 
     fn substitute(&self, b: Array2<f64>, triangle: Triangle) -> Result<Array2<f64>, Error> {

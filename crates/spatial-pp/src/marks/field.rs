@@ -2,7 +2,7 @@ use ndarray::{Array1, Array2, s};
 use spatial_core::internal::{check, memory};
 use spatial_core::maths::normal_quantile;
 use spatial_core::{Monitor, Stream};
-use spatial_geostat::{Family, LeastSquares, Model, Observations, Template, Variogram};
+use spatial_geostat::{LeastSquares, Model, Observations, Template, Variogram};
 use spatial_linalg::Cholesky;
 
 use crate::{Error, NullModel, PointPattern};
@@ -48,12 +48,7 @@ impl GeostatisticalMarks {
         let fitted = Observations::new(pattern.sites().clone(), scores).and_then(|scores| {
             let variogram =
                 Variogram::new().cutoff(pattern.window().diagonal() / 4.0).monitor(monitor);
-            let template = Template::empty().with(Family::Nugget, None, None).with(
-                Family::Exponential,
-                None,
-                None,
-            );
-            LeastSquares::new(template).fit(&variogram.estimate(&scores)?)
+            LeastSquares::new(Template::default()).fit_variogram(&variogram.estimate(&scores)?)
         });
         let model = fitted.map_err(|error| unusable(&error))?.model().clone();
         // Coincident points have their own nuggets, and a little more keeps the matrix definite.

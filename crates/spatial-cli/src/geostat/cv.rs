@@ -1,0 +1,123 @@
+//! `spatial geostat cv`.
+
+use clap::Args;
+use serde_json::{Map, Value};
+use spatial_geostat::{CrossValidation, Model, Validation};
+use spatial_plot::{Chart, Figure, Palette};
+
+use super::data::{Data, DataOptions, ModelChoice, explain};
+use super::search::SearchOptions;
+use crate::context::Context;
+use crate::failure::Failure;
+use crate::options;
+use crate::report::{Report, columns, fields};
+
+/// Check a model by predicting each datum from the others
+///
+/// -o writes .csv or .json.
+#[derive(Args)]
+#[command(after_help = "Example:
+  spatial geostat cv datasets/meuse.csv --formula \"log(zinc) ~ 1\" \\
+    --model \"nugget(0.05) + spherical(sill=0.59, range=897)\"")]
+pub(crate) struct Options {
+    /// A file saved by `fit -o`, or a model as text
+    #[arg(long, value_parser = ModelChoice::<Model>::parse)]
+    model: ModelChoice<Model>,
+    /// The number of random folds [default: leave one out]
+    #[arg(long, value_name = "K", value_parser = options::count)]
+    folds: Option<usize>,
+    /// Keep the sites in each square of this side in one fold
+    #[arg(long, value_name = "SIDE", value_parser = options::positive)]
+    blocks: Option<f64>,
+    /// The known mean, for simple kriging
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    mean: Option<f64>,
+    #[command(flatten)]
+    data: DataOptions,
+    #[command(flatten)]
+    search: SearchOptions,
+}
+
+impl Options {
+    pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
+        context.expect_output(&["csv"])?;
+        let saved = self.model.read(context)?;
+        let data = self.data.load(Some(&saved), context)?;
+        let settings = self
+            .folds
+            .into_iter()
+            .fold(CrossValidation::new().seed(context.seed()), CrossValidation::folds);
+        let kriging = self.search.kriging(saved.model(), self.mean, context);
+        let result = self
+            .blocks
+            .into_iter()
+            .fold(settings, CrossValidation::blocks)
+            .run(&kriging, &data.observations)
+            .map_err(explain)?;
+        context.warn(result.warnings());
+        context.deliver(&Validated { data, model: saved.model().clone(), result })
+    }
+}
+
+struct Validated {
+    data: Data,
+    model: Model,
+    result: Validation,
+}
+
+impl Report for Validated {
+    fn text(&self) -> String {
+        format!("{}\nModel: {:.6}\n{}", self.data.heading(), self.model, self.result)
+    }
+
+    fn json(&self) -> Result<Map<String, Value>, Failure> {
+        fields(self.data.json(), &self.result)
+    }
+
+    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+        let Self { data, result, .. } = self;
+        let axes = data
+            .frame
+            .axes
+            .iter()
+            .map(String::as_str)
+            .zip([data.shown.x(), data.shown.y(), data.shown.z()].map(<[f64]>::to_vec));
+        let own = [
+            ("observed", data.observations.values()),
+            ("predicted", result.predicted()),
+            ("residual", result.residuals()),
+            ("variance", result.variances()),
+        ];
+        let folds =
+            result.folds().map(|folds| ("fold", folds.iter().map(|&fold| fold as f64).collect()));
+        let table = columns(
+            axes.chain(own.map(|(name, values)| (name, values.to_vec())))
+                .chain([("standardised", result.standardised().to_vec())])
+                .chain(folds),
+        )?;
+        Ok((format == "csv").then(|| table.to_csv()))
+    }
+
+    fn figure(&self, context: &Context) -> Result<Figure, Failure> {
+        let Self { data, result, .. } = self;
+        let ends = [f64::min, f64::max]
+            .map(|pick| data.observations.values().iter().copied().fold(f64::NAN, pick));
+        let chart =
+            Chart::new("Cross-validation", format!("predicted {}", data.response()), "observed")
+                .points("sites", result.predicted().to_vec(), data.observations.values().to_vec())
+                .reference("equality", ends, ends);
+        let draw = |map: spatial_plot::Map, values| {
+            map.palette(Palette::Diverging).valued_points(&data.shown, values)
+        };
+        Ok(data
+            .frame
+            .picture(
+                ["Standardised residuals", "standard deviations"],
+                context,
+                &data.shown,
+                result.standardised().to_vec(),
+                draw,
+            )
+            .beside(chart))
+    }
+}

@@ -1,0 +1,179 @@
+//! `spatial geostat simulate`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use serde_json::{Map, Value, json};
+use spatial_core::Formula;
+use spatial_geostat::{Fields, Model, Simulation, SimulationMethod};
+use spatial_plot::{Figure, Palette};
+
+use super::data::{Data, ModelChoice, SiteOptions, explain};
+use super::search::SearchOptions;
+use super::targets::{FORMATS, Places, TargetOptions, panels};
+use crate::context::{Context, extension};
+use crate::failure::Failure;
+use crate::options;
+use crate::report::{Report, fields};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Method {
+    /// Cholesky up to 2,000 points, then circulant if that is exact, then sequential
+    Auto,
+    /// Exact anywhere, for a few thousand points
+    Cholesky,
+    /// By FFT, on a planar grid
+    Circulant,
+    /// Each point from its nearest earlier ones, for large scattered sets
+    Sequential,
+    /// The leading terms of the Karhunen-Loeve expansion
+    KarhunenLoeve,
+    /// Smoothed white noise
+    Convolution,
+}
+
+/// Draw Gaussian random fields, which honour the data if there are any
+///
+/// -o writes .csv, .geojson or .json, or a single field as an .asc grid. --plot shows the first four.
+#[derive(Args)]
+#[command(after_help = "Example:
+  spatial geostat simulate --model \"matern(1, 0.05, 1.5)\" --grid 128,128 --plot field.png")]
+pub(crate) struct Options {
+    /// The data to condition on, as CSV or GeoJSON
+    file: Option<PathBuf>,
+    /// Their quantity and its trend, as in "log(zinc) ~ 1"
+    #[arg(long, requires = "file")]
+    formula: Option<Formula>,
+    /// A file saved by `fit -o`, or a model as text
+    #[arg(long, value_parser = ModelChoice::<Model>::parse)]
+    model: ModelChoice<Model>,
+    /// The number of fields
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = options::count)]
+    nsim: usize,
+    /// The known mean [default: 0 without data, and unknown with them]
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    mean: Option<f64>,
+    /// How to draw the fields
+    #[arg(long, default_value = "auto")]
+    method: Method,
+    /// The earlier points of the sequential method, or the Karhunen-Loeve terms [default: 32, or 200]
+    #[arg(long, value_name = "N", value_parser = options::count)]
+    terms: Option<usize>,
+    /// Give the fields on the scale before log() or --lambda
+    #[arg(long, requires = "file")]
+    back_transform: bool,
+    #[command(flatten)]
+    sites: SiteOptions,
+    #[command(flatten)]
+    targets: TargetOptions,
+    #[command(flatten)]
+    search: SearchOptions,
+}
+
+impl Options {
+    pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
+        context.expect_output(&FORMATS)?;
+        if self.nsim > 1
+            && context.globals.output.as_ref().is_some_and(|path| extension(path) == "asc")
+        {
+            return Err(Failure::usage(
+                "an .asc grid holds one field; write .csv, or use --nsim 1",
+            ));
+        }
+        let method = match (self.method, self.terms) {
+            (Method::Sequential, terms) => SimulationMethod::Sequential(terms.unwrap_or(32)),
+            (Method::KarhunenLoeve, terms) => SimulationMethod::KarhunenLoeve(terms.unwrap_or(200)),
+            (_, Some(_)) => {
+                return Err(Failure::usage("--terms needs --method sequential or karhunen-loeve"));
+            }
+            (Method::Auto, _) => SimulationMethod::Auto,
+            (Method::Cholesky, _) => SimulationMethod::Cholesky,
+            (Method::Circulant, _) => SimulationMethod::Circulant,
+            (Method::Convolution, _) => SimulationMethod::Convolution,
+        };
+        let saved = self.model.read(context)?;
+        let data = self
+            .file
+            .as_ref()
+            .map(|file| self.sites.load(file, self.formula.as_ref(), Some(&saved), context))
+            .transpose()?;
+        let transformation =
+            data.as_ref().filter(|_| self.back_transform).map(Data::transformation).transpose()?;
+        let places = self.targets.load(&self.sites, data.as_ref(), context)?;
+        let simulation = Simulation::new(saved.model().clone())
+            .method(method)
+            .count(self.nsim)
+            .seed(context.seed());
+        let simulation = self.mean.into_iter().fold(
+            simulation.neighbourhood(self.search.neighbourhood()).monitor(&context.monitor),
+            Simulation::mean,
+        );
+        let drawn = match &data {
+            Some(data) => {
+                simulation.conditional(&data.observations, &places.targets).map_err(explain)?
+            }
+            None => simulation.unconditional(&places.targets)?,
+        };
+        context.warn(drawn.warnings());
+        let legend = if self.back_transform {
+            "original scale".into()
+        } else {
+            data.as_ref().map_or("value".into(), Data::response)
+        };
+        let heading = data.as_ref().map_or_else(
+            || format!("No data, and mean {}", self.mean.unwrap_or(0.0)),
+            Data::heading,
+        );
+        context.deliver(&Simulated {
+            heading,
+            legend,
+            model: saved.model().clone(),
+            places,
+            drawn: transformation.into_iter().fold(drawn, Fields::back_transformed),
+        })
+    }
+}
+
+struct Simulated {
+    heading: String,
+    legend: String,
+    model: Model,
+    places: Places,
+    drawn: Fields,
+}
+
+impl Report for Simulated {
+    fn text(&self) -> String {
+        format!("{}\nModel: {:.6}\n{}\n-o writes the fields.", self.heading, self.model, self.drawn)
+    }
+
+    fn json(&self) -> Result<Map<String, Value>, Failure> {
+        fields(self.places.located(fields(json!({}), &self.model)?).into(), &self.drawn)
+    }
+
+    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+        self.places.file(
+            format,
+            &Vec::from_iter(
+                self.drawn
+                    .values()
+                    .rows()
+                    .into_iter()
+                    .zip(1..)
+                    .map(|(field, rank)| (format!("sim{rank}"), field.to_vec())),
+            ),
+        )
+    }
+
+    fn figure(&self, context: &Context) -> Result<Figure, Failure> {
+        let values = self.drawn.values();
+        panels(values.rows().into_iter().zip(1..=4).map(|(field, rank)| {
+            self.places.map(
+                [&format!("Field {rank}"), &self.legend],
+                Palette::Sequential,
+                field.to_vec(),
+                context,
+            )
+        }))
+    }
+}

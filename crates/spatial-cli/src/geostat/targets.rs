@@ -1,0 +1,211 @@
+//! Where to predict or simulate, and how values there are written and drawn.
+
+use std::path::{Path, PathBuf};
+
+use clap::{ArgGroup, Args};
+use serde_json::{Map, Value};
+use spatial_core::Table;
+use spatial_geom::geo_types::MultiPolygon;
+use spatial_geom::{Bounds, Grid, Raster, Sites, Window};
+use spatial_geostat::Targets;
+use spatial_io::ascii_grid;
+use spatial_plot::{Figure, Palette};
+
+use super::data::{Data, Frame, SiteOptions, with_axes};
+use crate::context::Context;
+use crate::failure::Failure;
+use crate::input::same_system;
+use crate::options;
+use crate::report::columns;
+
+pub(super) const FORMATS: [&str; 3] = ["csv", "geojson", "asc"];
+
+#[derive(Args)]
+#[command(next_help_heading = "Targets", group = ArgGroup::new("targets").required(true))]
+pub(super) struct TargetOptions {
+    /// The points of this CSV or GeoJSON file, or the means over its polygons. It holds the trend's covariates
+    #[arg(long, value_name = "FILE", group = "targets")]
+    at: Option<PathBuf>,
+    /// The centres of this many cells, from the south-west with x running fastest
+    #[arg(long, value_name = "NX,NY", group = "targets", conflicts_with_all = ["z", "line"], value_parser = options::cell_counts)]
+    grid: Option<[usize; 2]>,
+    /// The grid's outer edges, xmin,xmax,ymin,ymax [default: around the sites, or the unit square]
+    #[arg(long, conflicts_with = "at", allow_hyphen_values = true, value_parser = options::rectangle)]
+    extent: Option<Bounds>,
+    /// The mean over a block of these sides around each target
+    #[arg(long, value_name = "DX,DY", value_delimiter = ',', value_parser = options::non_negative)]
+    block: Vec<f64>,
+    /// The nodes along each side of a block or a polygon [default: 4, or 16 for polygons]
+    #[arg(long, value_name = "N", value_parser = options::count)]
+    discretisation: Option<usize>,
+}
+
+pub(super) struct Places {
+    pub(super) targets: Targets,
+    /// As the user gave them.
+    shown: Sites,
+    grid: Option<Grid>,
+    areas: Option<Vec<MultiPolygon>>,
+    frame: Frame,
+}
+
+impl TargetOptions {
+    pub(super) fn load(
+        &self,
+        options: &SiteOptions,
+        data: Option<&Data>,
+        context: &mut Context,
+    ) -> Result<Places, Failure> {
+        let plain = Frame { axes: vec!["x".into(), "y".into()], crs: None, is_geographic: false };
+        let frame = data.map_or(plain, |data| data.frame.clone());
+        let (mut places, table) = match &self.at {
+            Some(path) => self.read(path, options, data, frame, context)?,
+            None => {
+                let [columns, rows] = self.grid.unwrap_or_default();
+                let around = data
+                    .map_or(Some(Window::unit_square().bounds()), |data| data.shown.bounds())
+                    .filter(|bounds| bounds.width().min(bounds.height()) > 0.0);
+                let no_area = || {
+                    Failure::data(
+                        "the sites enclose no area to lay a grid over; give --extent, or --at FILE",
+                    )
+                };
+                let grid = Grid::new(self.extent.or(around).ok_or_else(no_area)?, columns, rows)?;
+                let (shown, placed) = (grid.centres(), options.place(&grid.centres(), &frame)?);
+                let targets = if frame.is_geographic { placed.into() } else { grid.into() };
+                (Places { targets, shown, grid: Some(grid), areas: None, frame }, Table::new())
+            }
+        };
+        let mut targets =
+            places.targets.covariates(with_axes(table, &places.frame.axes, &places.shown)?);
+        targets = if self.block.is_empty() { targets } else { targets.blocks(self.block.clone()) };
+        places.targets = self.discretisation.into_iter().fold(targets, Targets::discretisation);
+        Ok(places)
+    }
+
+    fn read(
+        &self,
+        path: &Path,
+        options: &SiteOptions,
+        data: Option<&Data>,
+        frame: Frame,
+        context: &mut Context,
+    ) -> Result<(Places, Table), Failure> {
+        let layer = context.read(path)?;
+        same_system(frame.crs.as_deref(), &layer, path)?;
+        if layer.table().is_empty() {
+            return Err(Failure::data("there are no rows to predict at; add some").within(path));
+        }
+        if let Ok(areas) = layer.areas() {
+            if frame.is_geographic || !self.block.is_empty() {
+                return Err(Failure::usage("polygons need projected coordinates and no --block")
+                    .within(path));
+            }
+            let targets =
+                Targets::areas(areas.iter().cloned().map(Window::from_polygons).collect::<Result<
+                    Vec<_>,
+                    _,
+                >>(
+                )?);
+            return Ok((
+                Places {
+                    shown: targets.sites().clone(),
+                    targets,
+                    grid: None,
+                    areas: Some(areas),
+                    frame,
+                },
+                layer.into_table(),
+            ));
+        }
+        let (located, own) =
+            options.locate(&options.coordinates.for_other(&layer), &layer, path, context)?;
+        if data.is_some() && own.is_geographic != frame.is_geographic {
+            return Err(Failure::data("only one of the data and the targets is in longitude and latitude; name the coordinates alike").within(path));
+        }
+        let frame = if data.is_some() { frame } else { own };
+        let targets =
+            options.place(located.sites(), &frame).map_err(|failure| failure.within(path))?.into();
+        Ok((
+            Places { targets, shown: located.into_sites(), grid: None, areas: None, frame },
+            layer.into_table(),
+        ))
+    }
+}
+
+impl Places {
+    fn raster(&self, values: &[f64]) -> Option<Raster> {
+        match self.grid {
+            Some(grid) => Raster::new(grid, values.iter().copied()).ok(),
+            None => Raster::detect(&self.shown, values.iter().copied()),
+        }
+    }
+
+    fn coordinates(&self) -> impl Iterator<Item = (&str, Vec<f64>)> {
+        self.frame
+            .axes
+            .iter()
+            .map(String::as_str)
+            .zip([self.shown.x(), self.shown.y(), self.shown.z()].map(<[f64]>::to_vec))
+    }
+
+    /// Adds the keys `x`, `y` and `z`.
+    pub(super) fn located(&self, mut fields: Map<String, Value>) -> Map<String, Value> {
+        fields.extend(
+            ["x", "y", "z"]
+                .into_iter()
+                .zip(self.coordinates())
+                .map(|(key, (_, axis))| (key.into(), axis.into())),
+        );
+        fields
+    }
+
+    /// A grid holds only the first of the columns.
+    pub(super) fn file(
+        &self,
+        format: &str,
+        values: &[(String, Vec<f64>)],
+    ) -> Result<Option<String>, Failure> {
+        if format == "asc" {
+            let scattered =
+                || Failure::data("the targets are not on a grid; write .csv, or use --grid");
+            return Ok(Some(ascii_grid::write(&self.raster(&values[0].1).ok_or_else(scattered)?)));
+        }
+        let layer = columns(
+            self.coordinates()
+                .chain(values.iter().map(|(name, values)| (name.as_str(), values.clone()))),
+        )?;
+        Ok(match format {
+            "csv" => Some(layer.to_csv()),
+            "geojson" => Some(
+                layer.with_points(&self.shown)?.with_crs(self.frame.crs.as_deref()).to_geojson(),
+            ),
+            _ => None,
+        })
+    }
+
+    pub(super) fn map(
+        &self,
+        labels: [&str; 2],
+        palette: Palette,
+        values: Vec<f64>,
+        context: &Context,
+    ) -> Figure {
+        self.frame.picture(labels, context, &self.shown, values, |map, values| {
+            match (&self.areas, self.raster(&values)) {
+                (Some(areas), _) => map.palette(palette).choropleth(areas, values),
+                (_, Some(raster)) => map.palette(palette).raster(&raster),
+                _ => map.palette(palette).valued_points(&self.shown, values),
+            }
+        })
+    }
+}
+
+/// Two to a row.
+pub(super) fn panels(figures: impl IntoIterator<Item = Figure>) -> Result<Figure, Failure> {
+    let mut figures = figures.into_iter();
+    let rows = std::iter::from_fn(|| {
+        figures.next().map(|first| figures.next().into_iter().fold(first, Figure::beside))
+    });
+    rows.reduce(Figure::above).ok_or_else(|| Failure::data("there is nothing to draw"))
+}

@@ -1,0 +1,348 @@
+use std::ops::Range;
+
+use ndarray::{Array1, Array2, ShapeBuilder, s};
+use rayon::prelude::*;
+use spatial_core::Coefficient;
+use spatial_core::internal::text::count;
+use spatial_core::internal::{check, memory};
+
+use super::system::Solved;
+use super::{Estimate, Kriging, Nodes, Prediction, Search, System, TILE, Targets, doubts, local};
+use crate::conditioning::{HOPELESS, ill_conditioned};
+use crate::model::{Kernel, Lags, Packed};
+use crate::{Error, Observations};
+
+/// Data and a model, ready to predict at any targets. Made by [`Kriging::fit`].
+#[derive(Clone, Debug)]
+pub struct Predictor {
+    pub(crate) settings: Kriging,
+    pub(crate) data: Observations,
+    pub(super) kernel: Kernel,
+    /// The sites, as the model sees them.
+    pub(super) points: Vec<[f64; 3]>,
+    /// Each datum's error variance.
+    pub(crate) noise: Vec<f64>,
+    /// What was taken off the values.
+    pub(super) origin: f64,
+    pub(super) centred: Array1<f64>,
+    /// The unknown part of the trend.
+    pub(super) basis: Array2<f64>,
+    /// The size of the covariances.
+    pub(super) scale: f64,
+    pub(super) solver: Solver,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Solver {
+    Global { system: Box<System>, packed: Packed, condition: f64 },
+    Local(Box<Search>),
+}
+
+type FindNodes<'a> = dyn Fn(usize, &mut Nodes) + Sync + 'a;
+
+/// Checked targets.
+pub(super) struct Job<'a> {
+    pub(super) targets: &'a Targets,
+    nodes: Box<FindNodes<'a>>,
+    pub(super) rows: Array2<f64>,
+}
+
+impl Predictor {
+    /// Predicts at `targets`, on the current thread pool.
+    ///
+    /// # Errors
+    /// Fails if the targets differ from the data in dimension or lack the trend's covariates, if a local system is
+    /// too ill-conditioned, or if cancelled.
+    pub fn predict(&self, targets: impl Into<Targets>) -> Result<Prediction, Error> {
+        let targets = targets.into();
+        self.predict_job(&self.job(&targets, None)?, false)
+    }
+
+    /// The generalised least squares estimate of the trend; none for simple or local kriging.
+    pub fn coefficients(&self) -> Vec<Coefficient> {
+        match &self.solver {
+            Solver::Global { system, .. }
+                if self.basis.ncols() > 0 && !system.trend.is_kept.contains(&false) =>
+            {
+                let (mut estimates, covariance) = system.coefficients();
+                estimates[0] += self.origin;
+                self.data.trend.coefficients(
+                    estimates.view(),
+                    Some(covariance.view()),
+                    self.settings.model.is_intrinsic(),
+                )
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Estimates the mean itself at `targets`, with the variance of that estimate.
+    ///
+    /// # Errors
+    /// Fails as [`Predictor::predict`] does, for local kriging, and for an intrinsic model, which has no mean.
+    pub fn trend(&self, targets: impl Into<Targets>) -> Result<Prediction, Error> {
+        let (targets, system) = (targets.into(), self.global("estimating the trend")?.0);
+        check::that(
+            !self.settings.model.is_intrinsic(),
+            "model",
+            "one with a sill, for the mean to exist",
+            "intrinsic",
+        )?;
+        let (job, (estimates, covariance)) = (self.job(&targets, None)?, system.coefficients());
+        let estimate = |row: ndarray::ArrayView1<'_, f64>| {
+            let variance = row.dot(&covariance.dot(&row));
+            Estimate { mean: self.origin + row.dot(&estimates), variance, multiplier: variance }
+        };
+        let method =
+            format!("Generalised least squares trend at {}", count(targets.sites.len(), "target"));
+        Ok(Prediction::new(
+            method,
+            &Vec::from_iter(job.rows.rows().into_iter().map(estimate)),
+            false,
+            self.data.warnings.clone(),
+        ))
+    }
+
+    /// The covariance matrix of the prediction errors at `targets`.
+    ///
+    /// # Errors
+    /// Fails as [`Predictor::predict`] does, for local kriging, or if it would not fit in memory.
+    pub fn covariance(&self, targets: impl Into<Targets>) -> Result<Array2<f64>, Error> {
+        let (targets, (system, packed)) = (targets.into(), self.global("the joint covariance")?);
+        let (job, m) = (self.job(&targets, None)?, targets.sites.len());
+        memory::room_for(
+            m as f64 * (3 * m + self.points.len()) as f64,
+            format_args!("the covariance of {m} targets"),
+            "use fewer, or simulate",
+        )?;
+        let nodes = Vec::from_iter((0..m).map(|target| {
+            let mut nodes = Nodes::new();
+            self.place_nodes(&job, target, &mut nodes);
+            nodes
+        }));
+        let everyone = Packed::new(&Vec::from_iter(nodes.iter().flatten().map(|node| node.0)));
+        let (mut prior, mut lags, task) =
+            (Array2::zeros((m, m)), Lags::default(), self.settings.monitor.task("targets", m));
+        for (own, mut row) in nodes.iter().zip(prior.rows_mut()) {
+            for &(place, weight) in own {
+                let mut values = self
+                    .kernel
+                    .row(&mut lags, place, &everyone.blocks, targets.are_points())
+                    .iter();
+                for (entry, others) in row.iter_mut().zip(&nodes) {
+                    *entry += weight
+                        * others
+                            .iter()
+                            .zip(&mut values)
+                            .map(|(other, value)| other.1 * value)
+                            .sum::<f64>();
+                }
+            }
+            task.advance(1)?;
+        }
+        Ok(self.solve_tile(system, packed, &job, 0..m)?.condition(prior))
+    }
+
+    fn global(&self, purpose: &str) -> Result<(&System, &Packed), Error> {
+        match &self.solver {
+            Solver::Global { system, packed, .. } => Ok((system, packed)),
+            Solver::Local(_) => Err(check::invalid(
+                "neighbourhood",
+                format_args!("all the sites, for {purpose}"),
+                "local",
+            )
+            .into()),
+        }
+    }
+
+    /// `rows` are the targets' rows of the trend's basis, if they are already known.
+    pub(super) fn job<'a>(
+        &self,
+        targets: &'a Targets,
+        rows: Option<&Array2<f64>>,
+    ) -> Result<Job<'a>, Error> {
+        let nodes = Box::new(targets.nodes(&self.data.sites)?);
+        self.settings.model.place(&targets.sites)?;
+        let rows = match rows {
+            _ if self.basis.ncols() == 0 => Array2::zeros((targets.sites.len(), 0)),
+            Some(rows) => rows.clone(),
+            None => self.data.trend.rows(targets.covariates.as_ref(), targets.sites.len())?,
+        };
+        Ok(Job { targets, nodes, rows })
+    }
+
+    /// Predicts other data of the same set, which share its trend.
+    pub(crate) fn predict_held_out(&self, others: &Observations) -> Result<Prediction, Error> {
+        self.predict_job(
+            &self.job(&Targets::from(&others.sites), Some(&others.trend.basis))?,
+            false,
+        )
+    }
+
+    /// Predicts the field at each site from all the other data.
+    pub(crate) fn leave_one_out(&self) -> Result<Prediction, Error> {
+        let targets = Targets::from(&self.data.sites);
+        let Solver::Global { system, condition, .. } = &self.solver else {
+            return self.predict_job(&self.job(&targets, Some(&self.basis))?, true);
+        };
+        memory::room_for(
+            2.0 * (self.points.len() as f64).powi(2),
+            "leaving out each site",
+            "krige from each site's nearest neighbours",
+        )?;
+        let estimate = |(site, [residual, variance]): (usize, [f64; 2])| Estimate {
+            mean: self.data.values[site] - residual,
+            variance: variance - self.noise[site],
+            multiplier: f64::NAN,
+        };
+        let estimates =
+            Vec::from_iter(system.leave_one_out()?.into_iter().enumerate().map(estimate));
+        Ok(self.report(&targets, &estimates, *condition))
+    }
+
+    fn predict_job(&self, job: &Job<'_>, omit_own: bool) -> Result<Prediction, Error> {
+        let mut estimates = vec![Estimate::MISSING; job.targets.sites.len()];
+        let task = self.settings.monitor.task("targets", estimates.len());
+        let solve = |(index, estimates): (usize, &mut [Estimate])| {
+            let tile = index * TILE..index * TILE + estimates.len();
+            let mut condition = match &self.solver {
+                Solver::Local(search) => {
+                    local::solve(self, search, job, tile, omit_own, estimates)?
+                }
+                Solver::Global { system, packed, condition } => {
+                    self.estimate_tile(system, packed, job, tile, estimates)?;
+                    *condition
+                }
+            };
+            for estimate in estimates.iter_mut() {
+                // A negative variance larger than rounding means that the solve has broken down.
+                if estimate.variance < -1e-6 * self.scale || estimate.mean.is_infinite() {
+                    condition = f64::INFINITY;
+                }
+                estimate.variance = if estimate.variance < 0.0 { 0.0 } else { estimate.variance };
+            }
+            task.advance(estimates.len())?;
+            Ok::<f64, Error>(condition)
+        };
+        let condition = estimates
+            .par_chunks_mut(TILE)
+            .with_max_len(1)
+            .enumerate()
+            .map(solve)
+            .try_reduce(|| 1.0, |a, b| Ok(a.max(b)))?;
+        if condition >= HOPELESS {
+            return Err(ill_conditioned(&self.data.sites));
+        }
+        Ok(self.report(job.targets, &estimates, condition))
+    }
+
+    fn report(&self, targets: &Targets, estimates: &[Estimate], condition: f64) -> Prediction {
+        let kind = match (self.basis.ncols(), self.data.trend.is_constant()) {
+            (0, _) => "Simple",
+            (_, true) => "Ordinary",
+            _ => "Universal",
+        };
+        let places = count(estimates.len(), if targets.are_points() { "target" } else { "block" });
+        let sites = self.settings.neighbourhood.describe(&count(self.points.len(), "site"));
+        let mut prediction = Prediction::new(
+            format!("{kind} kriging at {places}, each from {sites}"),
+            estimates,
+            targets.are_points(),
+            Vec::new(),
+        );
+        prediction.warnings = doubts::of(
+            &self.settings.model,
+            &self.data,
+            &targets.sites,
+            &prediction.mean,
+            condition,
+        );
+        prediction
+    }
+
+    pub(super) fn solve_tile(
+        &self,
+        system: &System,
+        packed: &Packed,
+        job: &Job<'_>,
+        tile: Range<usize>,
+    ) -> Result<Solved, Error> {
+        let (mut matrix, mut lags, mut nodes) =
+            (Array2::zeros((packed.len, tile.len()).f()), Lags::default(), Nodes::new());
+        for (column, target) in matrix
+            .as_slice_memory_order_mut()
+            .unwrap_or_default()
+            .chunks_mut(packed.len)
+            .zip(tile.clone())
+        {
+            self.place_nodes(job, target, &mut nodes);
+            for &(place, weight) in &nodes {
+                let row =
+                    self.kernel.row(&mut lags, place, &packed.blocks, job.targets.are_points());
+                column
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(entry, covariance)| *entry += weight * covariance);
+            }
+        }
+        Ok(system.solve(matrix, job.rows.slice(s![tile, ..]))?)
+    }
+
+    fn estimate_tile(
+        &self,
+        system: &System,
+        packed: &Packed,
+        job: &Job<'_>,
+        tile: Range<usize>,
+        estimates: &mut [Estimate],
+    ) -> Result<(), Error> {
+        let (solved, mut lags, mut nodes) =
+            (self.solve_tile(system, packed, job, tile.clone())?, Lags::default(), Nodes::new());
+        for (own, (target, estimate)) in tile.zip(estimates).enumerate() {
+            self.place_nodes(job, target, &mut nodes);
+            *estimate = system.estimate(&solved, own, self.prior(job, &nodes, &mut lags));
+            estimate.mean += self.origin;
+            if estimate.variance < 1e-6 * self.scale {
+                *estimate = (0..packed.len)
+                    .find_map(|site| self.datum_at(job, target, nodes[0].0, site))
+                    .unwrap_or(*estimate);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn centre(&self, job: &Job<'_>, target: usize) -> [f64; 3] {
+        self.kernel.place(job.targets.sites.get(target).unwrap_or_default())
+    }
+
+    pub(super) fn place_nodes(&self, job: &Job<'_>, target: usize, nodes: &mut Nodes) {
+        (job.nodes)(target, nodes);
+        nodes.iter_mut().for_each(|node| node.0 = self.kernel.place(node.0));
+    }
+
+    pub(super) fn prior(&self, job: &Job<'_>, nodes: &Nodes, lags: &mut Lags) -> f64 {
+        if job.targets.are_points() {
+            self.kernel.variance
+        } else {
+            self.kernel.block_variance(nodes, lags)
+        }
+    }
+
+    /// The datum itself, if a target is exactly that site.
+    pub(super) fn datum_at(
+        &self,
+        job: &Job<'_>,
+        target: usize,
+        place: [f64; 3],
+        site: usize,
+    ) -> Option<Estimate> {
+        let has_same_terms = || {
+            job.rows.row(target).iter().zip(self.basis.row(site)).all(|(a, b)| (a - b).abs() < 1e-9)
+        };
+        let is_same = place == self.points[site]
+            && job.targets.are_points()
+            && self.noise[site] == 0.0
+            && has_same_terms();
+        is_same.then(|| Estimate { mean: self.data.values[site], variance: 0.0, multiplier: 0.0 })
+    }
+}

@@ -1,0 +1,123 @@
+//! The weights that predictions give the data.
+
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView2, Axis, s};
+use rayon::prelude::*;
+use serde::Serialize;
+use spatial_core::internal::memory;
+
+use super::{Job, Predictor, Solver, System, TILE, Targets};
+use crate::Error;
+use crate::conditioning::explain;
+use crate::model::Packed;
+
+/// The weight that one prediction gives each site of its neighbourhood. In simple kriging the rest goes to the mean.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Weights {
+    sites: Vec<usize>,
+    weights: Vec<f64>,
+}
+
+impl Weights {
+    /// Each site's index and weight; none for a target without a prediction.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
+        self.sites.iter().copied().zip(self.weights.iter().copied())
+    }
+
+    fn new(sites: Vec<usize>, weights: Vec<f64>) -> Self {
+        if weights.iter().any(|weight| weight.is_nan()) {
+            Self::default()
+        } else {
+            Self { sites, weights }
+        }
+    }
+}
+
+impl Predictor {
+    /// The weights of each target's prediction.
+    ///
+    /// # Errors
+    /// Fails as [`Predictor::predict`] does, or if they would not fit in memory.
+    pub fn weights(&self, targets: impl Into<Targets>) -> Result<Vec<Weights>, Error> {
+        let targets = targets.into();
+        let (job, count) = (self.job(&targets, None)?, targets.sites.len());
+        let each = self.settings.neighbourhood.nearest.unwrap_or(usize::MAX).min(self.points.len());
+        memory::room_for(
+            4.0 * count as f64 * each as f64,
+            format_args!("{each} weights for each of {count} targets"),
+            "use fewer targets or neighbours",
+        )?;
+        let tiles = (0..count.div_ceil(TILE))
+            .into_par_iter()
+            .map(|tile| self.tile_weights(&job, tile * TILE..count.min((tile + 1) * TILE)));
+        Ok(tiles.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
+    }
+
+    /// Adds to each row of `fields` the prediction at the targets from the same row of `values`.
+    pub(crate) fn add_predictions(
+        &self,
+        targets: &Targets,
+        values: ArrayView2<'_, f64>,
+        fields: &mut Array2<f64>,
+    ) -> Result<(), Error> {
+        let job = self.job(targets, None)?;
+        let (by_site, task) = (
+            (&values.t() - self.origin).as_standard_layout().into_owned(),
+            self.settings.monitor.task("conditioning", targets.sites.len()),
+        );
+        let tiles = Vec::from_iter(fields.axis_chunks_iter_mut(Axis(1), TILE));
+        tiles.into_par_iter().enumerate().try_for_each(|(index, mut tile)| {
+            let weights = self.tile_weights(&job, index * TILE..index * TILE + tile.ncols())?;
+            for (mut column, weights) in tile.columns_mut().into_iter().zip(weights) {
+                let mut sum = ndarray::Array1::from_elem(
+                    column.len(),
+                    if weights.sites.is_empty() { f64::NAN } else { self.origin },
+                );
+                weights
+                    .iter()
+                    .for_each(|(site, weight)| sum.scaled_add(weight, &by_site.row(site)));
+                column += &sum;
+            }
+            Ok(task.advance(tile.ncols())?)
+        })
+    }
+
+    fn tile_weights(&self, job: &Job<'_>, tile: Range<usize>) -> Result<Vec<Weights>, Error> {
+        let search = match &self.solver {
+            Solver::Local(search) => search,
+            Solver::Global { system, packed, .. } => {
+                let weights = system.weights(self.solve_tile(system, packed, job, tile)?)?;
+                return Ok(weights
+                    .columns()
+                    .into_iter()
+                    .map(|own| Weights::new((0..packed.len).collect(), own.to_vec()))
+                    .collect());
+            }
+        };
+        let mut found = Vec::new();
+        let one = |target: usize| {
+            search.find(self.centre(job, target), None, &mut found);
+            let sites = Vec::from_iter(found.iter().map(|site| site.index()));
+            if sites.is_empty() {
+                return Ok(Weights::default());
+            }
+            let points = Vec::from_iter(sites.iter().map(|&site| self.points[site]));
+            let matrix = self.kernel.matrix(&points, |rank| self.noise[sites[rank]], true);
+            let system = System::of_matrix(
+                matrix,
+                self.basis.select(Axis(0), &sites).view(),
+                self.centred.select(Axis(0), &sites).view(),
+            );
+            let system = system.map_err(explain(&self.data.sites))?;
+            let weights = system.weights(self.solve_tile(
+                &system,
+                &Packed::new(&points),
+                job,
+                target..target + 1,
+            )?)?;
+            Ok(Weights::new(sites, weights.slice(s![.., 0]).to_vec()))
+        };
+        tile.map(one).collect()
+    }
+}

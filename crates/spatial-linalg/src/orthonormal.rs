@@ -1,0 +1,44 @@
+//! An orthonormal basis for a few columns, in their order, that says which are redundant.
+
+use ndarray::{Array2, ArrayView2, ShapeBuilder};
+
+/// `columns · transform = basis`, by Gram–Schmidt applied twice.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Orthonormal {
+    /// A redundant column is zero.
+    pub basis: Array2<f64>,
+    /// Upper triangular. For a redundant column it holds the combination that vanishes.
+    pub transform: Array2<f64>,
+    /// Whether each column adds to the earlier ones.
+    pub is_kept: Vec<bool>,
+}
+
+impl Orthonormal {
+    /// A column is redundant if no more than its `floor` of its length is left.
+    pub fn new(columns: ArrayView2<'_, f64>, floor: impl Fn(usize) -> f64) -> Self {
+        let mut basis = Array2::zeros(columns.dim().f());
+        let (mut transform, mut is_kept) = (Array2::eye(columns.ncols()), Vec::new());
+        for (own, column) in columns.columns().into_iter().enumerate() {
+            let (mut rest, mut recipe) = (column.to_owned(), transform.column(own).to_owned());
+            for earlier in (0..own).chain(0..own) {
+                let share = basis.column(earlier).dot(&rest);
+                rest.scaled_add(-share, &basis.column(earlier));
+                recipe.scaled_add(-share, &transform.column(earlier));
+            }
+            let length = rest.dot(&rest).sqrt();
+            is_kept.push(length > floor(own));
+            if is_kept[own] {
+                basis.column_mut(own).assign(&(rest / length));
+                recipe /= length;
+            }
+            transform.column_mut(own).assign(&recipe);
+        }
+        Self { basis, transform, is_kept }
+    }
+
+    /// The logarithm of the determinant of the kept columns' inner products.
+    pub fn log_determinant(&self) -> f64 {
+        -2.0 * self.transform.diag().iter().map(|scale| scale.abs().ln()).sum::<f64>()
+    }
+}
