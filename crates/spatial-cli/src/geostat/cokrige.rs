@@ -46,6 +46,11 @@ pub(crate) struct Options {
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         context.expect_output(&FORMATS)?;
+        if self.sites.lambda.is_some() {
+            return Err(Failure::usage(
+                "each variable has its own scale, so transform it in its formula and leave out --lambda",
+            ));
+        }
         let load = |formulas: &[Formula], context: &mut Context| {
             if formulas.len() < 2 {
                 return Err(Failure::usage(

@@ -35,8 +35,14 @@ impl<T: FromStr<Err = Error>> ModelChoice<T> {
 pub(super) fn read_model(path: &Path, context: &Context) -> Result<SavedModel, Failure> {
     context.protect(path)?;
     let text = spatial_io::read_file(path)?;
-    SavedModel::from_json(&String::from_utf8_lossy(&text))
-        .map_err(|error| Failure::from(error).within(path))
+    let text = String::from_utf8_lossy(&text);
+    if spatial_geostat::Coregionalisation::from_json(&text).is_ok() {
+        return Err(Failure::data(
+            "it is a model of several variables; use it with `geostat cokrige`",
+        )
+        .within(path));
+    }
+    SavedModel::from_json(&text).map_err(|error| Failure::from(error).within(path))
 }
 
 impl ModelChoice<Model> {
@@ -63,7 +69,7 @@ pub(super) struct DataOptions {
 pub(super) struct SiteOptions {
     /// Analyse the Box-Cox transformation with this exponent; 0 is the logarithm
     #[arg(long, allow_negative_numbers = true)]
-    lambda: Option<f64>,
+    pub(super) lambda: Option<f64>,
     /// The column of each row's variance of measurement error
     #[arg(long, value_name = "COL")]
     error_variance: Option<String>,
@@ -216,6 +222,10 @@ impl SiteOptions {
             Ok((data, located.sites().filter(|row| kept.indices().binary_search(&row).is_ok())))
         };
         let (observations, shown) = build().map_err(|failure| failure.within(file))?;
+        let mismatch = |error| Failure::from(error).see("--z, --line, --planar or --chordal");
+        saved
+            .map_or(Ok(()), |saved| saved.check_space_of(observations.sites()))
+            .map_err(mismatch)?;
         context.warn(observations.warnings());
         Ok(Data { observations, formula, box_cox, shown, frame })
     }

@@ -215,8 +215,9 @@ impl Report for Fitted {
     }
 
     fn file(&self, _: &str) -> Result<Option<String>, Failure> {
-        let saved =
-            SavedModel::new(self.fit.model().clone())?.with_formula(self.data.formula.clone());
+        let saved = SavedModel::new(self.fit.model().clone())?
+            .with_formula(self.data.formula.clone())
+            .with_space_of(self.data.observations.sites());
         Ok(Some(self.fit.box_cox().into_iter().fold(saved, SavedModel::with_box_cox).to_json()))
     }
 

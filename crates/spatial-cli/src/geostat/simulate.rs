@@ -100,6 +100,11 @@ impl Options {
         let transformation =
             data.as_ref().filter(|_| self.back_transform).map(Data::transformation).transpose()?;
         let places = self.targets.load(&self.sites, data.as_ref(), context)?;
+        if self.back_transform && places.are_means {
+            return Err(Failure::usage(
+                "a block's mean does not transform back; simulate points in it, and average those",
+            ));
+        }
         let simulation = Simulation::new(saved.model().clone())
             .method(method)
             .count(self.nsim)

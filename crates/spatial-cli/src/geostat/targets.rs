@@ -42,6 +42,8 @@ pub(super) struct TargetOptions {
 
 pub(super) struct Places {
     pub(super) targets: Targets,
+    /// Whether they are blocks or polygons.
+    pub(super) are_means: bool,
     /// As the user gave them.
     shown: Sites,
     grid: Option<Grid>,
@@ -63,7 +65,7 @@ impl TargetOptions {
             None => {
                 let [columns, rows] = self.grid.unwrap_or_default();
                 let around = data
-                    .map_or(Some(Window::unit_square().bounds()), |data| data.shown.bounds())
+                    .map_or(Some(Window::unit_square().bounds()), bounds_around)
                     .filter(|bounds| bounds.width().min(bounds.height()) > 0.0);
                 let no_area = || {
                     Failure::data(
@@ -73,7 +75,17 @@ impl TargetOptions {
                 let grid = Grid::new(self.extent.or(around).ok_or_else(no_area)?, columns, rows)?;
                 let (shown, placed) = (grid.centres(), options.place(&grid.centres(), &frame)?);
                 let targets = if frame.is_geographic { placed.into() } else { grid.into() };
-                (Places { targets, shown, grid: Some(grid), areas: None, frame }, Table::new())
+                (
+                    Places {
+                        targets,
+                        shown,
+                        grid: Some(grid),
+                        are_means: !self.block.is_empty(),
+                        areas: None,
+                        frame,
+                    },
+                    Table::new(),
+                )
             }
         };
         let mut targets =
@@ -112,6 +124,7 @@ impl TargetOptions {
                     shown: targets.sites().clone(),
                     targets,
                     grid: None,
+                    are_means: true,
                     areas: Some(areas),
                     frame,
                 },
@@ -127,7 +140,14 @@ impl TargetOptions {
         let targets =
             options.place(located.sites(), &frame).map_err(|failure| failure.within(path))?.into();
         Ok((
-            Places { targets, shown: located.into_sites(), grid: None, areas: None, frame },
+            Places {
+                targets,
+                shown: located.into_sites(),
+                grid: None,
+                are_means: !self.block.is_empty(),
+                areas: None,
+                frame,
+            },
             layer.into_table(),
         ))
     }
@@ -208,4 +228,13 @@ pub(super) fn panels(figures: impl IntoIterator<Item = Figure>) -> Result<Figure
         figures.next().map(|first| figures.next().into_iter().fold(first, Figure::beside))
     });
     rows.reduce(Figure::above).ok_or_else(|| Failure::data("there is nothing to draw"))
+}
+
+/// Across the date line, if that is the shorter way round.
+fn bounds_around(data: &Data) -> Option<Bounds> {
+    let eastward = Sites::from_points(data.shown.iter().map(|[x, y, _]| [x.rem_euclid(360.0), y]));
+    let (plain, across) = (data.shown.bounds()?, eastward.ok().and_then(|sites| sites.bounds()));
+    across
+        .filter(|across| data.frame.is_geographic && across.width() < plain.width() - 1e-6)
+        .or(Some(plain))
 }

@@ -74,3 +74,34 @@ fn negative_predictions_are_clipped_only_on_request() {
     assert!(numbers(&plain["mean"])[0] < 0.0 && warning_kinds(&plain) == ["negative_predictions"]);
     assert_eq!(numbers(&folder.json(&format!("{krige} --clip 0"))["mean"]), [0.0]);
 }
+
+#[test]
+fn a_default_grid_crosses_the_date_line_with_the_data() {
+    let folder = Folder::new().with("data.csv", "lon,lat,v\n178,0,1\n-178,2,0\n");
+    let result = folder.json("geostat krige data.csv --formula v~1 --model exp(1,100) --grid 2,1");
+    assert_eq!(numbers(&result["x"]), [179.0, 181.0]);
+}
+
+#[test]
+fn what_would_be_silently_wrong_is_refused() {
+    let (folder, data) = (Folder::new(), "datasets/meuse.csv --formula log(zinc)~1");
+    folder.text(&format!("geostat fit {data} --z elev -o solid.json"));
+    folder.assert_fails("geostat cv datasets/meuse.csv --model solid.json", 1, "three-dimensional");
+    folder.assert_fails(
+        &format!("geostat fit {data} --model exp(anisotropic) --direction 45"),
+        1,
+        "at least 3",
+    );
+    folder.assert_fails(
+        &format!(
+            "geostat simulate {data} --model exp(1,300) --grid 2,2 --block 9,9 --back-transform"
+        ),
+        2,
+        "simulate points",
+    );
+    folder.assert_fails(
+        &format!("geostat cokrige {data} --formula lead~1 --lambda 0 --grid 2,2"),
+        2,
+        "--lambda",
+    );
+}

@@ -1,6 +1,7 @@
 //! Choosing the form of a model.
 
-use spatial_core::Monitor;
+use spatial_core::internal::text::list;
+use spatial_core::{Monitor, Warning, WarningKind};
 
 use super::Candidate;
 use crate::{
@@ -21,7 +22,7 @@ pub(super) fn choose(
     } else {
         Family::Error
     });
-    let (mut candidates, mut failure) = (Vec::new(), None);
+    let (mut candidates, mut failures) = (Vec::new(), Vec::new());
     let mut best_of = |forms: Vec<Vec<Term>>| -> Result<Option<(f64, Fit, Vec<Term>)>, Error> {
         let mut best: Option<(f64, Fit, Vec<Term>)> = None;
         for structures in forms {
@@ -36,7 +37,7 @@ pub(super) fn choose(
                 }
                 Err(error @ (Error::Cancelled(_) | Error::TooLarge(_))) => return Err(error),
                 // A form that the sites do not allow, or cannot tell apart, is no candidate.
-                Err(error) => _ = failure.get_or_insert(error),
+                Err(error) => failures.push((format!("`{template}`"), error)),
             }
         }
         Ok(best)
@@ -56,8 +57,16 @@ pub(super) fn choose(
             best_of(vec![vec![stretched], vec![structure, Term::new(Family::Exponential)]])?;
         best = best.into_iter().chain(richer).min_by(|a, b| a.0.total_cmp(&b.0));
     }
-    best.map(|(_, fit, _)| Fit { candidates, ..fit })
-        .ok_or_else(|| failure.unwrap_or(Error::NoVariation {}))
+    let (skipped, errors): (Vec<String>, Vec<Error>) = failures.into_iter().unzip();
+    let (_, mut fit, _) =
+        best.ok_or_else(|| errors.into_iter().next().unwrap_or(Error::NoVariation {}))?;
+    let message = format!(
+        "left out {}, which these data do not allow; fit one alone to see why",
+        list(&skipped, usize::MAX)
+    );
+    fit.warnings
+        .extend((!skipped.is_empty()).then(|| Warning::new(WarningKind::Assumption, message)));
+    Ok(Fit { candidates, ..fit })
 }
 
 fn score(fit: &Fit, data: &Observations, monitor: &Monitor) -> Result<f64, Error> {

@@ -33,6 +33,9 @@ pub(super) fn doubts(space: &Space, model: &Model, has_repeats: bool) -> Vec<War
         };
         let value = component.value(unknown.factor, unknown.parameter);
         Some(match unknown.parameter {
+                        Parameter::Sill if value == 0.0 && has_repeats && *family == Family::Error => {
+                "the measurement error is estimated as 0, but kriging repeated sites needs some; fix it, or fit by likelihood".into()
+            }
             Parameter::Sill if value == 0.0 => format!(
                 "the sill of the {family} component is at its bound of 0; the model fits as well without it"
             ),
@@ -54,9 +57,10 @@ pub(super) fn doubts(space: &Space, model: &Model, has_repeats: bool) -> Vec<War
                 )
             }
             _ if space.is_at_bound(index, point[index]) => format!(
-                "{} is at its bound of {}; fix it there, or give wider bounds",
+                "{} is at its bound of {}; fix it there{}",
                 space.name(index),
-                number(value)
+                number(value),
+                if is_given(value) { ", or give wider bounds" } else { "" }
             ),
             _ => return None,
         })

@@ -189,8 +189,8 @@ impl LeastSquares {
         check::that(
             matches!(variogram.estimator, Estimator::Matheron | Estimator::Cressie),
             "estimator",
-            "one of the semivariance, for a fit",
-            "another",
+            "Matheron's or Cressie's, for a fit",
+            "a covariance or correlation",
         )?;
         let (mut bins, parameters) = (Bins::new(variogram), self.template.unknowns().len());
         if bins.lags.len() < parameters.max(1) {
@@ -202,11 +202,18 @@ impl LeastSquares {
             bins.lag_range(),
             data.map(|(data, _)| &data.sites),
         )?;
+        let turning = |unknown: &&crate::model::Unknown| unknown.parameter.is_directional();
+        let most = |component: usize| {
+            space.unknowns.iter().filter(turning).filter(|own| own.component == component).count()
+        };
+        let needed = usize::from(self.is_directional())
+            + (0..self.template.terms.len()).map(most).max().unwrap_or(0);
+        let directions = variogram.direction.chunk_by(|a, b| a == b).count();
         check::that(
-            !self.is_directional() || !variogram.direction.is_empty(),
-            "variogram",
-            "directional for a model with anisotropy",
-            "not",
+            directions >= needed,
+            "directions",
+            format_args!("at least {needed} for this anisotropy"),
+            directions,
         )?;
         let known_error = data.map_or(0.0, |(data, _)| {
             (0..data.values.len()).map(|site| data.error_variance(site)).sum::<f64>()
@@ -282,7 +289,11 @@ impl LeastSquares {
                 "the fit leaves out the first bin, whose pairs are all at distance zero",
             ));
         }
-        warnings.extend(doubts(&space, &model, false));
+        warnings.extend(doubts(
+            &space,
+            &model,
+            data.is_some_and(|(data, _)| data.require_distinct(false).is_err()),
+        ));
         let description = match self.weighting {
             Weighting::Equal => "Ordinary least squares",
             Weighting::Pairs => "Weighted least squares (pairs)",

@@ -21,6 +21,8 @@ pub struct Fit {
     pub(super) model: Model,
     pub(super) parameters: Vec<Coefficient>,
     pub(super) coefficients: Vec<Coefficient>,
+    #[serde(skip)]
+    pub(super) is_trend_ordinary: bool,
     pub(super) box_cox: Option<BoxCox>,
     pub(super) sum_of_squares: Option<f64>,
     pub(super) log_likelihood: Option<f64>,
@@ -75,6 +77,7 @@ impl Fit {
             model,
             parameters,
             coefficients,
+            is_trend_ordinary: false,
             box_cox: None,
             sum_of_squares: None,
             log_likelihood: None,
@@ -120,7 +123,7 @@ impl Fit {
             covariance.as_ref().map(|own| own.view()),
             self.model.is_intrinsic(),
         );
-        Ok(Self { coefficients, box_cox: data.box_cox, ..self })
+        Ok(Self { coefficients, is_trend_ordinary: true, box_cox: data.box_cox, ..self })
     }
 
     /// The model, with its components in the template's order.
@@ -210,7 +213,11 @@ impl fmt::Display for Fit {
             writeln!(f)?;
         }
         if !self.coefficients.is_empty() {
-            Coefficient::write_table(f, "trend", &self.coefficients)?;
+            Coefficient::write_table(
+                f,
+                if self.is_trend_ordinary { "OLS trend" } else { "GLS trend" },
+                &self.coefficients,
+            )?;
             writeln!(f)?;
         }
         write!(f, "Model: {:.6}", self.model)

@@ -41,10 +41,12 @@ impl Prediction {
     /// Fails unless `level` is between 0 and 1, and for blocks, since the mean of logarithms is not the logarithm
     /// of the mean.
     pub fn back_transformed(&self, box_cox: BoxCox, level: f64) -> Result<BackTransformed, Error> {
-        let expected =
-            "points, since a block's mean does not transform back; average simulations instead";
-        let multipliers =
-            self.multipliers.as_ref().ok_or_else(|| check::invalid("targets", expected, "not"))?;
+        let found =
+            "blocks, whose means do not; simulate points, transform them back and average them";
+        let multipliers = self
+            .multipliers
+            .as_ref()
+            .ok_or_else(|| check::invalid("targets", "points, to transform back", found))?;
         let (reach, lambda, rule) = (half_width(level)?, box_cox.lambda(), gauss_legendre(96));
         let quantile = |z: f64| {
             self.mean

@@ -61,7 +61,8 @@ pub(crate) fn missing(targets: &Sites, mean: &[f64]) -> Option<Warning> {
     let rows = targets.rows((0..mean.len()).filter(|&target| mean[target].is_nan()));
     (!rows.is_empty()).then(|| {
         let message = format!(
-            "no prediction at {}, whose neighbourhood has too few sites, or too few to estimate the trend there: {rows}; widen the search",
+            "no prediction at {}, whose neighbourhood has too few sites, or too few to estimate the \
+             trend there: {rows}; widen any search, or merge the rare levels of a factor",
             count(rows.len(), "target")
         );
         Warning::new(WarningKind::UndefinedValues, message).with_rows(rows)

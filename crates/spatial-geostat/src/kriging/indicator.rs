@@ -36,10 +36,12 @@ impl Observations {
     /// Fails unless the threshold has values on both sides, and if the data have error variances.
     pub fn indicators(&self, threshold: f64) -> Result<Self, Error> {
         let below = self.values.iter().filter(|&&value| value <= threshold).count();
+        let [least, greatest] =
+            [f64::min, f64::max].map(|pick| self.values.iter().copied().fold(f64::NAN, pick));
         check::that(
             below > 0 && below < self.values.len(),
             "threshold",
-            "at least the least value and below the greatest",
+            format_args!("from {least} to below {greatest}, on the scale that is kriged"),
             threshold,
         )?;
         let is_exact = (0..self.values.len()).all(|site| self.error_variance(site) == 0.0);

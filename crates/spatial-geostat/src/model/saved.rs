@@ -4,7 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use spatial_core::Formula;
 
 use super::{Anisotropy, Component, Family};
-use crate::{BoxCox, Error, Model};
+use crate::{BoxCox, Error, Model, Sites};
 
 pub(crate) const FORMAT: u64 = 1;
 
@@ -111,6 +111,9 @@ struct Stored {
     formula: Option<Formula>,
     #[serde(skip_serializing_if = "Option::is_none")]
     box_cox: Option<BoxCox>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    space: Option<String>,
+
     #[serde(flatten)]
     model: Model,
 }
@@ -121,9 +124,9 @@ impl SavedModel {
     /// # Errors
     /// Fails if it has a family or a deformation of your own.
     pub fn new(model: Model) -> Result<Self, Error> {
-        model
-            .check_storable()
-            .map(|()| Self(Stored { format: FORMAT, formula: None, box_cox: None, model }))
+        model.check_storable().map(|()| {
+            Self(Stored { format: FORMAT, formula: None, box_cox: None, space: None, model })
+        })
     }
 
     /// Records the formula, since a model describes one response on one scale.
@@ -136,6 +139,27 @@ impl SavedModel {
     #[must_use]
     pub fn with_box_cox(self, box_cox: BoxCox) -> Self {
         Self(Stored { box_cox: Some(box_cox), ..self.0 })
+    }
+
+    /// Records the kind of space that the sites lie in, since that decides what a range means.
+    #[must_use]
+    pub fn with_space_of(self, sites: &Sites) -> Self {
+        Self(Stored { space: Some(space_of(sites).into()), ..self.0 })
+    }
+
+    /// Checks that other sites lie in that kind of space, if one was recorded.
+    ///
+    /// # Errors
+    /// Fails, naming both, if they do not.
+    pub fn check_space_of(&self, sites: &Sites) -> Result<(), Error> {
+        let Some(fitted) = self.0.space.as_ref().filter(|fitted| *fitted != space_of(sites)) else {
+            return Ok(());
+        };
+        let reason = format!(
+            "it was fitted with {fitted} distances, but these sites have {} ones; read the coordinates as for the fit",
+            space_of(sites)
+        );
+        Err(Error::InvalidModel { text: format!("{:.4}", self.0.model), reason })
     }
 
     /// The covariance model.
@@ -166,6 +190,15 @@ impl SavedModel {
     /// Fails if the text is not a valid saved model, or has a later format.
     pub fn from_json(text: &str) -> Result<Self, Error> {
         read_stored(text).map(Self)
+    }
+}
+
+fn space_of(sites: &Sites) -> &'static str {
+    match sites.dimensions() {
+        _ if sites.is_geographic() => "great-circle",
+        1 => "one-dimensional",
+        2 => "planar",
+        _ => "three-dimensional",
     }
 }
 
