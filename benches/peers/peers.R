@@ -53,7 +53,7 @@ computation <- switch(arguments[1],
     cutoff <- sqrt(diff(range(input$x))^2 + diff(range(input$y))^2) / 3
     function() variogram(z ~ 1, ~ x + y, input, cutoff = cutoff)$gamma
   }),
-    "cross-validation" = function() {
+  "cross-validation" = function() {
     result <- krige.cv(z ~ 1, ~ x + y, input, vgm(1, "Exp", 0.2, 0.1), verbose = FALSE)
     c(result$residual, result$var1.var)
   },

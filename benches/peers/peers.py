@@ -34,9 +34,12 @@ def global_kriging(data: Numbers) -> Callable[[], Numbers]:
 def likelihood(data: Numbers) -> Callable[[], Numbers]:
     from gpboost import GPModel
 
+    # GPBoost misreads a column that is not contiguous.
+    sites, values = data[:, :2].copy(), data[:, 2].copy()
+
     def compute() -> Numbers:
-        model = GPModel(gp_coords=data[:, :2], cov_function="exponential")
-        model.fit(y=data[:, 2], X=np.ones((len(data), 1)))
+        model = GPModel(gp_coords=sites, cov_function="exponential")
+        model.fit(y=values, X=np.ones((len(data), 1)))
         return np.array([-model.get_current_neg_log_likelihood()])
 
     return compute
@@ -57,7 +60,7 @@ def moran(data: Numbers) -> Callable[[], Numbers]:
 
 def main(workload: str, package: str, folder: Path) -> None:
     data = np.loadtxt(folder / "input.csv", delimiter=",", skiprows=1)
-        workloads = {"kriging-global": global_kriging, "likelihood": likelihood, "moran": moran}
+    workloads = {"kriging-global": global_kriging, "likelihood": likelihood, "moran": moran}
     compute = workloads[workload](data)
     # The best of up to three runs, stopping once ten seconds are spent.
     seconds: list[float] = []
