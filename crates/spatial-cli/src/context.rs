@@ -9,6 +9,7 @@ use spatial_core::{Monitor, Seed, Warning};
 
 use crate::failure::Failure;
 use crate::progress;
+use crate::report::Report;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output and running")]
@@ -43,6 +44,9 @@ impl Globals {
     }
 }
 
+/// Takes a command's result in place of the terminal and the files.
+pub(crate) type Listener = Box<dyn Fn(&dyn Report, &Context) -> Result<(), Failure> + Send + Sync>;
+
 pub(crate) struct Context {
     pub(crate) globals: Globals,
     pub(crate) monitor: Monitor,
@@ -50,12 +54,13 @@ pub(crate) struct Context {
     pub(crate) warnings: Vec<Warning>,
     /// Whether the data have three dimensions, for the units on plots.
     pub(crate) is_solid: bool,
+    pub(crate) listener: Option<Listener>,
 }
 
 impl Context {
     pub(crate) fn new(globals: Globals) -> Self {
         let (bar, monitor) = progress::bar(globals.quiet);
-        Self { globals, monitor, bar, warnings: Vec::new(), is_solid: false }
+        Self { globals, monitor, bar, warnings: Vec::new(), is_solid: false, listener: None }
     }
 
     pub(crate) fn seed(&self) -> Seed {

@@ -65,6 +65,9 @@ pub(crate) fn panels(figures: impl IntoIterator<Item = Figure>) -> Result<Figure
 impl Context {
     pub(crate) fn deliver(&self, report: &impl Report) -> Result<(), Failure> {
         self.bar.finish_and_clear();
+        if let Some(listener) = &self.listener {
+            return listener(report, self);
+        }
         let json = |mut fields: Map<String, Value>| -> Result<String, Failure> {
             fields.insert("warnings".into(), serde_json::to_value(&self.warnings)?);
             Ok(Value::Object(fields).to_string() + "\n")
