@@ -1,86 +1,44 @@
-use std::io::Write;
+//! Reading whole files.
+
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tempfile::NamedTempFile;
-
-use crate::Error;
+use crate::{Error, limits};
 
 /// Reads a whole file.
 ///
 /// # Errors
-/// Fails, naming the path, if it cannot be read.
+/// Fails, naming the path, if it cannot be read or would not fit in memory.
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<u8>, Error> {
     let path = path.as_ref();
-    std::fs::read(path).map_err(|cause| Error::Read { path: path.into(), cause: Arc::new(cause) })
+    let file = std::fs::File::open(path).map_err(unread(path))?;
+    let size = file.metadata().map_err(unread(path))?.len();
+    limits::bytes(size as f64)?;
+    read_rest(file, Vec::with_capacity(size as usize + 1), path)
 }
 
-/// Writes a file under a temporary name and then renames it, so that a failure leaves any old file
-/// whole. A replaced file keeps its permissions, and a link to it stays a link.
+/// Reads standard input to its end.
 ///
 /// # Errors
-/// Fails, naming the path, if it cannot be written.
-pub fn write_file(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), Error> {
-    let mut file = NewFile::create(path)?;
-    file.write(contents)?;
-    file.finish()
+/// Fails if it cannot be read or would not fit in memory.
+pub fn read_standard_input() -> Result<Vec<u8>, Error> {
+    read_rest(std::io::stdin(), Vec::new(), Path::new("standard input"))
 }
 
-/// A file that is written piece by piece, as [`write_file`] writes a whole one. It takes its name when it is
-/// [finished](NewFile::finish), and leaves nothing behind if it is dropped before.
-#[derive(Debug)]
-pub struct NewFile {
-    file: NamedTempFile,
-    path: PathBuf,
-    target: PathBuf,
+/// A pipe does not tell its size beforehand.
+fn read_rest(mut source: impl Read, mut contents: Vec<u8>, path: &Path) -> Result<Vec<u8>, Error> {
+    while source.by_ref().take(1 << 26).read_to_end(&mut contents).map_err(unread(path))? > 0 {
+        limits::bytes(contents.len() as f64)?;
+    }
+    Ok(contents)
 }
 
-fn unwritten(path: &Path) -> impl Fn(std::io::Error) -> Error {
-    // The cause's own text would name the temporary file.
-    |cause| Error::Write { path: path.into(), cause: Arc::new(cause.kind().into()) }
+fn unread(path: &Path) -> impl Fn(std::io::Error) -> Error {
+    |cause| Error::Read { path: path.into(), cause: Arc::new(cause) }
 }
 
-impl NewFile {
-    /// Starts the file.
-    ///
-    /// # Errors
-    /// Fails, naming the path, if it cannot be written.
-    pub fn create(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let start = || {
-            let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-            let folder = target.parent().unwrap_or(&target);
-            // Opening the file here gives it the usual permissions, not a temporary file's private ones.
-            let file =
-                tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-            if let Ok(old) = target.metadata() {
-                if old.permissions().readonly() {
-                    return Err(std::io::ErrorKind::PermissionDenied.into());
-                }
-                file.as_file().set_permissions(old.permissions())?;
-            }
-            Ok(Self { file, path: path.into(), target })
-        };
-        start().map_err(unwritten(path))
-    }
-
-    /// Adds a piece, which is not buffered.
-    ///
-    /// # Errors
-    /// Fails, naming the path, if it cannot be written.
-    pub fn write(&mut self, contents: impl AsRef<[u8]>) -> Result<(), Error> {
-        self.file.write_all(contents.as_ref()).map_err(unwritten(&self.path))
-    }
-
-    /// Puts the file in its place.
-    ///
-    /// # Errors
-    /// Fails, naming the path, if it cannot be written.
-    pub fn finish(self) -> Result<(), Error> {
-        self.file.as_file().sync_all().map_err(unwritten(&self.path))?;
-        self.file
-            .persist(&self.target)
-            .map(drop)
-            .map_err(|failure| unwritten(&self.path)(failure.error))
-    }
+/// The file of the same stem with this extension, in either case, if there is one.
+pub(crate) fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
+    [extension.into(), extension.to_uppercase()].map(|own| path.with_extension(own)).into_iter().find(|own| own.is_file())
 }

@@ -17,7 +17,9 @@ fn malformed(line: usize, reason: String) -> Error {
 /// # Errors
 /// Fails, naming the line, if a count is wrong, an id has two records, or a neighbour has none.
 pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
-    let (mut file, mut lines) = open(contents, "GAL")?;
+    let mut warnings = Vec::new();
+    let text = crate::encoding::decode(contents, None, "GAL", &mut warnings)?;
+    let (mut file, mut lines) = open(&text, "GAL", warnings)?;
     let (mut records, mut lists) = (HashMap::new(), Vec::new());
     while let Some((line, words)) = lines.next() {
         let (&[id, _], Some(Ok(count))) =

@@ -14,7 +14,9 @@ use crate::{Error, NeighbourFile};
 /// # Errors
 /// Fails, naming the line, unless each is two ids and a number that is not negative, and no link is repeated.
 pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
-    let (mut file, lines) = open(contents, "GWT")?;
+    let mut warnings = Vec::new();
+    let text = crate::encoding::decode(contents, None, "GWT", &mut warnings)?;
+    let (mut file, lines) = open(&text, "GWT", warnings)?;
     let (mut indices, mut seen, mut weights, mut loops) =
         (HashMap::new(), HashSet::new(), Vec::new(), Vec::new());
     for (line, words) in lines {
@@ -24,7 +26,7 @@ pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
         };
         let weight = words
             .last()
-            .and_then(|word| word.parse().ok())
+            .and_then(|word| word.replace(',', ".").parse().ok())
             .filter(|weight| (0.0..f64::INFINITY).contains(weight));
         let (&[from, to, _], Some(weight)) = (words.as_slice(), weight) else {
             return Err(malformed(
@@ -47,7 +49,8 @@ pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
         }
     }
     file.warnings.extend(own_links(&loops));
-    Ok(NeighbourFile { weights: Some(weights), ..file })
+    file.weights = Some(weights);
+    Ok(file)
 }
 
 /// Writes a graph with a weight for each link, in the order of [`Graph::iter`]. Its areas are named by a column of a

@@ -3,26 +3,53 @@ use std::path::Path;
 use spatial_core::internal::check;
 use spatial_core::{Rows, Table, Warning};
 use spatial_geom::geo_types::{Geometry, MultiPolygon, Point};
-use spatial_geom::{Sites, Window};
+use spatial_geom::{Bounds, Sites, Window};
 
-use crate::{Error, delimited, features, read_file};
-
-const UNSUPPORTED: [&str; 10] =
-    ["shp", "dbf", "gpkg", "xlsx", "xls", "tif", "tiff", "asc", "zip", "gz"];
+use crate::table::csv::{self, Values};
+use crate::vector::{geojson, wkt};
+use crate::{Crs, Error, Files, Format, Reader};
 
 /// A table whose rows may each have a shape.
 #[derive(Clone, Debug)]
 pub struct Layer {
     pub(crate) table: Table,
     pub(crate) shapes: Option<Vec<Option<Geometry>>>,
-    pub(crate) crs: Option<String>,
+    pub(crate) crs: Option<Crs>,
+    /// Whether the shapes come from GeoJSON that names no system, and could be the degrees that it should then hold.
+    pub(crate) presumes_degrees: bool,
+    pub(crate) wkt_column: Option<String>,
+    pub(crate) gaps: Vec<Gap>,
     pub(crate) warnings: Vec<Warning>,
+}
+
+/// The first missing cell of a column, as its file spells it.
+#[derive(Clone, Debug)]
+pub(crate) struct Gap {
+    pub(crate) column: String,
+    pub(crate) row: usize,
+    pub(crate) line: usize,
+    pub(crate) text: String,
+}
+
+pub(crate) fn could_be_degrees(bounds: Bounds) -> bool {
+    let ([west, east], [south, north]) = (bounds.x(), bounds.y());
+    west >= -180.001 && east <= 360.0 && south >= -90.001 && north <= 90.001
 }
 
 impl Layer {
     /// A layer without shapes.
     pub fn new(table: Table) -> Self {
-        Self { table, shapes: None, crs: None, warnings: Vec::new() }
+        Self { table, shapes: None, crs: None, presumes_degrees: false, wkt_column: None, gaps: Vec::new(), warnings: Vec::new() }
+    }
+
+    /// A layer with polygons for each row.
+    ///
+    /// # Errors
+    /// Fails unless there is one area for each row.
+    pub fn with_areas(self, areas: impl IntoIterator<Item = MultiPolygon>) -> Result<Self, Error> {
+        let shapes = Vec::from_iter(areas.into_iter().map(|area| (!area.0.is_empty()).then(|| area.into())));
+        check::length("areas", shapes.len(), self.table.len())?;
+        Ok(Self { shapes: Some(shapes), ..self })
     }
 
     /// A layer with a point, at the first two coordinates of a site, for each row.
@@ -38,8 +65,9 @@ impl Layer {
     /// Adds the rows of `other`, with their shapes and their values in `columns`. Their other values are missing.
     ///
     /// # Errors
-    /// Fails if `other` lacks one of the columns, or only one layer has shapes.
+    /// Fails if `other` lacks one of the columns, only one layer has shapes, or their systems differ.
     pub fn append(&self, other: &Self, columns: &[&str]) -> Result<Self, Error> {
+        self.crs.iter().zip(&other.crs).try_for_each(|(ours, theirs)| ours.expect_same(theirs))?;
         let (mut table, gap) = (Table::new(), vec![None; other.table.len()]);
         for name in self.table.names() {
             let is_taken = columns.iter().any(|column| self.table.find(column) == Some(name));
@@ -63,7 +91,7 @@ impl Layer {
             (None, None) => None,
             _ => return Err(Error::NoShapes {}),
         };
-        Ok(Self { table, shapes, crs: self.crs.clone(), warnings: self.warnings.clone() })
+        Ok(Self { table, shapes, ..self.clone() })
     }
 
     /// Replaces the columns, and keeps the shapes.
@@ -75,53 +103,83 @@ impl Layer {
         Ok(Self { table, ..self })
     }
 
-    /// Names the coordinate system, which GeoJSON then records.
+    /// States the coordinate system, or that none is known.
     #[must_use]
-    pub fn with_crs(self, crs: Option<&str>) -> Self {
-        Self { crs: crs.map(Into::into), ..self }
+    pub fn with_crs(self, crs: Option<Crs>) -> Self {
+        Self { crs, presumes_degrees: false, ..self }
     }
 
-    /// Reads GeoJSON if the name ends in `.geojson` or `.json`, and otherwise CSV.
+    /// Has CSV hold the shapes as well-known text, in a column of this name. A layer that was read from such a column
+    /// keeps it.
+    #[must_use]
+    pub fn with_wkt_column(self, name: impl Into<String>) -> Self {
+        Self { wkt_column: Some(name.into()), ..self }
+    }
+
+    /// Reads a file in any [`Format`]. A [`Reader`] has options.
     ///
     /// # Errors
-    /// Fails if the file cannot be read, or is not valid in that format.
+    /// Fails as [`Reader::read`] does.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let contents = read_file(&path)?;
-        match path.as_ref().extension().unwrap_or_default().to_string_lossy().to_lowercase() {
-            json if json == "geojson" || json == "json" => Self::from_geojson(&contents),
-            extension if UNSUPPORTED.contains(&extension.as_str()) => {
-                Err(Error::UnsupportedFormat { extension })
-            }
-            _ => Self::from_csv(&contents),
+        Reader::new().read(path)?.into_layer()
+    }
+
+    /// The table as CSV, with every digit, and `NA` for missing values. Text that a spreadsheet would run as a formula
+    /// gets an apostrophe in front, which reading takes off again.
+    pub fn to_csv(&self) -> String {
+        let mut columns = csv::columns(&self.table);
+        let mut name = self.wkt_column.clone().unwrap_or_default();
+        while self.table.find(&name).is_some() {
+            name.push('_');
+        }
+        if let Some(shapes) = self.shapes.as_ref().filter(|_| self.wkt_column.is_some()) {
+            columns.push((&name, Values::Text(shapes.iter().map(|own| own.as_ref().map(wkt::write)).collect())));
+        }
+        csv::write(&columns, self.table.len())
+    }
+
+    /// The rows as a GeoJSON feature collection. Unless the system is WGS 84 a `crs` member names it, or is null.
+    pub fn to_geojson(&self) -> String {
+        geojson::write(self)
+    }
+
+    /// The files that hold the layer in the format of the extension: `.csv`, `.geojson`, `.shp` or `.gpkg`.
+    ///
+    /// # Errors
+    /// Fails for another extension, or if the format cannot hold the layer.
+    pub fn to_files(&self, path: impl AsRef<Path>) -> Result<Files, Error> {
+        let path = path.as_ref();
+        match Format::of(path) {
+            Some(Format::Delimited) if crate::format::extension(path) == "csv" => Ok(Files::new().with(path, self.to_csv())),
+            Some(Format::GeoJson) => Ok(Files::new().with(path, self.to_geojson())),
+            #[cfg(feature = "shapefile")]
+            Some(Format::Shapefile) => crate::vector::shapefile::write(self, path),
+            #[cfg(feature = "geopackage")]
+            Some(Format::GeoPackage) => crate::vector::geopackage::write(self, path),
+            Some(format) if [Format::Shapefile, Format::GeoPackage].contains(&format) => Err(format.unavailable()),
+            _ => Err(check::invalid("path", "a name ending in .csv, .geojson, .shp or .gpkg", path.display()).into()),
         }
     }
 
-    /// Reads UTF-8 text with a header line, separated by commas, semicolons or tabs. Empty rows are
-    /// skipped, and columns get their types as in [`Table::with_cells`].
-    ///
-    /// # Errors
-    /// Fails, naming the line, if the text is not UTF-8 or a row has the wrong number of fields.
-    pub fn from_csv(contents: &[u8]) -> Result<Self, Error> {
-        delimited::read(contents).map(Self::new)
+    /// The system to record in a file.
+    pub(crate) fn written_crs(&self) -> Option<Crs> {
+        self.crs.clone().or_else(|| self.presumes_degrees.then(Crs::wgs84))
     }
 
-    /// Reads a feature collection, a feature or a bare geometry. Properties become columns, and so
-    /// do the features' `id` and the points' third coordinate, as `z`.
-    ///
-    /// # Errors
-    /// Fails if the text is not GeoJSON.
-    pub fn from_geojson(contents: &[u8]) -> Result<Self, Error> {
-        features::read(contents)
+    /// A column that must be complete.
+    pub(crate) fn coordinate(&self, name: &str) -> Result<Vec<f64>, Error> {
+        let gap = self.gaps.iter().find(|gap| self.table.find(name) == Some(&gap.column));
+        match (self.table.finite_numbers(name), gap.cloned()) {
+            (Err(spatial_core::Error::MissingValues { rows, .. }), Some(Gap { column, row, line, text })) => {
+                Err(Error::MissingCoordinate { column, line, row, text, rows })
+            }
+            (values, _) => Ok(values?.into_owned()),
+        }
     }
 
-    /// The table as CSV, with every digit, and `NA` for missing values. Shapes are not written.
-    pub fn to_csv(&self) -> String {
-        delimited::write(&self.table)
-    }
-
-    /// The rows as a GeoJSON feature collection.
-    pub fn to_geojson(&self) -> String {
-        features::write(self)
+    /// Whether the rows have shapes.
+    pub fn has_shapes(&self) -> bool {
+        self.shapes.is_some()
     }
 
     /// The columns.
@@ -135,11 +193,11 @@ impl Layer {
     }
 
     /// The coordinate system that the file names, if any.
-    pub fn crs(&self) -> Option<&str> {
-        self.crs.as_deref()
+    pub fn crs(&self) -> Option<&Crs> {
+        self.crs.as_ref()
     }
 
-    /// Features without a shape.
+    /// What was guessed or ignored in reading.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

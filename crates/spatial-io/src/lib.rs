@@ -1,36 +1,68 @@
 //! Files to and from the types of the `spatial` crates.
 //!
-//! - A [`Layer`] is a table whose rows may have shapes, read from and written as CSV or GeoJSON.
-//! - [`Coordinates`] finds a layer's sites.
-//! - [`ascii_grid`] reads and writes rasters, and [`gal`] and [`gwt`] graphs of neighbours.
-//! - `png` reads and writes images, with the feature of that name.
-//! - [`write_file`] stores any of them without ever leaving half a file.
+//! - A [`Reader`] reads every [`Format`] as people really save it, and says what it had to guess.
+//! - A [`Layer`] is a table whose rows may have shapes, and [`Bands`] are rasters. Both carry their [`Crs`].
+//! - [`Coordinates`] finds a layer's sites, and a [`Projection`] takes longitude and latitude to a plane.
+//! - [`gal`] and [`gwt`] hold graphs of neighbours, and a [`Join`] adds a table to a map.
+//! - [`Files`] are written together, without ever leaving half of one.
 //!
 //! ```
-//! use spatial_io::{Coordinates, Layer};
+//! use spatial_io::{Coordinates, Reader};
 //!
-//! let layer = Layer::from_csv(b"Easting,Northing,zinc\n181072,333611,1022\n181025,333558,1141\n")?;
+//! let layer = Reader::new().parse_layer(b"Easting,Northing,zinc\n181072,333611,1022\n181025,333558,1141\n")?;
 //! let located = Coordinates::new().locate(&layer)?;
 //! assert_eq!(located.sites().x(), [181072.0, 181025.0]);
 //! assert_eq!(layer.table().numbers("zinc")?[1], 1141.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Features
+//!
+//! Formats of text need none, and no feature needs a system library.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `xlsx` | Excel workbooks |
+//! | `shapefile` | Shapefiles, also zipped |
+//! | `geopackage` | GeoPackage. It compiles SQLite |
+//! | `geotiff` | GeoTIFF. It compiles Zstandard |
+//! | `png` | PNG images |
+//! | `epsg` | The definitions of EPSG codes, which take 5 MB. The three GIS formats turn it on |
 
-pub mod ascii_grid;
+#[cfg(any(feature = "xlsx", feature = "shapefile"))]
+mod archive;
+mod bands;
+#[cfg(any(feature = "shapefile", feature = "geopackage", feature = "geotiff"))]
+mod bytes;
 mod coordinates;
-mod delimited;
+mod crs;
+mod encoding;
 mod error;
-mod features;
 mod file;
+mod format;
 pub mod gal;
 pub mod gwt;
+mod ids;
 mod layer;
+mod limits;
 mod neighbours;
-#[cfg(feature = "png")]
-pub mod png;
+mod output;
+mod raster;
+mod reader;
+mod table;
+mod vector;
 
+pub use bands::Bands;
 pub use coordinates::{Coordinates, Located};
+pub use crs::{Crs, Projection};
 pub use error::Error;
-pub use file::{NewFile, read_file, write_file};
+pub use file::{read_file, read_standard_input};
+pub use format::Format;
+pub use ids::{Join, ids};
 pub use layer::Layer;
-pub use neighbours::{Joined, NeighbourFile, ids};
+pub use neighbours::{Joined, NeighbourFile};
+pub use output::{Files, NewFile, write_file};
+pub use raster::ascii_grid;
+#[cfg(feature = "png")]
+pub use raster::png;
+pub use reader::{Dataset, Reader};

@@ -1,13 +1,12 @@
 //! Links as a file gives them, and their join to the data.
 
-use std::collections::HashMap;
-
 use spatial_core::internal::check;
 use spatial_core::internal::text::{count, list};
 use spatial_core::{Table, Warning, WarningKind};
 use spatial_geom::Graph;
 
 use crate::Error;
+use crate::ids::{self, ids};
 
 /// The contents of a [GAL](crate::gal) or [GWT](crate::gwt) file, whose areas are still known by their ids.
 ///
@@ -28,6 +27,7 @@ pub struct NeighbourFile {
     pub(crate) links: Vec<[usize; 2]>,
     /// For GWT, one for each link.
     pub(crate) weights: Option<Vec<f64>>,
+    pads_ids: bool,
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -51,6 +51,12 @@ impl NeighbourFile {
         self.id_column.as_deref()
     }
 
+    /// Has ids match whatever their leading zeros, as if the shorter were padded.
+    #[must_use]
+    pub fn pad_ids(self, pads_ids: bool) -> Self {
+        Self { pads_ids, ..self }
+    }
+
     /// Matches the file's ids to a column of `table`, as text. GWT has no line for an island, so rows that it does
     /// not mention become islands, with a warning, if its header counts them.
     ///
@@ -58,8 +64,7 @@ impl NeighbourFile {
     /// Fails with the ids that are missing, repeated, or on one side only.
     pub fn join(&self, table: &Table, column: &str) -> Result<Joined, Error> {
         let ids = ids(table, column)?;
-        let rows: HashMap<&str, usize> = ids.iter().map(String::as_str).zip(0..).collect();
-        let found = Vec::from_iter(self.ids.iter().map(|(id, _)| rows.get(id.as_str()).copied()));
+        let found = ids::positions(self.ids.iter().map(|own| &own.0), &ids, column, self.pads_ids)?;
         let mut is_listed = vec![false; ids.len()];
         found.iter().flatten().for_each(|&row| is_listed[row] = true);
         let unknown = Vec::from_iter(
@@ -73,7 +78,7 @@ impl NeighbourFile {
             return self.onto(
                 ids.len(),
                 &Vec::from_iter(found.into_iter().flatten()),
-                format!("ids matched as text to `{column}`"),
+                format!("ids matched {} to `{column}`", if self.pads_ids { "with padding" } else { "as text" }),
             );
         }
         let mut faults = Vec::new();
@@ -85,19 +90,7 @@ impl NeighbourFile {
         if !unlisted.is_empty() {
             faults.push(format!("the neighbours lack {}", list(&unlisted, 8)));
         }
-        let bare = |id: &String| id.trim_start_matches('0').to_owned();
-        let lost_zeros = unknown
-            .first()
-            .is_some_and(|(id, _)| unlisted.iter().any(|other| bare(other) == bare(id)));
-        let remedy = if lost_zeros {
-            "one side has lost its leading zeros, so restore them"
-        } else {
-            "check that both files are of one map, and that this column holds its ids"
-        };
-        Err(Error::UnmatchedIds {
-            column: column.into(),
-            reason: format!("{}; {remedy}", faults.join(", and ")),
-        })
+        Err(ids::unmatched(column, &faults.join(", and "), unknown.iter().map(|own| &own.0), &unlisted))
     }
 
     /// Matches the areas to `rows` rows of data by position: ids from 0 or from 1 are row numbers, and otherwise
@@ -175,40 +168,6 @@ impl Joined {
     }
 }
 
-/// A column's ids.
-///
-/// # Errors
-/// Fails with the ids that are repeated, or the rows that have none.
-pub fn ids(table: &Table, column: &str) -> Result<Vec<String>, Error> {
-    let cells = table.text(column)?;
-    let unusable = |reason: String| Err(Error::UnmatchedIds { column: column.into(), reason });
-    let blank: spatial_core::Rows = cells
-        .iter()
-        .zip(table.source_rows())
-        .filter(|cell| cell.0.is_none())
-        .map(|cell| *cell.1)
-        .collect();
-    if !blank.is_empty() {
-        return unusable(format!(
-            "there is none in {blank}; fill them in, or choose another column"
-        ));
-    }
-    let mut counts = HashMap::new();
-    let repeated = Vec::from_iter(
-        cells
-            .iter()
-            .flatten()
-            .filter(|&id| *counts.entry(id).and_modify(|count| *count += 1).or_insert(1) == 2),
-    );
-    if !repeated.is_empty() {
-        return unusable(format!(
-            "the data repeat {}; choose a column that differs for each area",
-            list(&repeated, 8)
-        ));
-    }
-    Ok(cells.iter().flatten().cloned().collect())
-}
-
 /// The header and the ids for writing: a column's, or else numbers from 1.
 pub(crate) fn naming(
     graph: &Graph,
@@ -238,16 +197,15 @@ pub(crate) type Lines<'a> = Box<dyn Iterator<Item = (usize, Vec<&'a str>)> + 'a>
 
 /// A file with only its header read, and the other lines.
 pub(crate) fn open<'a>(
-    contents: &'a [u8],
+    text: &'a str,
     format: &'static str,
+    warnings: Vec<Warning>,
 ) -> Result<(NeighbourFile, Lines<'a>), Error> {
     let malformed = |reason: &str| Error::Malformed { format, reason: reason.into() };
-    let text = str::from_utf8(contents)
-        .map_err(|_| malformed("the text is not UTF-8; save it as UTF-8"))?;
     let words =
         |line: &'a str| Vec::from_iter(line.split_whitespace().map(|word| word.trim_matches('"')));
     let mut lines = (1..)
-        .zip(text.trim_start_matches('\u{feff}').lines().map(words))
+        .zip(text.lines().flat_map(|line| line.split('\r')).map(words))
         .filter(|line| !line.1.is_empty());
     let header = lines.next().unwrap_or_default().1;
     let areas = match header.as_slice() {
@@ -264,7 +222,8 @@ pub(crate) fn open<'a>(
         ids: Vec::new(),
         links: Vec::new(),
         weights: None,
-        warnings: Vec::new(),
+        pads_ids: false,
+        warnings,
     };
     Ok((file, Box::new(lines)))
 }

@@ -6,7 +6,7 @@ use spatial_core::ndarray::ArrayView2;
 use spatial_geom::{Bounds, Grid, Raster};
 
 use crate::Error;
-use crate::delimited::push_number;
+use crate::table::{cell, csv::push_number};
 
 fn malformed(reason: String) -> Error {
     Error::Malformed {
@@ -28,14 +28,21 @@ fn malformed(reason: String) -> Error {
 /// # Errors
 /// Fails if a key is missing, a value is not a number, or the number of values is wrong.
 pub fn read(contents: &[u8]) -> Result<Raster, Error> {
-    let text = String::from_utf8_lossy(contents);
-    let mut words = text.trim_start_matches('\u{feff}').split_whitespace().peekable();
+    parse(&crate::encoding::decode(contents, None, "as an ASCII grid", &mut Vec::new())?)
+}
+
+pub(crate) fn parse(text: &str) -> Result<Raster, Error> {
+    let mut words = crate::encoding::unfenced(text).0.split_whitespace().peekable();
+    // Values have no marks for thousands, so a comma is a decimal mark.
     let number = |word: &str| {
-        word.parse::<f64>().map_err(|_| malformed(format!("`{word:.40}` is not a number")))
+        let is_gap = ["NA", "null", "*"].contains(&word);
+        let value = word.parse().ok().or_else(|| cell::number(word, ',')).or(is_gap.then_some(f64::NAN));
+        value.ok_or_else(|| malformed(format!("`{word:.40}` is not a number")))
     };
     let mut header = HashMap::new();
     while let Some(key) = words.next_if(|word| number(word).is_err()) {
-        header.insert(key.to_lowercase(), number(words.next().unwrap_or_default())?);
+        let key = key.to_lowercase().replace("centre", "center");
+        header.insert(key, number(words.next().unwrap_or_default())?);
     }
     let either = |key: &str, other: &str| {
         header
@@ -46,6 +53,9 @@ pub fn read(contents: &[u8]) -> Result<Raster, Error> {
     };
     let axis = |count: &str, step: &str, axis: &str| {
         let (count, step) = (either(count, count)?, either(step, "cellsize")?);
+        if !(count >= 1.0 && count.fract() == 0.0 && step > 0.0) {
+            return Err(malformed(format!("{count} cells of size {step} make no grid")));
+        }
         let start = match header.get(&format!("{axis}llcenter")) {
             Some(centre) => centre - step / 2.0,
             None => either(&format!("{axis}llcorner"), "")?,
@@ -53,9 +63,10 @@ pub fn read(contents: &[u8]) -> Result<Raster, Error> {
         Ok::<_, Error>((count, [start, start + count * step]))
     };
     let ((columns, x), (rows, y)) = (axis("ncols", "dx", "x")?, axis("nrows", "dy", "y")?);
-    let missing = header.get("nodata_value");
-    let value =
-        |word| number(word).map(|value| if Some(&value) == missing { f64::NAN } else { value });
+    // Writers in single precision round the code and the cells to different numbers of digits.
+    let missing = header.get("nodata_value").or(header.get("nodata")).copied().unwrap_or(f64::NAN);
+    let is_missing = |value: f64| value == missing || missing.abs() > 1e30 && (value / missing - 1.0).abs() < 1e-5;
+    let value = |word| number(word).map(|value| if is_missing(value) { f64::NAN } else { value });
     let values: Vec<f64> = words.map(value).collect::<Result<_, _>>()?;
     if values.len() as f64 != columns * rows {
         return Err(malformed(format!(

@@ -1,0 +1,7 @@
+//! Formats of rasters.
+
+pub mod ascii_grid;
+#[cfg(feature = "geotiff")]
+pub(crate) mod geotiff;
+#[cfg(feature = "png")]
+pub mod png;

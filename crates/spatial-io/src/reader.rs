@@ -1,0 +1,233 @@
+use std::path::{Path, PathBuf};
+
+use spatial_core::Warning;
+use spatial_core::internal::check;
+
+use crate::file::beside;
+use crate::format::extension;
+use crate::raster::ascii_grid;
+use crate::table::{delimited, gslib};
+use crate::vector::geojson;
+use crate::{Bands, Error, Format, Layer, encoding, read_file};
+
+/// Reads tables, features and rasters.
+///
+/// The format is told from the contents. So are a text's encoding, separator, decimal mark and header, unless they are
+/// set here. What had to be guessed is among the warnings of the result.
+///
+/// ```
+/// let text = "Survey of 2020\n\nx;y;depth\n1,5;2,5;-999\n3;4;0,25\n";
+/// let layer = spatial_io::Reader::new().missing(["-999"]).parse_layer(text.as_bytes())?;
+/// assert_eq!(*layer.table().numbers("x")?, [1.5, 3.0]);
+/// assert!(layer.table().numbers("depth")?[0].is_nan());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Reader {
+    pub(crate) encoding: Option<String>,
+    separator: Option<char>,
+    decimal: Option<char>,
+    pub(crate) header_line: Option<usize>,
+    pub(crate) missing: Vec<String>,
+    pub(crate) part: Option<String>,
+    pub(crate) gslib_grid: Option<Vec<f64>>,
+}
+
+/// Gives the contents of the file with another extension that belongs to the one being read.
+pub(crate) type Companions<'a> = &'a dyn Fn(&str) -> Result<Option<Vec<u8>>, Error>;
+
+/// What a file turned out to hold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Dataset {
+    /// A table, or features.
+    Layer(Layer),
+    /// Rasters.
+    Bands(Bands),
+}
+
+impl Dataset {
+    /// The layer, or else a row for each cell that has a value.
+    ///
+    /// # Errors
+    /// Fails if a band has the name of a coordinate.
+    pub fn into_layer(self) -> Result<Layer, Error> {
+        match self {
+            Self::Layer(layer) => Ok(layer),
+            Self::Bands(bands) => bands.to_layer(),
+        }
+    }
+
+    /// The rasters, or else one for each numeric column of a table whose rows are cells.
+    ///
+    /// # Errors
+    /// Fails if the rows do not lie on a regular grid.
+    pub fn into_bands(self) -> Result<Bands, Error> {
+        match self {
+            Self::Layer(layer) => Bands::from_layer(&layer),
+            Self::Bands(bands) => Ok(bands),
+        }
+    }
+}
+
+impl Reader {
+    /// Prepares to find out everything unaided.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Names the encoding of text, such as `latin1`, `gbk` or `1250`. A byte-order mark overrides it.
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// Sets the separator of delimited text. A space stands for any run of spaces and tabs.
+    pub fn separator(self, separator: char) -> Self {
+        Self { separator: Some(separator), ..self }
+    }
+
+    /// Sets the decimal mark, `.` or `,`. The other one may then set off thousands.
+    pub fn decimal(self, mark: char) -> Self {
+        Self { decimal: Some(mark), ..self }
+    }
+
+    /// Sets the line of a text or a sheet, from 1, that holds the names of the columns.
+    pub fn header_line(self, line: usize) -> Self {
+        Self { header_line: Some(line), ..self }
+    }
+
+    /// Sets codes, such as `-999`, that mean a missing value in any format, beside the usual marks.
+    pub fn missing(self, codes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { missing: codes.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Chooses a sheet, a layer or a band, by its name or its number from 1.
+    pub fn part(self, name: impl Into<String>) -> Self {
+        Self { part: Some(name.into()), ..self }
+    }
+
+    /// Lays GSLIB's values on a grid: `nx, ny, nz`, and then perhaps `xmn, ymn, zmn, xsiz, ysiz, zsiz`.
+    pub fn gslib_grid(self, definition: impl IntoIterator<Item = f64>) -> Self {
+        Self { gslib_grid: Some(definition.into_iter().collect()), ..self }
+    }
+
+    /// Reads a file, with those beside it that belong to it.
+    ///
+    /// # Errors
+    /// Fails if the file cannot be read, is not valid, is ambiguous, or is beyond the limits.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Dataset, Error> {
+        let path = path.as_ref();
+        let main = match extension(path).as_str() {
+            "dbf" | "shx" => beside(path, "shp").unwrap_or_else(|| path.into()),
+            _ => path.into(),
+        };
+        let companions = |extension: &str| beside(&main, extension).map(read_file).transpose();
+        self.dataset(&read_file(&main)?, Some(&main), &companions)
+    }
+
+    /// Reads the contents of one file.
+    ///
+    /// # Errors
+    /// Fails as [`Reader::read`] does.
+    pub fn parse(&self, contents: &[u8]) -> Result<Dataset, Error> {
+        self.dataset(contents, None, &|_| Ok(None))
+    }
+
+    /// Reads the contents of one file [as a layer](Dataset::into_layer).
+    ///
+    /// # Errors
+    /// Fails as [`Reader::read`] does.
+    pub fn parse_layer(&self, contents: &[u8]) -> Result<Layer, Error> {
+        self.parse(contents)?.into_layer()
+    }
+
+    /// The files that reading `path` may open, which should not be written over.
+    pub fn sources(path: impl AsRef<Path>) -> Vec<PathBuf> {
+        let path = path.as_ref();
+        let extensions: &[&str] = match extension(path).as_str() {
+            "shp" | "dbf" | "shx" => &["shp", "shx", "dbf", "prj", "cpg"],
+            "asc" | "tif" | "tiff" => &["prj"],
+            _ => &[],
+        };
+        extensions.iter().filter_map(|own| beside(path, own)).chain([path.into()]).collect()
+    }
+
+    fn dataset(&self, contents: &[u8], path: Option<&Path>, companions: Companions<'_>) -> Result<Dataset, Error> {
+        let named = path.and_then(Format::of);
+        let binary = [Format::Xlsx, Format::Shapefile, Format::GeoPackage, Format::GeoTiff];
+        // Programs export text under the names of workbooks, but the other names are kept to.
+        let announced = Format::of_bytes(contents)?.or(named.filter(|own| binary[1..].contains(own)));
+        match announced {
+            #[cfg(feature = "xlsx")]
+            Some(Format::Xlsx) => crate::table::xlsx::read(contents, self).map(Dataset::Layer),
+            #[cfg(feature = "shapefile")]
+            Some(Format::Shapefile) => crate::vector::shapefile::read(contents, companions, self).map(Dataset::Layer),
+            #[cfg(feature = "geopackage")]
+            Some(Format::GeoPackage) => crate::vector::geopackage::read(contents, path, self).map(Dataset::Layer),
+            #[cfg(feature = "geotiff")]
+            Some(Format::GeoTiff) => crate::raster::geotiff::read(contents, companions, self).map(Dataset::Bands),
+            Some(other) => Err(other.unavailable()),
+            None => self.text(contents, named, companions),
+        }
+    }
+
+    fn text(&self, contents: &[u8], named: Option<Format>, companions: Companions<'_>) -> Result<Dataset, Error> {
+        let mut warnings: Vec<Warning> = Vec::new();
+        let text = encoding::decode(contents, self.encoding.as_deref(), "as text", &mut warnings)?;
+        if text.trim_start().starts_with("<?xml") || text.trim_start().starts_with("<!DOCTYPE") {
+            let reason = "XML and HTML are not read; export the data as CSV or GeoJSON".into();
+            return Err(Error::Unsupported { reason });
+        }
+        self.choose(&[], "part")?;
+        let format = match (Format::of_text(&text), named) {
+            (Format::Delimited, Some(own @ (Format::GeoJson | Format::Gslib))) => own,
+            (Format::Delimited, Some(Format::AsciiGrid)) if text.to_lowercase().contains("ncols") => Format::AsciiGrid,
+            (found, _) => found,
+        };
+        Ok(match format {
+            Format::GeoJson => Dataset::Layer(geojson::read(&text, self, warnings)?),
+            Format::Gslib => Dataset::Layer(gslib::read(&text, self, warnings)?),
+            Format::AsciiGrid => {
+                let raster = ascii_grid::parse(&text)?;
+                let crs = crate::crs::of_companion(companions, &mut warnings)?;
+                Dataset::Bands(Bands::read(vec![("value".into(), raster)], crs, self, warnings)?)
+            }
+            _ => Dataset::Layer(delimited::read(&text, self, warnings)?),
+        })
+    }
+
+    /// The index of the part that was asked for, if one was.
+    pub(crate) fn choose(&self, names: &[String], kind: &'static str) -> Result<Option<usize>, Error> {
+        let Some(part) = &self.part else { return Ok(None) };
+        if names.is_empty() {
+            let reason = format!("the file has no sheets, layers or bands, so `{part}` names nothing; leave it out");
+            return Err(Error::Unsupported { reason });
+        }
+        let by_number = || part.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
+        let found = (names.iter().position(|name| name == part))
+            .or_else(|| names.iter().position(|name| name.to_lowercase() == part.to_lowercase()))
+            .or_else(by_number);
+        found.map(Some).ok_or_else(|| Error::UnknownPart { kind, named: Some(part.clone()), available: names.into() })
+    }
+
+    /// The same, where a choice must be made unless there is only one.
+    #[cfg(any(feature = "shapefile", feature = "geopackage"))]
+    pub(crate) fn choose_one(&self, names: &[String], kind: &'static str) -> Result<usize, Error> {
+        let chosen = self.choose(names, kind)?.or((names.len() == 1).then_some(0));
+        chosen.ok_or_else(|| Error::UnknownPart { kind, named: None, available: names.into() })
+    }
+
+    pub(crate) fn checked_separator(&self) -> Result<Option<u8>, Error> {
+        let Some(mark) = self.separator else { return Ok(None) };
+        let is_usable = mark.is_ascii_punctuation() && mark != '"' || mark == ' ' || mark == '\t';
+        check::that(is_usable, "separator", "a space, a tab or a mark such as `;`", format_args!("{mark:?}"))?;
+        Ok(Some(mark as u8))
+    }
+
+    pub(crate) fn checked_decimal(&self) -> Result<Option<char>, Error> {
+        let mark = self.decimal.unwrap_or('.');
+        check::that(mark == '.' || mark == ',', "decimal", "`.` or `,`", format_args!("{mark:?}"))?;
+        Ok(self.decimal)
+    }
+}

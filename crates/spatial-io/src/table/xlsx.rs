@@ -1,0 +1,99 @@
+//! Excel workbooks.
+
+use std::io::Cursor;
+
+use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
+use spatial_core::internal::text::list;
+use spatial_core::{Warning, WarningKind};
+
+use super::{Cells, Records, delimited};
+use crate::{Error, Layer, Reader, archive, limits};
+
+const FORMAT: &str = "as a workbook";
+
+fn malformed(reason: impl std::fmt::Display) -> Error {
+    Error::Malformed { format: FORMAT, reason: format!("{reason}; save it again as .xlsx or CSV") }
+}
+
+/// A filled cell's row, column and text.
+type Cell = (u32, u32, String);
+
+#[derive(Clone)]
+struct Sheet<'a> {
+    cells: &'a [Cell],
+    width: usize,
+}
+
+impl<'a> Records<'a> for Sheet<'a> {
+    const FORMAT: &'static str = FORMAT;
+
+    fn next_into(&mut self, cells: &mut Cells<'a>) -> Result<Option<usize>, Error> {
+        let Some(row) = self.cells.chunk_by(|a, b| a.0 == b.0).next() else { return Ok(None) };
+        self.cells = &self.cells[row.len()..];
+        cells.clear();
+        cells.resize(self.width, "".into());
+        row.iter().for_each(|(_, column, text)| cells[*column as usize] = text.into());
+        Ok(Some(row[0].0 as usize + 1))
+    }
+}
+
+fn text(value: &DataRef<'_>) -> String {
+    match value {
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:e}"),
+        DataRef::Float(number) => match number.to_string() {
+            // With a fourth decimal it cannot be mistaken for thousands.
+            text if text.rfind('.').is_some_and(|point| point + 4 == text.len()) => text + "0",
+            text => text,
+        },
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.trim().into(),
+        DataRef::SharedString(text) => text.trim().into(),
+        DataRef::Bool(truth) => truth.to_string().to_uppercase(),
+        DataRef::DateTime(time) if time.is_duration() || !(0.0..3e6).contains(&time.as_f64()) => {
+            time.as_f64().to_string()
+        }
+        DataRef::DateTime(time) => match time.to_ymd_hms_milli() {
+            (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}"),
+            (year, month, day, hour, minute, second, _) => {
+                format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
+            }
+        },
+        DataRef::Error(_) => "#N/A".into(),
+        DataRef::Empty => String::new(),
+    }
+}
+
+fn cells(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &str, most: usize) -> Result<Vec<Cell>, Error> {
+    let (mut source, mut cells, mut size) = (book.worksheet_cells_reader(sheet).map_err(malformed)?, Vec::new(), 0);
+    while cells.len() < most && let Some(cell) = source.next_cell().map_err(malformed)? {
+        let ((row, column), text) = (cell.get_position(), text(cell.get_value()));
+        // One long shared string may fill every cell.
+        size += text.len();
+        limits::bytes(size as f64)?;
+        cells.extend((!text.is_empty()).then_some((row, column, text)));
+    }
+    cells.sort_by_key(|cell| cell.0);
+    Ok(cells)
+}
+
+pub(crate) fn read(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
+    archive::open(contents, FORMAT)?;
+    let mut book = Xlsx::new(Cursor::new(contents)).map_err(malformed)?;
+    let mut names = Vec::new();
+    for sheet in book.sheets_metadata().to_vec() {
+        let is_offered = sheet.visible == SheetVisible::Visible || reader.part.is_some();
+        if sheet.typ == SheetType::WorkSheet && is_offered && !cells(&mut book, &sheet.name, 1)?.is_empty() {
+            names.push(sheet.name);
+        }
+    }
+    let name = names.get(reader.choose(&names, "sheet")?.unwrap_or(0)).ok_or_else(|| malformed("every sheet is empty"))?;
+    let warning = (names.len() > 1 && reader.part.is_none()).then(|| {
+        let message = format!("read the sheet `{name}`, and not {}; name another to read that", list(&names[1..], 10));
+        Warning::new(WarningKind::InputIgnored, message)
+    });
+    let all = cells(&mut book, name, usize::MAX)?;
+    let cells = &all[all.partition_point(|cell| cell.0 as usize + 1 < reader.header_line.unwrap_or(0))..];
+    let width = cells.iter().map(|cell| cell.1 as usize + 1).max().unwrap_or(0);
+    limits::cells(cells.chunk_by(|a, b| a.0 == b.0).count(), width)?;
+    delimited::layer(&Sheet { cells, width }, b',', reader, warning.into_iter().collect())
+}

@@ -1,0 +1,245 @@
+//! GeoJSON, as RFC 7946 has it, and with the `crs` member of its 2008 form.
+
+use std::collections::HashMap;
+
+use geo::orient::{Direction, Orient};
+use geojson::GeometryValue;
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+use spatial_core::{Warning, WarningKind};
+use spatial_geom::geo_types::{Coord, Geometry, LineString, Polygon};
+
+use super::Shape;
+use crate::layer::could_be_degrees;
+use crate::table::cell::tidy;
+use crate::table::column::Column;
+use crate::table::csv::{self, Values};
+use crate::{Crs, Error, Layer, Reader, encoding, limits};
+
+/// There is only sea within this many degrees of (0, 0), where plots and simulations put their origin.
+const OPEN_SEA: f64 = 4.0;
+
+fn malformed(reason: impl std::fmt::Display) -> Error {
+    Error::Malformed { format: "GeoJSON", reason: format!("{reason}; export the file again") }
+}
+
+/// A collection, a feature or a geometry. The `geojson` crate's reader refuses what common writers leave out.
+#[derive(Deserialize)]
+struct Object {
+    #[serde(rename = "type")]
+    kind: String,
+    features: Option<Vec<Self>>,
+    #[serde(default, deserialize_with = "present")]
+    crs: Option<Value>,
+    id: Option<Value>,
+    properties: Option<Value>,
+    geometry: Option<Box<Self>>,
+    coordinates: Option<Nest>,
+}
+
+/// Tells null from absent.
+fn present<'de, D: serde::Deserializer<'de>>(source: D) -> Result<Option<Value>, D::Error> {
+    Value::deserialize(source).map(Some)
+}
+
+/// Coordinates at any depth.
+enum Nest {
+    Number(f64),
+    Position([f64; 3]),
+    List(Vec<Self>),
+}
+
+impl<'de> Deserialize<'de> for Nest {
+    fn deserialize<D: serde::Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        source.deserialize_any(NestVisitor)
+    }
+}
+
+struct NestVisitor;
+
+impl<'de> serde::de::Visitor<'de> for NestVisitor {
+    type Value = Nest;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("coordinates")
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Nest, E> {
+        Ok(Nest::Number(value))
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Nest, E> {
+        Ok(Nest::Number(value as f64))
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Nest, E> {
+        Ok(Nest::Number(value as f64))
+    }
+
+    fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<Nest, E> {
+        let invalid = |_| E::invalid_value(serde::de::Unexpected::Str(text), &self);
+        text.trim().parse().map(Nest::Number).map_err(invalid)
+    }
+
+    fn visit_seq<A: serde::de::SeqAccess<'de>>(self, mut items: A) -> Result<Nest, A::Error> {
+        let all: Vec<Nest> = std::iter::from_fn(|| items.next_element().transpose()).collect::<Result<_, _>>()?;
+        Ok(match all[..] {
+            [Nest::Number(x), Nest::Number(y), Nest::Number(z), ..] => Nest::Position([x, y, z]),
+            [Nest::Number(x), Nest::Number(y)] => Nest::Position([x, y, f64::NAN]),
+            _ => Nest::List(all),
+        })
+    }
+}
+
+impl Nest {
+    fn each<T, All: FromIterator<T>>(&self, convert: impl Fn(&Self) -> Option<T>) -> Option<All> {
+        if let Self::List(items) = self { items.iter().map(convert).collect() } else { None }
+    }
+
+    fn position(&self) -> Option<[f64; 3]> {
+        if let Self::Position(position) = self { Some(*position) } else { None }
+    }
+
+    fn polygon(&self) -> Option<Polygon> {
+        let ring = |ring: &Self| ring.each(|own| own.position().map(|[x, y, _]| Coord { x, y }));
+        let mut rings = self.each::<LineString, Vec<_>>(ring)?.into_iter();
+        Some(Polygon::new(rings.next().unwrap_or(LineString(Vec::new())), rings.collect()))
+    }
+}
+
+impl Object {
+    /// None if the coordinates do not suit the type.
+    fn shape(&self) -> Option<Shape> {
+        let geometry = match &self.geometry {
+            None if self.kind.eq_ignore_ascii_case("feature") => return Some(Shape::None),
+            own => own.as_deref().unwrap_or(self),
+        };
+        Some(match (geometry.kind.to_lowercase().as_str(), &geometry.coordinates) {
+            (_, Some(Nest::List(items))) if items.is_empty() => Shape::None,
+            ("point", Some(own)) => Shape::Point(own.position()?),
+            ("multipoint", Some(own)) => Shape::of_points(&own.each::<_, Vec<_>>(Nest::position)?),
+            ("polygon", Some(own)) => Shape::Area(vec![own.polygon()?]),
+            ("multipolygon", Some(own)) => Shape::Area(own.each(Nest::polygon)?),
+            ("linestring" | "multilinestring" | "geometrycollection", _) => Shape::Other,
+            _ => return None,
+        })
+    }
+}
+
+/// Python writes `NaN` and `Infinity`, which are not JSON.
+fn with_nulls(text: &str) -> String {
+    let (mut out, mut rest) = (String::new(), text);
+    while !rest.is_empty() {
+        let (outside, quoted) = rest.split_at(rest.find('"').unwrap_or(rest.len()));
+        out += &["-Infinity", "Infinity", "NaN"].iter().fold(outside.to_owned(), |own, word| own.replace(word, "null"));
+        let mut is_escaped = true;
+        let closes = |c: char| !std::mem::replace(&mut is_escaped, false) && { is_escaped = c == '\\'; c == '"' };
+        let (string, after) = quoted.split_at(quoted.find(closes).map_or(quoted.len(), |end| end + 1));
+        out += string;
+        rest = after;
+    }
+    out.replace('\u{1e}', "")
+}
+
+/// One object, an array of them, or one to a line.
+fn objects(text: &str) -> serde_json::Result<Vec<Object>> {
+    match text.trim_start().starts_with('[') {
+        true => serde_json::from_str(text),
+        false => serde_json::Deserializer::from_str(text).into_iter().collect(),
+    }
+}
+
+pub(crate) fn read(text: &str, reader: &Reader, mut warnings: Vec<Warning>) -> Result<Layer, Error> {
+    let text = encoding::unfenced(text).0;
+    let mut objects = objects(text).or_else(|_| objects(&with_nulls(text))).map_err(malformed)?;
+    let member = objects.first_mut().ok_or_else(|| malformed("the file is empty"))?.crs.take();
+    let spread = |mut own: Object| own.features.take().unwrap_or_else(|| vec![own]);
+    let features = Vec::from_iter(objects.into_iter().flat_map(spread));
+    let convert = |(number, feature): (usize, &Object)| {
+        feature.shape().ok_or_else(|| {
+            let kind = &feature.geometry.as_deref().unwrap_or(feature).kind;
+            malformed(format!("feature {number} is a `{kind:.40}` without the coordinates of a geometry of that name"))
+        })
+    };
+    let shapes = (1..).zip(&features).map(convert).collect::<Result<_, _>>()?;
+    let crs = member.as_ref().filter(|own| !own.is_null()).and_then(|own| {
+        let name = own.pointer("/properties/name").or(own.pointer("/properties/code")).unwrap_or(own);
+        Crs::stated(&name.as_str().map_or_else(|| name.to_string(), Into::into), &mut warnings)
+    });
+    let mut layer = Layer::from_features(properties(features, reader)?, shapes, crs, reader, warnings)?;
+    let bounds = super::bounds(layer.shapes.iter().flatten().flatten()).filter(|_| member.is_none());
+    let doubt = bounds.and_then(|bounds| match bounds.x().iter().chain(&bounds.y()).all(|own| own.abs() <= OPEN_SEA) {
+        true => Some("lie around (0, 0) in the open sea"),
+        false => (!could_be_degrees(bounds)).then_some("cannot be degrees"),
+    });
+    layer.presumes_degrees = bounds.is_some() && doubt.is_none();
+    layer.warnings.extend(doubt.map(|why| {
+        let message = format!(
+            "GeoJSON that names no coordinate system should hold longitude and latitude, but these {why}, so they are taken as planar"
+        );
+        Warning::new(WarningKind::Assumption, message)
+    }));
+    Ok(layer)
+}
+
+fn properties(features: Vec<Object>, reader: &Reader) -> Result<Vec<(String, Column)>, Error> {
+    let rows = features.len();
+    let (mut indices, mut columns, mut ids) = (HashMap::new(), Vec::new(), Vec::new());
+    for (row, feature) in features.into_iter().enumerate() {
+        ids.push(feature.id.unwrap_or_default());
+        let Some(Value::Object(members)) = feature.properties else { continue };
+        for (name, value) in members {
+            let index = *indices.entry(name.clone()).or_insert(columns.len());
+            if index == columns.len() {
+                limits::cells(rows, index + 1)?;
+                columns.push((tidy(&name).into_owned(), vec![Value::Null; rows]));
+            }
+            columns[index].1[row] = value;
+        }
+    }
+    if !columns.iter().any(|own| own.0.eq_ignore_ascii_case("id")) && !ids.iter().all(Value::is_null) {
+        columns.push(("id".into(), ids));
+    }
+    let column = |values: Vec<Value>| {
+        let has_numbers = values.iter().any(Value::is_number) || values.iter().all(Value::is_null);
+        let cell = |value: Value| match value {
+            Value::Null => String::new(),
+            Value::String(text) => text,
+            other => other.to_string(),
+        };
+        let cells = Vec::from_iter(values.into_iter().map(cell));
+        match has_numbers && !cells.iter().any(|own| own.contains(',')) {
+            true => Column::from_cells(&cells, '.', &reader.missing),
+            false => Column::from_text(&cells, &reader.missing),
+        }
+    };
+    Ok(columns.into_iter().map(|(name, values)| (name, column(values))).collect())
+}
+
+pub(crate) fn write(layer: &Layer) -> String {
+    let columns = csv::columns(&layer.table);
+    let geometry = |shape: &Geometry| match shape {
+        Geometry::Polygon(own) => GeometryValue::from(&own.orient(Direction::Default)),
+        Geometry::MultiPolygon(own) => GeometryValue::from(&own.orient(Direction::Default)),
+        other => other.into(),
+    };
+    let feature = |row: usize| {
+        let value = |values: &Values<'_>| match values {
+            Values::Numbers(own) if own[row].fract() == 0.0 && own[row].abs() < 1e15 => json!(own[row] as i64),
+            Values::Numbers(own) => json!(own[row]),
+            Values::Text(own) => json!(own[row]),
+        };
+        let properties = Map::from_iter(columns.iter().map(|(name, values)| (name.to_string(), value(values))));
+        let shape = layer.shapes.as_ref().and_then(|shapes| shapes[row].as_ref());
+        json!({"type": "Feature", "properties": properties, "geometry": shape.map(geometry)}).to_string()
+    };
+    let features = Vec::from_iter((0..layer.table.len()).map(feature));
+    let named = |name: String| format!("\"crs\":{},", json!({"type": "name", "properties": {"name": name}}));
+    let crs = match layer.written_crs().map(|crs| (crs.epsg(), crs)) {
+        None => "\"crs\":null,".into(),
+        Some((Some(4326), _)) => String::new(),
+        Some((Some(code), _)) => named(format!("urn:ogc:def:crs:EPSG::{code}")),
+        Some((None, crs)) => named(crs.identifier()),
+    };
+    format!("{{\"type\":\"FeatureCollection\",{crs}\"features\":[\n{}\n]}}\n", features.join(",\n"))
+}
