@@ -6,6 +6,7 @@ mod geostat;
 mod input;
 mod lattice;
 mod options;
+mod page;
 mod parameters;
 mod posterior;
 mod pp;
@@ -61,14 +62,20 @@ enum Family {
     Lattice(lattice::Command),
 }
 
+impl Family {
+    fn run(self, context: &mut Context) -> Result<(), Failure> {
+        match self {
+            Self::Pp(command) => command.run(context),
+            Self::Geostat(command) => command.run(context),
+            Self::Lattice(command) => command.run(context),
+        }
+    }
+}
+
 fn run(Arguments { family, globals }: Arguments) -> Result<(), Failure> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(globals.threads()).build()?;
     let mut context = Context::new(globals);
-    pool.install(|| match family {
-        Family::Pp(command) => command.run(&mut context),
-        Family::Geostat(command) => command.run(&mut context),
-        Family::Lattice(command) => command.run(&mut context),
-    })
+    pool.install(|| family.run(&mut context))
 }
 
 fn main() -> ExitCode {

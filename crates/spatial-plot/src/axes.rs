@@ -4,12 +4,11 @@ use spatial_core::internal::text::significant;
 
 use crate::colour::{GRID, MUTED};
 use crate::font;
-use crate::scene::{Align, HEIGHT, Label, Pen, Point, Shape};
+use crate::layout::Layout;
+use crate::scene::{Align, Label, Pen, Point, Shape};
 
 pub(crate) const TICK_SIZE: f64 = 11.0;
 pub(crate) const LABEL_SIZE: f64 = 13.0;
-pub(crate) const TOP: f64 = 62.0;
-pub(crate) const BOTTOM: f64 = HEIGHT - 54.0;
 
 /// An interval of data values with some length.
 #[derive(Clone, Copy, Debug)]
@@ -95,6 +94,7 @@ impl Frame {
     pub(crate) fn shapes(
         &self,
         captions: &Captions,
+        layout: Layout,
         panel_width: f64,
         with_grid: bool,
     ) -> Vec<Shape> {
@@ -133,14 +133,16 @@ impl Frame {
             Label::new(text, [left, y], Align::Start, size).within(panel_width - left - 10.0)
         };
         let centred =
-            |text, at| Label::new(text, at, Align::Middle, LABEL_SIZE).within(BOTTOM - TOP);
-        let labels = [
+            |text, at| Label::new(text, at, Align::Middle, LABEL_SIZE).within(layout.depth());
+        let headings = [
             heading(&captions.title, 28.0, 16.0),
             Label { colour: MUTED, ..heading(&captions.subtitle, 47.0, 12.0) },
+        ];
+        let labels = headings.into_iter().filter(|_| !layout.is_compact).chain([
             centred(&captions.x, [left.midpoint(right), bottom + 39.0]),
             Label { upright: true, ..centred(&captions.y, [24.0, top.midpoint(bottom)]) },
-        ];
-        shapes.extend(labels.into_iter().filter(|label| !label.text.is_empty()).map(Shape::Text));
+        ]);
+        shapes.extend(labels.filter(|label| !label.text.is_empty()).map(Shape::Text));
         shapes
     }
 }

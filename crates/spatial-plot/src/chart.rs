@@ -1,12 +1,12 @@
 use spatial_core::InvalidArgument;
 use spatial_core::internal::check;
 
-use crate::axes::{BOTTOM, Captions, Frame, Span, TICK_SIZE, TOP};
-use crate::colour::{self, BAND, Colour, INK, MISSING};
+use crate::axes::{Captions, Frame, Span, TICK_SIZE};
+use crate::colour::{self, BAND, Colour, INK, MISSING, WHITE};
+use crate::layout::Layout;
 use crate::scene::{Align, Label, Panel, Pen, Point, Shape};
 use crate::{Error, font};
 
-const WIDTH: f64 = 520.0;
 const KEY_WIDTH: f64 = 24.0;
 const LEGEND_ROW: f64 = 18.0;
 
@@ -17,7 +17,7 @@ const LEGEND_ROW: f64 = 18.0;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Chart {
-    captions: Captions,
+    pub(crate) captions: Captions,
     series: Vec<Series>,
     included: Vec<[f64; 3]>,
     fault: Option<InvalidArgument>,
@@ -34,6 +34,8 @@ struct Series {
 #[derive(Clone, Copy, Debug)]
 enum Style {
     Band,
+    /// Each row starts a bar, which ends at the next.
+    Bars(Colour),
     Line(Pen),
     Points(Colour),
 }
@@ -123,6 +125,22 @@ impl Chart {
         )
     }
 
+    /// Adds a histogram of the finite values in the next colour, with equal bins.
+    pub fn histogram(mut self, values: impl IntoIterator<Item = f64>) -> Self {
+        let values = Vec::from_iter(values.into_iter().filter(|value| value.is_finite()));
+        let span = Span::of(values.iter().copied());
+        // Rice's rule, up to what a small chart can show.
+        let bins = (2.0 * (values.len() as f64).cbrt()).ceil().clamp(1.0, 50.0) as usize;
+        let edge = |bin: usize| span.0[0] + span.length() * bin as f64 / bins as f64;
+        let mut rows = Vec::from_iter((0..=bins).map(|bin| [edge(bin), 0.0, 0.0]));
+        for value in values {
+            rows[((span.share(value) * bins as f64) as usize).min(bins - 1)][2] += 1.0;
+        }
+        let style = Style::Bars(self.next_colour());
+        self.series.push(Series { label: String::new(), style, rows });
+        self
+    }
+
     fn with_curve(
         self,
         label: &str,
@@ -146,50 +164,50 @@ impl Chart {
     fn next_colour(&self) -> Colour {
         let is_coloured = |series: &&Series| match series.style {
             Style::Line(pen) => ![INK, MISSING].contains(&pen.colour),
-            Style::Points(_) => true,
+            Style::Points(_) | Style::Bars(_) => true,
             Style::Band => false,
         };
         colour::series(self.series.iter().filter(is_coloured).count())
     }
 
-    pub(crate) fn lay_out(&self) -> Result<Panel, Error> {
+    pub(crate) fn lay_out(&self, layout: Layout) -> Result<Panel, Error> {
         self.fault.clone().map_or(Ok(()), Err)?;
         let rows = || self.series.iter().flat_map(|series| &series.rows).chain(&self.included);
         let x = Span::of(rows().map(|row| row[0]));
         let y = Span::of(rows().flat_map(|row| [row[1], row[2]]));
         let (x, y) = (x.widened(0.02 * x.length()), y.widened(0.04 * y.length()));
-        let legend = self.legend_places();
-        let top = TOP + legend.last().map_or(0.0, |(_, [_, y])| y + LEGEND_ROW);
-        let frame = Frame::new(x, y, [WIDTH, (BOTTOM - top).max(100.0)], top);
-        let width = frame.right + 28.0;
+        let legend = self.legend_places(layout.chart_width);
+        let top = layout.top + legend.last().map_or(0.0, |(_, [_, y])| y + LEGEND_ROW);
+        let frame = Frame::new(x, y, [layout.chart_width, (layout.bottom - top).max(100.0)], top);
+        let width = frame.right + layout.margin;
 
-        let mut shapes = frame.shapes(&self.captions, width, true);
+        let mut shapes = frame.shapes(&self.captions, layout, width, true);
         for series in &self.series {
             shapes.push(series.style.draw(&series.rows, |point| frame.place(point)));
         }
         for (series, [x, y]) in legend {
-            let (x, y) = (frame.left + x, TOP + y + 3.0);
+            let (x, y) = (frame.left + x, layout.top + y + 3.0);
             let key = match series.style {
-                Style::Band => vec![[x, y - 5.0, y + 5.0], [x + KEY_WIDTH, y - 5.0, y + 5.0]],
+                Style::Band | Style::Bars(_) => vec![[x, y - 5.0, y + 5.0], [x + KEY_WIDTH, y - 5.0, y + 5.0]],
                 Style::Line(_) => vec![[x, y, y], [x + KEY_WIDTH, y, y]],
                 Style::Points(_) => vec![[x + KEY_WIDTH - 6.0, y, y]],
             };
             shapes.push(series.style.draw(&key, |point| point));
             let label =
                 Label::new(&series.label, [x + KEY_WIDTH + 6.0, y + 4.0], Align::Start, TICK_SIZE);
-            shapes.push(Shape::Text(label.within(WIDTH - KEY_WIDTH)));
+            shapes.push(Shape::Text(label.within(layout.chart_width - KEY_WIDTH)));
         }
-        Ok(Panel { width, shapes })
+        Ok(Panel { width, height: layout.height(), shapes })
     }
 
     /// The legend runs in rows above the frame, where it can hide no data.
-    fn legend_places(&self) -> Vec<(&Series, Point)> {
+    fn legend_places(&self, room: f64) -> Vec<(&Series, Point)> {
         let mut next = [0.0, 0.0];
         let labelled = self.series.iter().filter(|series| !series.label.is_empty());
         labelled
             .map(|series| {
                 let width = KEY_WIDTH + 6.0 + font::width(&series.label, TICK_SIZE);
-                let wraps = next[0] > 0.0 && next[0] + width > WIDTH;
+                let wraps = next[0] > 0.0 && next[0] + width > room;
                 let at = if wraps { [0.0, next[1] + LEGEND_ROW] } else { next };
                 next = [at[0] + width + 18.0, at[1]];
                 (series, at)
@@ -213,6 +231,17 @@ impl Style {
                     rings: runs.map(ring).collect(),
                     fill: BAND,
                     outline: Some(Pen::solid(BAND, 1.0)),
+                }
+            }
+            Self::Bars(colour) => {
+                let ring = |pair: &[[f64; 3]]| {
+                    let ([left, low, high], right) = (pair[0], pair[1][0]);
+                    [[left, low], [right, low], [right, high], [left, high]].map(&place).to_vec()
+                };
+                Shape::Area {
+                    rings: rows.windows(2).map(ring).collect(),
+                    fill: colour,
+                    outline: Some(Pen::solid(WHITE, 0.6)),
                 }
             }
             // A curve of one point would be invisible.

@@ -1,4 +1,5 @@
-use crate::scene::Page;
+use crate::layout::Layout;
+use crate::scene::{Page, Panel};
 use crate::{Chart, Error, Map, render};
 
 /// Rows of charts and maps, ready to render.
@@ -29,6 +30,11 @@ impl Figure {
         self
     }
 
+    /// Each chart and map as a figure of its own, row by row.
+    pub fn split(self) -> Vec<Self> {
+        self.rows.into_iter().flatten().map(|part| Self { rows: vec![vec![part]] }).collect()
+    }
+
     /// Renders as SVG, in which text stays text and rasters are embedded.
     ///
     /// # Errors
@@ -45,13 +51,35 @@ impl Figure {
         render::png(&self.lay_out()?)
     }
 
-    fn lay_out(&self) -> Result<Page, Error> {
-        let lay_out = |part: &Part| match part {
-            Part::Chart(chart) => chart.lay_out(),
-            Part::Map(map) => map.lay_out(),
+    /// Renders each chart and map as an HTML `<figure>`: its title and subtitle as the caption, and an SVG that is small
+    /// enough to read on a phone. Very many shapes become one embedded image, so the size is bounded.
+    ///
+    /// # Errors
+    /// Fails as [`Figure::to_svg`] does.
+    pub fn to_html(&self) -> Result<String, Error> {
+        let render = |part: &Part| {
+            let captions = match part {
+                Part::Chart(chart) => &chart.captions,
+                Part::Map(map) => &map.captions,
+            };
+            render::html(part.lay_out(Layout::COMPACT)?, captions)
         };
+        self.rows.iter().flatten().map(render).collect()
+    }
+
+    fn lay_out(&self) -> Result<Page, Error> {
+        let lay_out = |part: &Part| part.lay_out(Layout::FULL);
         let rows = self.rows.iter().map(|row| row.iter().map(lay_out).collect());
         rows.collect::<Result<_, _>>().map(Page::new)
+    }
+}
+
+impl Part {
+    fn lay_out(&self, layout: Layout) -> Result<Panel, Error> {
+        match self {
+            Self::Chart(chart) => chart.lay_out(layout),
+            Self::Map(map) => map.lay_out(layout),
+        }
     }
 }
 

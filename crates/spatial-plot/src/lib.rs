@@ -1,6 +1,6 @@
-//! Pictures for spatial statistics, as SVG or PNG.
+//! Pictures for spatial statistics, as SVG, PNG or part of a web page.
 //!
-//! - A [`Chart`] shows curves, bands and points against two axes.
+//! - A [`Chart`] shows curves, bands, points and histograms against two axes.
 //! - A [`Map`] shows windows, points, rasters, choropleths and links, at one scale in x and y.
 //! - A [`Figure`] puts them side by side and renders them.
 //!
@@ -28,6 +28,7 @@ mod error;
 mod figure;
 mod font;
 mod layer;
+mod layout;
 mod map;
 mod render;
 mod scene;

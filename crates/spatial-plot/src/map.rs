@@ -3,13 +3,12 @@ use spatial_core::internal::check;
 use spatial_geom::geo_types::MultiPolygon;
 use spatial_geom::{Graph, Raster, Sites, Window};
 
-use crate::axes::{BOTTOM, Captions, Frame, LABEL_SIZE, Span, TICK_SIZE, TOP, widest};
+use crate::axes::{Captions, Frame, LABEL_SIZE, Span, TICK_SIZE, widest};
 use crate::colour::{self, Colour, MISSING, MUTED};
 use crate::layer::{Layer, Rings, centre, rings};
+use crate::layout::Layout;
 use crate::scene::{Align, Label, Panel, Pen, Shape, dot_radius};
 use crate::{Error, Palette, font};
-
-const GREATEST_WIDTH: f64 = 640.0;
 
 /// Layers drawn at one scale in x and y, in the order added.
 ///
@@ -17,7 +16,7 @@ const GREATEST_WIDTH: f64 = 640.0;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Map {
-    captions: Captions,
+    pub(crate) captions: Captions,
     legend: String,
     palette: Palette,
     included: Vec<f64>,
@@ -171,9 +170,9 @@ impl Map {
         values
     }
 
-    pub(crate) fn lay_out(&self) -> Result<Panel, Error> {
+    pub(crate) fn lay_out(&self, layout: Layout) -> Result<Panel, Error> {
         self.fault.clone().map_or(Ok(()), Err)?;
-        let frame = self.frame();
+        let (frame, layout) = self.frame(layout);
         let values: Vec<f64> = self.layers.iter().flat_map(Layer::values).collect();
         let mirror = if self.palette == Palette::Diverging { -1.0 } else { 1.0 };
         let scale = Span::of(
@@ -189,11 +188,11 @@ impl Map {
         let (bar, right) = if values.is_empty() || !self.categories.is_empty() {
             (Vec::new(), frame.right)
         } else {
-            self.colour_bar(&frame, scale)
+            self.colour_bar(&frame, layout, scale)
         };
-        let (key, right) = self.key(right);
-        let width = (right + 28.0).max(400.0);
-        let mut shapes = frame.shapes(&self.captions, width, false);
+        let (key, right) = self.key(right, layout);
+        let width = (right + layout.margin).max(layout.least_width);
+        let mut shapes = frame.shapes(&self.captions, layout, width, false);
         let radius = dot_radius(self.classes().map(|(_, points, _)| points).sum());
         let mut layers = Vec::from_iter(&self.layers);
         for classes in
@@ -203,32 +202,34 @@ impl Map {
         }
         layers.iter().for_each(|layer| layer.draw(&frame, &paint, radius, &mut shapes));
         shapes.extend(bar.into_iter().chain(key));
-        Ok(Panel { width, shapes })
+        Ok(Panel { width, height: layout.height(), shapes })
     }
 
-    fn frame(&self) -> Frame {
+    /// The frame, and the layout that is left round it.
+    fn frame(&self, layout: Layout) -> (Frame, Layout) {
         let points: Vec<[f64; 2]> = self.layers.iter().flat_map(Layer::points).collect();
         let [x, y] = [0, 1].map(|axis| Span::of(points.iter().map(|point| point[axis])));
         let margin = 0.025 * x.length().max(y.length());
         let (x, y) = (x.widened(margin), y.widened(margin));
-        let zoom = (GREATEST_WIDTH / x.length()).min((BOTTOM - TOP) / y.length());
+        let zoom = (layout.map_width / x.length()).min(layout.depth() / y.length());
         // A thin map gets more room round it, so that its axes can still be read.
         let [x, y] =
             [x, y].map(|span| span.widened(((140.0 / zoom - span.length()) / 2.0).max(0.0)));
         let size = [x.length() * zoom, y.length() * zoom];
-        Frame::new(x, y, size, TOP.midpoint(BOTTOM - size[1]))
+        let layout = layout.around(size[1]);
+        (Frame::new(x, y, size, layout.top.midpoint(layout.bottom - size[1])), layout)
     }
 
     /// The shapes of the key to the classes, to the right of `left`, and their right edge.
-    fn key(&self, left: f64) -> (Vec<Shape>, f64) {
+    fn key(&self, left: f64, layout: Layout) -> (Vec<Shape>, f64) {
         let (mut shapes, mut right) = (Vec::new(), left);
         let categories = self.categories.iter().map(|(label, colour)| (label.as_str(), *colour));
         let entries = Vec::from_iter(
             categories.chain(self.classes().map(|(label, _, colour)| (label, colour))),
         );
-        let step = ((BOTTOM - TOP) / entries.len() as f64).min(18.0);
+        let step = (layout.depth() / entries.len() as f64).min(18.0);
         for (row, (label, colour)) in entries.into_iter().enumerate() {
-            let y = TOP + 8.0 + step * row as f64;
+            let y = layout.top + 8.0 + step * row as f64;
             shapes.push(Shape::Dots { centres: vec![[left + 18.0, y]], radius: 4.0, colour });
             let text = Label::new(label, [left + 28.0, y + 4.0], Align::Start, TICK_SIZE);
             shapes.push(Shape::Text(text.within(160.0)));
@@ -238,7 +239,7 @@ impl Map {
     }
 
     /// The bar's shapes and their right edge.
-    fn colour_bar(&self, frame: &Frame, scale: Span) -> (Vec<Shape>, f64) {
+    fn colour_bar(&self, frame: &Frame, layout: Layout, scale: Span) -> (Vec<Shape>, f64) {
         let (left, right, top, bottom) =
             (frame.right + 18.0, frame.right + 32.0, frame.top, frame.bottom);
         let cells =
@@ -258,7 +259,7 @@ impl Map {
         }
         let x = right + 26.0 + widest(&ticks);
         let label = Label::new(&self.legend, [x, top.midpoint(bottom)], Align::Middle, LABEL_SIZE);
-        shapes.push(Shape::Text(Label { upright: true, ..label.within(BOTTOM - TOP) }));
+        shapes.push(Shape::Text(Label { upright: true, ..label.within(layout.depth()) }));
         (shapes, x - 10.0)
     }
 }

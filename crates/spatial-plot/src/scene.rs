@@ -105,10 +105,9 @@ pub(crate) fn dot_radius(count: usize) -> f64 {
 #[derive(Debug)]
 pub(crate) struct Panel {
     pub(crate) width: f64,
+    pub(crate) height: f64,
     pub(crate) shapes: Vec<Shape>,
 }
-
-pub(crate) const HEIGHT: f64 = 480.0;
 
 /// Panels, each with the place of its top left corner.
 #[derive(Debug)]
@@ -118,17 +117,18 @@ pub(crate) struct Page {
 }
 
 impl Page {
-    /// Each column is as wide as its widest panel.
+    /// Each column is as wide as its widest panel, and every row as high as the highest of all.
     pub(crate) fn new(rows: Vec<Vec<Panel>>) -> Self {
         let width = |column: usize| {
             rows.iter().filter_map(|row| Some(row.get(column)?.width)).reduce(f64::max)
         };
         let widths: Vec<f64> = (0..).map_while(width).collect();
-        let size = [widths.iter().sum::<f64>().ceil(), HEIGHT * rows.len() as f64];
+        let height = rows.iter().flatten().map(|panel| panel.height).fold(0.0, f64::max).ceil();
+        let size = [widths.iter().sum::<f64>().ceil(), height * rows.len() as f64];
         let mut panels = Vec::new();
         for (row, parts) in rows.into_iter().enumerate() {
             let corner = |column: usize| {
-                [widths[..column].iter().fold(0.0, |left, width| left + width), HEIGHT * row as f64]
+                [widths[..column].iter().fold(0.0, |left, width| left + width), height * row as f64]
             };
             panels.extend((0..).map(corner).zip(parts));
         }

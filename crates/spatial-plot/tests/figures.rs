@@ -103,3 +103,34 @@ fn categories_have_their_colours_and_a_key() -> Outcome {
     );
     Ok(())
 }
+
+#[test]
+fn a_histogram_has_bars_in_proportion_to_its_counts() -> Outcome {
+    // Four values make four bins, of which the ends hold three and one.
+    let chart = Chart::new("", "", "").histogram([0.0, 0.1, 0.2, f64::NAN, 4.0]);
+    let bars = pixels(&chart.into(), [0, 114, 178])?;
+    let left = bars.iter().filter(|pixel| pixel[0] < 600.0).count();
+    assert!((left as f64 / (bars.len() - left) as f64 - 3.0).abs() < 0.05);
+    Ok(())
+}
+
+#[test]
+fn html_has_a_captioned_figure_for_each_part() -> Outcome {
+    let figure = Figure::from(Chart::new("\"><i>", "", "").subtitle("a & b")).above(Map::new("map"));
+    let html = figure.to_html()?;
+    assert!(html.contains("<b>&quot;&gt;&lt;i&gt;</b> <span>a &amp; b</span>"));
+    assert!(!html.contains("<i>") && html.matches("<figure>").count() == 2);
+    let parts: Result<Vec<_>, _> = figure.split().iter().map(Figure::to_html).collect();
+    assert_eq!(parts?.concat(), html);
+    Ok(())
+}
+
+#[test]
+fn a_crowded_map_is_small_in_html_and_keeps_its_text() -> Outcome {
+    let sites = Grid::new(Bounds::new([0.0, 1.0], [0.0, 1.0])?, 200, 200)?.centres();
+    let map = Map::new("").legend("depth").valued_points(&sites, sites.x().to_vec());
+    let figure = Figure::from(map);
+    let html = figure.to_html()?;
+    assert!(html.contains(">depth</text>") && 5 * html.len() < figure.to_svg()?.len());
+    Ok(())
+}

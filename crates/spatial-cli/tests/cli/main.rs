@@ -12,6 +12,7 @@ mod lattice;
 mod models;
 mod neighbours;
 mod patterns;
+mod reports;
 mod restore;
 mod smoothing;
 

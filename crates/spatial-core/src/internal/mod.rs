@@ -9,6 +9,7 @@ pub mod lanes;
 pub mod memory;
 pub mod parallel;
 pub mod quadrature;
+pub mod sample;
 pub mod text;
 
 pub use crate::formula::RowDesign;

@@ -64,6 +64,23 @@ pub fn list(items: &[impl Display], most: usize) -> String {
     }
 }
 
+/// Text that stays text in HTML or XML, as content or in a quoted attribute. Characters that neither allows become spaces.
+pub fn markup(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => safe += "&amp;",
+            '<' => safe += "&lt;",
+            '>' => safe += "&gt;",
+            '"' => safe += "&quot;",
+            '\n' | '\t' => safe.push(character),
+            '\u{fffe}' | '\u{ffff}' => safe.push(' '),
+            _ => safe.push(if character.is_control() { ' ' } else { character }),
+        }
+    }
+    safe
+}
+
 /// Writes right-aligned columns under their headings, without a final line break.
 pub fn table(
     f: &mut impl fmt::Write,

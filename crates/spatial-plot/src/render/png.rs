@@ -11,6 +11,21 @@ use crate::{Error, font};
 const ZOOM: f32 = 2.0;
 
 pub(crate) fn png(page: &Page) -> Result<Vec<u8>, Error> {
+    encode(&canvas(page)?)
+}
+
+/// The whole page as one image.
+pub(super) fn flattened(page: &Page) -> Result<Shape, Error> {
+    let canvas = canvas(page)?;
+    let cells = canvas.pixels().iter().map(|own| Some(Colour([own.red(), own.green(), own.blue()])));
+    Ok(Shape::Image {
+        corners: [[0.0; 2], page.size],
+        columns: canvas.width() as usize,
+        cells: cells.collect(),
+    })
+}
+
+fn canvas(page: &Page) -> Result<Pixmap, Error> {
     let [width, height] = page.size.map(|side| (side as f32 * ZOOM) as usize);
     let mut canvas = blank(width, height)?;
     canvas.fill(tiny_skia::Color::WHITE);
@@ -18,7 +33,7 @@ pub(crate) fn png(page: &Page) -> Result<Vec<u8>, Error> {
         let view = Transform::from_scale(ZOOM, ZOOM).pre_translate(*left as f32, *top as f32);
         panel.shapes.iter().try_for_each(|shape| draw(&mut canvas, shape, view))?;
     }
-    encode(&canvas)
+    Ok(canvas)
 }
 
 fn blank(width: usize, height: usize) -> Result<Pixmap, Error> {

@@ -1,15 +1,21 @@
 use base64::Engine;
+use spatial_core::internal::text::markup;
 
 use super::png::{encode, pixmap_of};
 use crate::Error;
 use crate::scene::{Align, Label, Page, Pen, Point, Shape};
 
 pub(crate) fn svg(page: &Page) -> Result<String, Error> {
+    with_attributes(page, "")
+}
+
+/// `attributes` join those of the root element.
+pub(super) fn with_attributes(page: &Page, attributes: &str) -> Result<String, Error> {
     let [width, height] = page.size;
     let mut out = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
          viewBox=\"0 0 {width} {height}\" font-family=\"DejaVu Sans, Verdana, sans-serif\" \
-         stroke-linejoin=\"round\" stroke-linecap=\"round\" fill-rule=\"evenodd\">\n\
+         stroke-linejoin=\"round\" stroke-linecap=\"round\" fill-rule=\"evenodd\"{attributes}>\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
     );
     for ([left, top], panel) in &page.panels {
@@ -70,7 +76,7 @@ fn text(Label { text, at: [x, y], align, size, colour, upright }: &Label) -> Str
         Align::End => "end",
     };
     let turn = if *upright { " rotate(-90)" } else { "" };
-    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let text = markup(text);
     format!(
         "<text transform=\"translate({x:.2} {y:.2}){turn}\" text-anchor=\"{anchor}\" \
          font-size=\"{size:.1}\" fill=\"{colour}\">{text}</text>"
