@@ -1,5 +1,6 @@
 //! The workloads that are timed beside the peers. `workloads.json` gives each one's peer and target.
 
+mod files;
 mod latent;
 mod lattice;
 mod strauss;
@@ -87,6 +88,8 @@ impl Workload {
             "bym2-germany-mcmc" => latent::germany(true),
             "cholesky" => latent::cholesky(),
             "bym2-grid" => latent::large(),
+            "csv" => files::csv(1_000_000),
+            "csv-ten-million" => files::csv(10_000_000),
             _ => Err(format!("there is no workload `{name}`").into()),
         }
     }

@@ -107,7 +107,9 @@ save_geojson <- function(table, areas, name) {
     do.call(paste, c(members, sep = ",")), vapply(areas, geometry_text, "")
   )
   body <- paste(features, collapse = ",\n")
-  save_lines(c('{"type":"FeatureCollection","features":[', body, "]}"), name)
+  # Without this member, GeoJSON is in degrees.
+  crs <- if (name == "nc-sids.geojson") "" else '"crs":null,'
+  save_lines(c(sprintf('{"type":"FeatureCollection",%s"features":[', crs), body, "]}"), name)
 }
 
 read_shapes <- function(path) {

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use indicatif::ProgressBar;
-use spatial_core::internal::text::list;
 use spatial_core::{Monitor, Seed, Warning};
 
 use crate::failure::Failure;
+use crate::input::ReadOptions;
 use crate::progress;
 use crate::report::Report;
+use crate::system::System;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output and running")]
@@ -20,10 +21,13 @@ pub(crate) struct Globals {
     /// Write the full result, in the format of the extension
     #[arg(short, long, global = true, value_name = "FILE")]
     pub(crate) output: Option<PathBuf>,
+    /// Add the shapes to a .csv file, as a column of well-known text
+    #[arg(long, global = true, hide_short_help = true)]
+    pub(crate) wkt: bool,
     /// Draw a picture, .svg or .png
     #[arg(long, global = true, value_name = "FILE")]
     pub(crate) plot: Option<PathBuf>,
-    /// The unit of the coordinates, such as m, for the labels of plots
+    /// The unit of the coordinates, such as m, for the labels of plots [default: that of their system]
     #[arg(long, global = true, value_name = "NAME")]
     unit: Option<String>,
     /// The seed of all random numbers
@@ -35,6 +39,8 @@ pub(crate) struct Globals {
     /// Show no progress bars, and do not name the new files
     #[arg(short, long, global = true)]
     pub(crate) quiet: bool,
+    #[command(flatten)]
+    pub(crate) reading: ReadOptions,
 }
 
 impl Globals {
@@ -55,12 +61,16 @@ pub(crate) struct Context {
     /// Whether the data have three dimensions, for the units on plots.
     pub(crate) is_solid: bool,
     pub(crate) listener: Option<Listener>,
+    pub(crate) system: System,
+    /// The first file of data that was read.
+    pub(crate) main_file: Option<PathBuf>,
+    pub(crate) inputs: Vec<PathBuf>,
 }
 
 impl Context {
     pub(crate) fn new(globals: Globals) -> Self {
         let (bar, monitor) = progress::bar(globals.quiet);
-        Self { globals, monitor, bar, warnings: Vec::new(), is_solid: false, listener: None }
+        Self { system: System::new(globals.reading.crs.clone()), globals, monitor, bar, warnings: Vec::new(), is_solid: false, listener: None, main_file: None, inputs: Vec::new() }
     }
 
     pub(crate) fn seed(&self) -> Seed {
@@ -82,53 +92,11 @@ impl Context {
 
     /// The label of an axis in a power of the unit of length.
     pub(crate) fn unit_label(&self, name: &str, power: &str) -> String {
-        format!("{name} ({}{power})", self.globals.unit.as_deref().unwrap_or("coordinate units"))
+        format!("{name} ({}{power})", self.unit().unwrap_or("coordinate units"))
     }
 
-    /// Refuses outputs that could not be written, before any long work. JSON is always possible.
-    pub(crate) fn expect_output(&self, formats: &[&str]) -> Result<(), Failure> {
-        let outputs = [
-            ("-o", &self.globals.output, [formats, &["json"]].concat()),
-            ("--plot", &self.globals.plot, vec!["svg", "png"]),
-        ];
-        for (option, path, formats) in outputs {
-            let Some(path) = path else { continue };
-            if !formats.contains(&extension(path).as_str()) {
-                let endings: Vec<String> =
-                    formats.iter().map(|format| format!(".{format}")).collect();
-                let endings = list(&endings, usize::MAX).replace(" and ", " or ");
-                return Err(Failure::usage(format!(
-                    "{option} {} must end in {endings} here",
-                    path.display()
-                )));
-            }
-            if let Some(folder) =
-                path.parent().filter(|folder| *folder != Path::new("") && !folder.is_dir())
-            {
-                let (path, folder) = (path.display(), folder.display());
-                return Err(Failure::data(format!(
-                    "cannot write `{path}`: there is no folder `{folder}`; create it first"
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    /// Refuses to write over `input`.
-    pub(crate) fn protect(&self, input: &Path) -> Result<(), Failure> {
-        let mut outputs = self
-            .globals
-            .output
-            .iter()
-            .chain(&self.globals.plot)
-            .flat_map(|path| path.canonicalize());
-        match input.canonicalize() {
-            Ok(real) if outputs.any(|output| output == real) => Err(Failure::usage(format!(
-                "`{}` is an input, so it cannot be an output; choose another name",
-                input.display()
-            ))),
-            _ => Ok(()),
-        }
+    pub(crate) fn unit(&self) -> Option<&str> {
+        self.globals.unit.as_deref().or(self.system.unit())
     }
 }
 

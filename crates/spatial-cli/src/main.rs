@@ -1,17 +1,20 @@
 //! The `spatial` command. It reads, calls the libraries and prints, and holds no statistics.
 
 mod context;
+mod coordinates;
 mod failure;
 mod geostat;
 mod input;
 mod lattice;
 mod options;
+mod output;
 mod page;
 mod parameters;
 mod posterior;
 mod pp;
 mod progress;
 mod report;
+mod system;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -27,8 +30,14 @@ use crate::failure::Failure;
     name = "spatial",
     version,
     max_term_width = 100,
-    after_help = "Example:
-  spatial pp envelope datasets/redwood.csv --window 0,1,-1,0"
+    after_help = "Files, by extension:
+  Tables    .csv; also read: other delimited text, .xlsx and GSLIB
+  Features  .geojson, .gpkg and .shp; also read: a column of WKT
+  Rasters   .tif and .asc
+  FILE:NAME picks a sheet, a layer or a band
+
+Example:
+  spatial pp report datasets/redwood.csv --window 0,1,-1,0"
 )]
 struct Arguments {
     #[command(subcommand)]

@@ -11,6 +11,7 @@ use super::fit::{curves, variogram_along_axes};
 use super::variogram::{BinOptions, chart};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::posterior::{self, ChainOptions};
 use crate::report::{Report, columns, fields};
@@ -103,7 +104,7 @@ struct Sampled<'a> {
 }
 
 impl Sampled<'_> {
-    fn draws_as_csv(&self) -> Result<String, Failure> {
+    fn draws(&self) -> Result<spatial_core::Table, Failure> {
         let (names, draws) = (self.posterior.chains().names(), self.posterior.chains().draws());
         let (chains, each, _) = draws.dim();
         let counted = |of: &dyn Fn(usize) -> usize| {
@@ -113,8 +114,7 @@ impl Sampled<'_> {
         let values = draws
             .axis_iter(spatial_geostat::ndarray::Axis(2))
             .map(|own| own.iter().copied().collect());
-        Ok(columns(places.into_iter().chain(names.iter().map(String::as_str).zip(values)))?
-            .to_csv())
+        columns(places.into_iter().chain(names.iter().map(String::as_str).zip(values)))
     }
 }
 
@@ -136,11 +136,12 @@ impl Report for Sampled<'_> {
         fields(fields(self.data.json(), &self.posterior)?.into(), summaries)
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        Ok(Some(match format {
-            "csv" => self.draws_as_csv()?,
-            _ => self.data.saved(SavedModel::from_draws(self.posterior.draws().clone())?).to_json(),
-        }))
+    fn saved_json(&self) -> Result<Contents, Failure> {
+        Ok(self.data.saved(SavedModel::from_draws(self.posterior.draws().clone())?).to_json().into())
+    }
+
+    fn file(&self, _: Kind) -> Result<Contents, Failure> {
+        self.draws().map(Contents::Table)
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

@@ -11,21 +11,22 @@ use spatial_plot::{Chart, Figure};
 use super::data::{Data, ModelChoice, SiteOptions, explain};
 use super::krige::maps;
 use super::search::SearchOptions;
-use super::targets::{FORMATS, Places, TargetOptions};
+use super::targets::{Places, TargetOptions};
 use super::variogram::{BinOptions, curve_distances};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields, panels};
 
 /// Predict one variable with the help of others, under a linear model of coregionalisation
 ///
-/// Each variable keeps the rows where it has a value. -o writes .csv, .geojson, .asc or .json; --model reads the last back.
+/// Each variable keeps the rows where it has a value. -o writes a table, features, a raster or .json; --model reads the last back.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial geostat cokrige datasets/meuse.csv --formula \"om ~ 1\" --formula \"log(zinc) ~ 1\" \\
     --at datasets/meuse-grid.csv --plot om.png")]
 pub(crate) struct Options {
-    /// The sites and their measurements, as CSV or GeoJSON
+    /// The sites and their measurements: a table, points or a raster; - reads standard input
     file: PathBuf,
     /// A variable and its trend. Give it once for each; the first is predicted
     #[arg(long)]
@@ -45,7 +46,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         if self.sites.lambda.is_some() {
             return Err(Failure::usage(
                 "each variable has its own scale, so transform it in its formula and leave out --lambda",
@@ -66,11 +67,7 @@ impl Options {
             |all: &[Data]| Vec::from_iter(all.iter().map(|data| data.observations.clone()));
         let (mut all, model, fit) = match &self.model {
             ModelChoice::Saved(path) => {
-                context.protect(path)?;
-                let model = Coregionalisation::from_json(&String::from_utf8_lossy(
-                    &spatial_io::read_file(path)?,
-                ))
-                .map_err(|error| Failure::from(error).within(path))?;
+                let model = Coregionalisation::from_json(&String::from_utf8_lossy(&context.read_bytes(path)?)).map_err(|error| Failure::from(error).within(path))?;
                 if !(self.formula.is_empty()
                     || model.formulas().is_empty()
                     || self.formula == model.formulas())
@@ -150,9 +147,9 @@ impl Report for Cokriged {
         fields(self.places.located(own).into(), &self.prediction)
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
         self.places.file(
-            format,
+            kind,
             &[
                 ("mean".into(), self.prediction.mean().to_vec()),
                 ("variance".into(), self.prediction.variance().to_vec()),

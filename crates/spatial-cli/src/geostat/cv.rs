@@ -9,12 +9,13 @@ use super::approximation::PredictorOptions;
 use super::data::{Data, DataOptions, ModelChoice, explain, warn_of_medians};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::report::{Report, columns, fields};
 
 /// Check a model by predicting each datum from the others
 ///
-/// -o writes .csv or .json.
+/// -o writes each site's result as a table or features.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial geostat cv datasets/meuse.csv --formula \"log(zinc) ~ 1\" \\
@@ -43,7 +44,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv"])?;
+        context.expect_output(&[Kind::Table, Kind::Features])?;
         let saved = self.model.read(context)?;
         let data = self.data.load(Some(&saved), context)?;
         let settings = self
@@ -97,7 +98,7 @@ impl Report for Validated {
         )
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, _: Kind) -> Result<Contents, Failure> {
         let Self { data, result, .. } = self;
         let axes = data
             .frame
@@ -118,7 +119,7 @@ impl Report for Validated {
                 .chain([("standardised", result.standardised().to_vec())])
                 .chain(folds),
         )?;
-        Ok((format == "csv").then(|| table.to_csv()))
+        Ok(Contents::Points(table, data.shown.clone()))
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

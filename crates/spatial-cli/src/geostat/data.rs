@@ -13,7 +13,7 @@ use spatial_plot::{Chart, Figure, Map};
 
 use crate::context::{Context, extension};
 use crate::failure::Failure;
-use crate::input::CoordinateOptions;
+use crate::coordinates::CoordinateOptions;
 
 /// A model as text, or the file of a saved one.
 #[derive(Clone)]
@@ -32,9 +32,8 @@ impl<T: FromStr<Err = Error>> ModelChoice<T> {
     }
 }
 
-pub(super) fn read_model(path: &Path, context: &Context) -> Result<SavedModel, Failure> {
-    context.protect(path)?;
-    let text = spatial_io::read_file(path)?;
+pub(super) fn read_model(path: &Path, context: &mut Context) -> Result<SavedModel, Failure> {
+    let text = context.read_bytes(path)?;
     let text = String::from_utf8_lossy(&text);
     if spatial_geostat::Coregionalisation::from_json(&text).is_ok() {
         return Err(Failure::data(
@@ -52,7 +51,7 @@ pub(super) fn warn_of_medians(saved: &SavedModel, context: &mut Context) {
 }
 
 impl ModelChoice<Model> {
-    pub(super) fn read(&self, context: &Context) -> Result<SavedModel, Failure> {
+    pub(super) fn read(&self, context: &mut Context) -> Result<SavedModel, Failure> {
         match self {
             Self::Text(model) => Ok(SavedModel::new(model.clone())?),
             Self::Saved(path) => read_model(path, context),
@@ -62,7 +61,7 @@ impl ModelChoice<Model> {
 
 #[derive(Args)]
 pub(super) struct DataOptions {
-    /// The sites and their measurements, as CSV or GeoJSON
+    /// The sites and their measurements: a table, points or a raster; - reads standard input
     file: PathBuf,
     /// The quantity to analyse and its trend, as in "log(zinc) ~ 1" or "log(zinc) ~ sqrt(dist)"
     #[arg(long)]
@@ -105,7 +104,6 @@ pub(super) struct Data {
 #[derive(Clone)]
 pub(super) struct Frame {
     pub(super) axes: Vec<String>,
-    pub(super) crs: Option<String>,
     pub(super) is_geographic: bool,
 }
 
@@ -149,15 +147,14 @@ impl SiteOptions {
         path: &Path,
         context: &mut Context,
     ) -> Result<(Located, Frame), Failure> {
-        let located = coordinates.locate_as(
-            Coordinates::new().accept_degrees(true).line(self.line),
+        let located = coordinates.locate(
+            Coordinates::new().line(self.line),
             layer,
             path,
             context,
         )?;
         let frame = Frame {
             axes: located.names().to_vec(),
-            crs: layer.crs().map(Into::into),
             is_geographic: located.is_geographic(),
         };
         Ok((located, frame))

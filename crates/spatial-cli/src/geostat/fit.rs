@@ -14,6 +14,7 @@ use super::data::{Data, DataOptions, ModelChoice, explain, read_model, warn_of_m
 use super::variogram::{BinOptions, chart, curve_distances};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::report::{Report, fields};
 
@@ -100,7 +101,7 @@ pub(crate) struct Options {
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         let is_bayes = self.method == Method::Bayes;
-        context.expect_output(if is_bayes { &["csv"] } else { &[] })?;
+        context.expect_output(if is_bayes { &[Kind::Table] } else { &[] })?;
         let (template, saved) = match &self.model {
             ModelChoice::Text(template) => (template.clone(), None),
             ModelChoice::Saved(path) => {
@@ -300,16 +301,9 @@ impl Report for Fitted {
         )
     }
 
-    fn file(&self, _: &str) -> Result<Option<String>, Failure> {
+    fn saved_json(&self) -> Result<Contents, Failure> {
         let saved = self.data.saved(SavedModel::new(self.fit.model().clone())?);
-        Ok(Some(
-            self.fit
-                .approximation()
-                .cloned()
-                .into_iter()
-                .fold(saved, SavedModel::with_approximation)
-                .to_json(),
-        ))
+        Ok(self.fit.approximation().cloned().into_iter().fold(saved, SavedModel::with_approximation).to_json().into())
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

@@ -11,11 +11,12 @@ use super::targets::{Places, TargetOptions};
 use super::variogram::BinOptions;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields, panels};
 
 /// Map the probability of being at most each threshold, by indicator kriging
 ///
-/// Each threshold gets its own least squares fit. -o writes .csv, .geojson or .json.
+/// Each threshold gets its own least squares fit. -o writes a table, features or .json.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial geostat indicator datasets/meuse.csv --formula \"zinc ~ 1\" --thresholds 200,500 \\
@@ -45,7 +46,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv", "geojson"])?;
+        context.expect_output(&[Kind::Table, Kind::Features])?;
         let data = self.data.load(None, context)?;
         let places = self.targets.load(&self.data.sites, Some(&data), context)?;
         let (settings, mut models) =
@@ -115,8 +116,8 @@ impl Report for Mapped {
         )
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        self.places.file(format, &self.columns("at_most_"))
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
+        self.places.file(kind, &self.columns("at_most_"))
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

@@ -11,17 +11,18 @@ use spatial_plot::{Figure, Palette};
 use super::approximation::PredictorOptions;
 use super::data::{Data, DataOptions, ModelChoice, explain};
 use super::field::{FieldOptions, POSTERIOR, describe};
-use super::targets::{Columns, FORMATS, Places, TargetOptions};
+use super::targets::{Columns, Places, TargetOptions};
 use super::tiles;
-use crate::context::{Context, extension};
+use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::report::{Report, fields};
 
 /// Predict at new places, with variances
 ///
 /// The formula "z ~ 1" gives ordinary kriging, terms give universal kriging or an external drift, and --mean gives
-/// simple kriging. --prior-coef, or a posterior saved by `fit --method bayes`, gives Bayesian kriging. -o writes .csv, .geojson or .json, or the means as an .asc grid.
+/// simple kriging. --prior-coef, or a posterior saved by `fit --method bayes`, gives Bayesian kriging. -o writes a table, features, a raster or .json.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial geostat krige datasets/meuse.csv --formula \"log(zinc) ~ 1\" \\
@@ -154,7 +155,7 @@ impl Options {
     }
 
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         let saved = self.model.read(context)?;
         let (model, draws) = self.field.apply(&saved)?;
         self.refuse_misplaced(draws.is_some())?;
@@ -205,20 +206,19 @@ impl Options {
         let places = match places {
             Ok(places) => places,
             Err((grid, path)) => {
-                let (mut overview, mut doubts, existed) =
-                    (Overview::new(), Vec::new(), path.exists());
-                tiles::write(&path, grid, context, |cells| {
-                    let places = self.targets.tile(grid, cells, &self.data.sites, &data)?;
+                let (mut overview, mut doubts) = (Overview::new(), Vec::new());
+                let files = tiles::write(&path, grid, context, |cells, kind| {
+let places = self.targets.tile(grid, cells, &self.data.sites, &data)?;
                     let outcome = self.predict(&source, &data, &places)?;
                     overview.add(&outcome.prediction);
                     doubts.extend(outcome.back.iter().flat_map(BackTransformed::warnings).cloned());
-                    Ok((places, outcome.all_columns(&extension(&path))))
+                    Ok((places, outcome.all_columns(kind)))
                 })?;
-                context.warn(overview.warnings().iter().chain(&doubts));
+                context.warn(overview.warnings().iter().chain(&doubts).chain(files.warnings()));
                 let text = format!(
-                    "{heading}{overview}\nMeans and variances are those of {quantity}, written tile by tile."
+                    "{heading}{overview}\nMeans and variances are those of {quantity}, written tile by tile.\n"
                 );
-                return context.deliver_written(&text, &path, existed);
+                return context.conclude(&text, files);
             }
         };
         let outcome = self.predict(&source, &data, &places)?;
@@ -266,8 +266,8 @@ struct Outcome {
 }
 
 impl Outcome {
-    /// A grid holds only the first.
-    fn all_columns(&self, format: &str) -> Columns {
+    /// A raster starts with the map that is most wanted.
+    fn all_columns(&self, kind: Kind) -> Columns {
         let mut all = vec![
             ("mean".into(), self.prediction.mean().to_vec()),
             ("variance".into(), self.prediction.variance().to_vec()),
@@ -282,7 +282,7 @@ impl Outcome {
                 ("lower", lower),
                 ("upper", upper),
             ];
-            let place = if format == "asc" { 0 } else { all.len() };
+            let place = if kind == Kind::Raster { 0 } else { all.len() };
             all.splice(
                 place..place,
                 own.map(|(name, values)| (format!("back_{name}"), values.to_vec())),
@@ -346,8 +346,8 @@ impl Report for Kriged {
         Ok(all)
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        self.places.file(format, &self.outcome.all_columns(format))
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
+        self.places.file(kind, &self.outcome.all_columns(kind))
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

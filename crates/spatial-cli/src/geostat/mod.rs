@@ -22,6 +22,7 @@ use clap::{Args, Subcommand};
 
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::page;
 
 #[derive(Subcommand)]
@@ -70,7 +71,7 @@ pub(crate) struct ReportOptions {
 
 impl ReportOptions {
     fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&page::FORMATS)?;
+        context.expect_output(&[Kind::Html])?;
         let data = self.data.load(None, context)?;
         // A mistyped name should not wait for the fits.
         self.at.iter().try_for_each(|path| context.read(path).map(drop))?;

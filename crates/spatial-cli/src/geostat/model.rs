@@ -9,6 +9,7 @@ use super::data::{ModelChoice, warn_of_medians};
 use super::variogram::curve_distances;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::report::{Report, columns, fields};
 
@@ -29,7 +30,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv"])?;
+        context.expect_output(&[Kind::Table])?;
         let saved = self.model.read(context)?;
         warn_of_medians(&saved, context);
         let model = saved.model().clone();
@@ -68,9 +69,9 @@ impl Report for Described {
         Ok(all)
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, _: Kind) -> Result<Contents, Failure> {
         let table = columns(self.curves.clone())?;
-        Ok((format == "csv").then(|| table.to_csv()))
+        Ok(Contents::Table(table))
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

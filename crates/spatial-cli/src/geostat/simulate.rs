@@ -11,9 +11,10 @@ use spatial_plot::{Figure, Palette};
 use super::approximation::PredictorOptions;
 use super::data::{Data, ModelChoice, SiteOptions, explain};
 use super::field::{FieldOptions, describe};
-use super::targets::{FORMATS, Places, TargetOptions};
+use super::targets::{Places, TargetOptions};
 use crate::context::{Context, extension};
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::report::{Report, fields, panels};
 
@@ -35,12 +36,12 @@ enum Method {
 
 /// Draw Gaussian random fields, which honour the data if there are any
 ///
-/// Under a posterior saved by `fit --method bayes`, each field has its own draw of the model. -o writes .csv, .geojson or .json, or a single field as an .asc grid. --plot shows the first four.
+/// Under a posterior saved by `fit --method bayes`, each field has its own draw of the model. -o writes a table, features, a raster or .json. --plot shows the first four.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial geostat simulate --model \"matern(1, 0.05, 1.5)\" --grid 128,128 --plot field.png")]
 pub(crate) struct Options {
-    /// The data to condition on, as CSV or GeoJSON
+    /// The data to condition on
     file: Option<PathBuf>,
     /// Their quantity and its trend, as in "log(zinc) ~ 1"
     #[arg(long, requires = "file")]
@@ -75,12 +76,12 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         if self.nsim > 1
             && context.globals.output.as_ref().is_some_and(|path| extension(path) == "asc")
         {
             return Err(Failure::usage(
-                "an .asc grid holds one field; write .csv, or use --nsim 1",
+                "an .asc grid holds one field; write .tif or .csv, or use --nsim 1",
             ));
         }
         let method = match (self.method, self.terms) {
@@ -180,9 +181,9 @@ impl Report for Simulated {
         fields(self.places.located(fields(json!({}), &self.model)?).into(), &self.drawn)
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
         self.places.file(
-            format,
+            kind,
             &Vec::from_iter(
                 self.drawn
                     .values()

@@ -9,25 +9,24 @@ use spatial_core::Table;
 use spatial_geom::geo_types::MultiPolygon;
 use spatial_geom::{Bounds, Grid, Raster, Sites, Window};
 use spatial_geostat::Targets;
-use spatial_io::ascii_grid;
+use spatial_io::{Coordinates, Layer};
 use spatial_plot::{Figure, Palette};
 
 use super::data::{Data, Frame, SiteOptions, with_axes};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::input::same_system;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::report::columns;
 
 /// Named values at each target.
 pub(super) type Columns = Vec<(String, Vec<f64>)>;
 
-pub(super) const FORMATS: [&str; 3] = ["csv", "geojson", "asc"];
 
 #[derive(Args)]
 #[command(next_help_heading = "Targets", group = ArgGroup::new("targets").required(true))]
 pub(super) struct TargetOptions {
-    /// The points of this CSV or GeoJSON file, or the means over its polygons. It holds the trend's covariates
+    /// The points of this file, the cells of a raster, or the means over its polygons. It holds the trend's covariates
     #[arg(long, value_name = "FILE", group = "targets")]
     at: Option<PathBuf>,
     /// The centres of this many cells, from the south-west with x running fastest
@@ -62,7 +61,7 @@ impl TargetOptions {
         data: Option<&Data>,
         context: &mut Context,
     ) -> Result<Places, Failure> {
-        let plain = Frame { axes: vec!["x".into(), "y".into()], crs: None, is_geographic: false };
+        let plain = Frame { axes: vec!["x".into(), "y".into()], is_geographic: false };
         let frame = data.map_or(plain, |data| data.frame.clone());
         let (places, table) = match (&self.at, self.grid(data)?) {
             (Some(path), _) => self.read(path, options, data, frame, context)?,
@@ -138,12 +137,12 @@ impl TargetOptions {
         context: &mut Context,
     ) -> Result<(Places, Table), Failure> {
         let layer = context.read(path)?;
-        same_system(frame.crs.as_deref(), &layer, path)?;
-        if layer.table().is_empty() {
+                if layer.table().is_empty() {
             return Err(Failure::data("there are no rows to predict at; add some").within(path));
         }
         if let Ok(areas) = layer.areas() {
-            if frame.is_geographic || !self.block.is_empty() {
+            let centroids = options.coordinates.for_other(&layer).locate(Coordinates::new().centroids(true), &layer, path, context)?;
+            if frame.is_geographic || centroids.is_geographic() || !self.block.is_empty() {
                 return Err(Failure::usage("polygons need projected coordinates and no --block")
                     .within(path));
             }
@@ -168,7 +167,7 @@ impl TargetOptions {
         let (located, own) =
             options.locate(&options.coordinates.for_other(&layer), &layer, path, context)?;
         if data.is_some() && own.is_geographic != frame.is_geographic {
-            return Err(Failure::data("only one of the data and the targets is in longitude and latitude; name the coordinates alike").within(path));
+            return Err(Failure::data("only one of the data and the targets is in longitude and latitude; name the coordinates alike, or state their system").see("--crs or --planar").within(path));
         }
         let frame = if data.is_some() { frame } else { own };
         let targets =
@@ -214,27 +213,19 @@ impl Places {
         fields
     }
 
-    /// A grid holds only the first of the columns.
-    pub(super) fn file(
-        &self,
-        format: &str,
-        values: &[(String, Vec<f64>)],
-    ) -> Result<Option<String>, Failure> {
-        if format == "asc" {
-            let scattered =
-                || Failure::data("the targets are not on a grid; write .csv, or use --grid");
-            return Ok(Some(ascii_grid::write(&self.raster(&values[0].1).ok_or_else(scattered)?)));
+    pub(super) fn table(&self, values: &[(String, Vec<f64>)]) -> Result<Table, Failure> {
+        columns(self.coordinates().chain(values.iter().map(|(name, values)| (name.as_str(), values.clone()))))
+    }
+
+    pub(super) fn file(&self, kind: Kind, values: &[(String, Vec<f64>)]) -> Result<Contents, Failure> {
+        if kind == Kind::Raster {
+            let scattered = || Failure::data("the targets are not on a grid; write .csv, or use --grid");
+            let bands = values.iter().map(|(name, values)| Some((name.clone(), self.raster(values)?)));
+            return bands.collect::<Option<_>>().map(Contents::Rasters).ok_or_else(scattered);
         }
-        let layer = columns(
-            self.coordinates()
-                .chain(values.iter().map(|(name, values)| (name.as_str(), values.clone()))),
-        )?;
-        Ok(match format {
-            "csv" => Some(layer.to_csv()),
-            "geojson" => Some(
-                layer.with_points(&self.shown)?.with_crs(self.frame.crs.as_deref()).to_geojson(),
-            ),
-            _ => None,
+        Ok(match &self.areas {
+            Some(areas) => Contents::Layer(Layer::new(self.table(values)?).with_areas(areas.clone())?),
+            None => Contents::Points(self.table(values)?, self.shown.clone()),
         })
     }
 

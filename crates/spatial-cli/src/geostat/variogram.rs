@@ -7,12 +7,12 @@ use spatial_geostat::{
     Direction, EmpiricalVariogram, Envelope, EnvelopeKind, EnvelopeRule, Variogram, VariogramCloud,
     VariogramMap,
 };
-use spatial_io::ascii_grid;
 use spatial_plot::{Chart, Figure};
 
 use super::data::{Data, DataOptions};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::report::{Report, columns, fields};
 
@@ -78,7 +78,7 @@ impl BinOptions {
 
 /// Estimate how differences between values grow with distance
 ///
-/// With a trend in the formula, it is the variogram of the residuals. -o writes .csv or .json, or a map as .asc.
+/// With a trend in the formula, it is the variogram of the residuals. -o writes .csv or .json, or a map as a raster.
 #[derive(Args)]
 #[command(group = ArgGroup::new("kind"), after_help = "Example:
   spatial geostat variogram datasets/meuse.csv --formula \"log(zinc) ~ 1\" --cutoff 1500")]
@@ -109,7 +109,7 @@ enum Estimate {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(if self.map { &["csv", "asc"] } else { &["csv"] })?;
+        context.expect_output(if self.map { &[Kind::Table, Kind::Raster] } else { &[Kind::Table] })?;
         let data = self.data.load(None, context)?;
         let (settings, own) = (self.bins.variogram(context), &data.observations);
         let (mut title, mut warnings) = (data.response(), Vec::new());
@@ -181,7 +181,7 @@ impl Report for Estimated {
         fields(self.data.json(), &self.json)
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
         let table = match &self.estimate {
             Estimate::Binned(variogram, envelope) => {
                 let pairs = variogram.pairs().iter().map(|&pairs| pairs as f64).collect();
@@ -218,8 +218,8 @@ impl Report for Estimated {
                     ("second_row", row(1)),
                 ]
             }
-            Estimate::Map(map) if format == "asc" => {
-                return Ok(Some(ascii_grid::write(map.raster())));
+            Estimate::Map(map) if kind == Kind::Raster => {
+                return Ok(Contents::Lags("gamma", map.raster().clone()));
             }
             Estimate::Map(map) => {
                 let (centres, pairs) = (
@@ -235,7 +235,7 @@ impl Report for Estimated {
             }
         };
         let table = columns(table)?;
-        Ok((format == "csv").then(|| table.to_csv()))
+        Ok(Contents::Table(table))
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

@@ -12,6 +12,7 @@ use super::test::{COLUMNS, Tested};
 use super::variable::{Null, RateOption, Variable};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options::{self, Side};
 use crate::report::fields;
 
@@ -28,7 +29,7 @@ enum Statistic {
 #[command(after_help = "Example:
   spatial lattice correlogram datasets/columbus.geojson --value CRIME --plot orders.png")]
 pub(crate) struct Options {
-    /// The areas: GeoJSON polygons or points, a CSV table, or an .asc grid
+    /// The areas: polygons, points, a table or a raster; - reads standard input
     file: PathBuf,
     /// The column to test, or an expression such as "log(CRIME)"
     #[arg(long, value_name = "COL")]
@@ -56,7 +57,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv"])?;
+        context.expect_output(&[Kind::Table])?;
         let source = self.areas.places.read(&self.file, context)?;
         let variable = Variable::new(&self.value, self.rates.population.as_deref(), &source);
         let areas = self.areas.load(&source, &variable.columns(), context)?;

@@ -10,10 +10,11 @@ use spatial_lattice::{GaussianField, GridAutoregression, IntrinsicField, SparseM
 use spatial_plot::{Figure, Palette};
 
 use super::areas::{AreaOptions, Areas, explain};
-use super::sheet::{FORMATS, Sheet};
+use super::sheet::{Sheet};
 use super::source::{FileOrGrid, Source};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options;
 use crate::parameters::{Parameters, describe};
 use crate::report::{fields, panels};
@@ -31,7 +32,7 @@ enum Choice {
 /// Work with a Gaussian Markov random field: its variances, conditional law, density and draws
 ///
 /// Every model also has the parameters mean (0) and variance (1), which multiplies its covariances. -o adds the means,
-/// variances and draws to the input, as .csv or .geojson.
+/// variances and draws to the input, as a table or features.
 #[derive(Args)]
 #[command(group = ArgGroup::new("law").required(true), after_help = "Example:
   spatial lattice field datasets/nc-sids.geojson --model icar --nsim 2 --plot field.png")]
@@ -74,7 +75,7 @@ struct Law {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         let source = self.input.read(&self.areas.places, context)?;
         source.expect_map(context)?;
         let mut sheet = Sheet::new(&source, context)?;

@@ -9,10 +9,11 @@ use spatial_lattice::{Adjustment, Cluster, LocalAutocorrelation};
 use spatial_plot::Figure;
 
 use super::areas::{AreaOptions, explain};
-use super::sheet::{FORMATS, Sheet};
+use super::sheet::{Sheet};
 use super::variable::{Null, RateOption, Variable, moran_scatterplot};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options::{self, Side};
 use crate::report::fields;
 
@@ -48,12 +49,12 @@ enum Adjust {
 
 /// Find the areas that form clusters, or stand out from their neighbours
 ///
-/// -o adds the results to the input, as .csv or .geojson. --plot draws the cluster map and the Moran scatterplot.
+/// -o adds the results to the input, as a table or features. --plot draws the cluster map and the Moran scatterplot.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial lattice local datasets/columbus.geojson --value CRIME --plot clusters.png")]
 pub(crate) struct Options {
-    /// The areas: GeoJSON polygons or points, a CSV table, or an .asc grid
+    /// The areas: polygons, points, a table or a raster; - reads standard input
     file: PathBuf,
     /// The column to test, or an expression such as "log(CRIME)"
     #[arg(long, value_name = "COL")]
@@ -100,7 +101,7 @@ fn colour(cluster: Cluster) -> [u8; 3] {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         let source = self.areas.places.read(&self.file, context)?;
         let (mut sheet, variable) = (
             Sheet::new(&source, context)?,

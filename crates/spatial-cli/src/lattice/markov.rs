@@ -10,11 +10,12 @@ use spatial_lattice::{AutoModel, MarkovField, MarkovLikelihood, Pseudolikelihood
 use spatial_plot::Figure;
 
 use super::areas::{AreaOptions, Areas, explain};
-use super::sheet::{FORMATS, Sheet};
+use super::sheet::{Sheet};
 use super::source::Source;
 use super::variable::Variable;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options;
 use crate::report::fields;
 
@@ -48,12 +49,12 @@ pub(super) struct Directions {
 
 /// Fit a Markov random field to classes
 ///
-/// -o adds each class's probability given the neighbours to the input, as .csv or .geojson.
+/// -o adds each class's probability given the neighbours to the input, as a table or features.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial lattice markov datasets/nc-sids.geojson --formula \"I(SID74 > 3) ~ log(BIR74)\"")]
 pub(crate) struct Options {
-    /// The areas: GeoJSON polygons or points, a CSV table, or an .asc grid
+    /// The areas: polygons, points, a table or a raster; - reads standard input
     file: PathBuf,
     /// The column of classes and its covariates, as in "present ~ 1" or "cover ~ height"
     #[arg(long)]
@@ -131,7 +132,7 @@ impl Directions {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         if self.method == Method::Mcml && self.bootstrap.is_some() {
             return Err(Failure::usage(
                 "--bootstrap does not go with --method mcml, which has its own standard errors",

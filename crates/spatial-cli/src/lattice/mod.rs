@@ -21,6 +21,7 @@ use clap::{Args, Subcommand};
 
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::page;
 
 #[derive(Subcommand)]
@@ -74,7 +75,7 @@ pub(crate) struct ReportOptions {
 
 impl ReportOptions {
     fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&page::FORMATS)?;
+        context.expect_output(&[Kind::Html])?;
         let (subject, name) = (&self.subject, self.subject.value()?);
         let source = self.areas.places.read(&subject.file, context)?;
         let variable = variable::Variable::new(&name, None, &source);

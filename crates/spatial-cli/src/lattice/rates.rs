@@ -11,20 +11,21 @@ use spatial_lattice::{Error, Rates, expected_counts, stratum_rates};
 use spatial_plot::Figure;
 
 use super::areas::{AreaOptions, Areas};
-use super::sheet::{FORMATS, Sheet};
+use super::sheet::{Sheet};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options;
 use crate::report::{fields, panels};
 
 /// Find expected counts, standardised ratios and empirical Bayes rates
 ///
-/// Several columns of population are strata, such as age groups. -o adds the results to the input, as .csv or .geojson.
+/// Several columns of population are strata, such as age groups. -o adds the results to the input, as a table or features.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial lattice rates datasets/nc-sids.geojson --cases SID74 --population BIR74")]
 pub(crate) struct Options {
-    /// The areas: GeoJSON polygons or points, a CSV table, or an .asc grid
+    /// The areas: polygons, points, a table or a raster; - reads standard input
     file: PathBuf,
     /// The cases in each stratum; with --rates or --expected their total will do
     #[arg(long, value_name = "COL,...", value_delimiter = ',', required = true)]
@@ -55,7 +56,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         let given = if self.rates.is_empty() { self.cases.len() } else { self.rates.len() };
         if self.expected.is_none() && given != self.population.len() {
             return Err(Failure::usage(

@@ -10,12 +10,12 @@ use spatial_lattice::{Information, Model, Observations, Prediction, Regression, 
 use spatial_plot::{Figure, Palette};
 
 use super::areas::{AreaOptions, Areas, explain};
-use super::sheet::{FORMATS, Sheet};
+use super::sheet::{Sheet};
 use super::source::Source;
 use super::variable::moran_scatterplot;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::input::same_system;
+use crate::output::{Kind};
 use crate::options;
 use crate::report::{fields, panels};
 
@@ -59,12 +59,12 @@ enum Curvature {
 
 /// Fit a regression whose response or errors depend on the neighbours'
 ///
-/// Missing responses are predicted. -o adds the residuals, predictions and simulations to the input, as .csv or .geojson.
+/// Missing responses are predicted. -o adds the residuals, predictions and simulations to the input, as a table or features.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial lattice regress datasets/columbus.geojson --formula \"CRIME ~ INC + HOVAL\" --model lag")]
 pub(crate) struct Options {
-    /// The areas: GeoJSON polygons or points, a CSV table, or an .asc grid
+    /// The areas: polygons, points, a table or a raster; - reads standard input
     file: PathBuf,
     /// The response and its covariates, as in "CRIME ~ INC + HOVAL"
     #[arg(long)]
@@ -105,7 +105,7 @@ impl Options {
     }
 
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         let (model, covariates) = (self.model(), self.formula.covariates());
         let old = self.areas.places.read(&self.file, context)?;
         let extended = self.at.as_ref().map(|path| self.extend(&old, path, context)).transpose()?;
@@ -208,8 +208,7 @@ impl Options {
 
     /// The old rows, and then the new ones without a response.
     fn extend(&self, old: &Source, path: &Path, context: &mut Context) -> Result<Source, Failure> {
-        let new = self.areas.places.read(path, context)?;
-        same_system(old.layer.crs(), &new.layer, path)?;
+        let new = self.areas.places.read_alone(path, context)?;
         let (covariates, all) = (self.formula.covariates(), self.formula.columns());
         let is_response = |name: &str| {
             all.iter().any(|column| {
@@ -227,7 +226,7 @@ impl Options {
         );
         self.areas.places.place(
             old.layer.append(&new.layer, &taken).map_err(|error| new.blame(error))?,
-            &old.path,
+            &old.path, context,
         )
     }
 

@@ -2,17 +2,16 @@
 
 use serde_json::{Map, Value};
 use spatial_core::{Table, Warning, WarningKind};
-use spatial_io::ascii_grid;
 use spatial_lattice::ndarray::ArrayView2;
 use spatial_plot::Figure;
 
 use super::areas::Areas;
 use super::source::Source;
-use crate::context::{Context, extension};
+use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::report::Report;
 
-pub(super) const FORMATS: [&str; 3] = ["csv", "geojson", "asc"];
 
 enum Column {
     Numbers(Vec<f64>),
@@ -31,14 +30,14 @@ pub(super) struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     /// Refuses outputs that could not be made, before any long work.
     pub(super) fn new(source: &'a Source, context: &Context) -> Result<Self, Failure> {
-        match context.globals.output.as_deref().map(extension).as_deref() {
-            Some("asc") if source.cells.is_none() => {
-                Err(Failure::data("the areas are not cells of a grid; write .csv or .geojson"))
+        match context.output_kind() {
+            Some(Kind::Raster) if source.cells.is_none() => {
+                Err(Failure::data("the areas are not cells of a grid; write a table or features"))
             }
-            Some("geojson") if !source.has_places() => {
-                Err(Failure::data("the areas have no polygons or coordinates; write .csv"))
+            kind if (kind == Some(Kind::Features) || context.globals.wkt) && !source.has_places() => {
+                Err(Failure::data("the areas have no polygons or coordinates; write plain .csv"))
             }
-            _ => Ok(Self { source, columns: Vec::new(), in_json: 0, stems: &[] }),
+_ => Ok(Self { source, columns: Vec::new(), in_json: 0, stems: &[] }),
         }
     }
 
@@ -94,18 +93,19 @@ impl<'a> Sheet<'a> {
         figure: impl Fn(&Context) -> Result<Figure, Failure>,
         context: &mut Context,
     ) -> Result<(), Failure> {
-        let format = context.globals.output.as_deref().map(extension).unwrap_or_default();
+        let kind = context.output_kind();
         for (name, _) in &self.columns {
             let free = self.free_name(name);
-            if free != *name && ["csv", "geojson"].contains(&format.as_str()) {
+            if free != *name && matches!(kind, Some(Kind::Table | Kind::Features)) {
                 let message = format!(
                     "the input has a column `{name}`, so the result is written as `{free}`"
                 );
                 context.warn([&Warning::new(WarningKind::Assumption, message)]);
             }
         }
-        if let ("asc", [(first, _), _, ..]) = (format.as_str(), self.columns.as_slice()) {
-            let message = format!("an .asc grid holds only `{first}`; .csv holds every result");
+        let words = self.columns.iter().filter(|column| matches!(column.1, Column::Words(_)));
+        for (name, _) in words.filter(|_| kind == Some(Kind::Raster)) {
+            let message = format!("a raster cannot hold the words of `{name}`; .csv holds every result");
             context.warn([&Warning::new(WarningKind::Assumption, message)]);
         }
         context.deliver(&Filled { sheet: self, text, json, figure: &figure })
@@ -163,24 +163,21 @@ impl Report for Filled<'_> {
         self.with_columns(self.sheet.in_json)
     }
 
-    fn saved_json(&self) -> Result<Map<String, Value>, Failure> {
-        self.with_columns(self.sheet.columns.len())
+    fn saved_json(&self) -> Result<Contents, Failure> {
+        self.with_columns(self.sheet.columns.len()).map(Contents::Object)
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
         let source = self.sheet.source;
-        let layer = || Ok::<_, Failure>(source.layer.clone().with_table(self.sheet.table()?)?);
-        Ok(match format {
-            "csv" => Some(layer()?.to_csv()),
-            "geojson" if source.polygons.is_some() => Some(layer()?.to_geojson()),
-            "geojson" => Some(layer()?.with_points(source.shown()?)?.to_geojson()),
-            "asc" => self
-                .sheet
-                .columns
-                .first()
-                .and_then(|(name, _)| source.raster(self.sheet.get(name)?))
-                .map(|raster| ascii_grid::write(&raster)),
-            _ => None,
+        if kind == Kind::Raster {
+            let band = |(name, _): &(String, Column)| Some((name.clone(), source.raster(self.sheet.get(name)?)?));
+            return Ok(Contents::Rasters(self.sheet.columns.iter().filter_map(band).collect()));
+        }
+        let table = self.sheet.table()?;
+        Ok(match source.shown() {
+            _ if source.layer.has_shapes() => Contents::Layer(source.layer.clone().with_table(table)?),
+            Ok(sites) => Contents::Points(table, sites.clone()),
+            Err(_) => Contents::Table(table),
         })
     }
 

@@ -10,11 +10,12 @@ use spatial_plot::Figure;
 
 use super::areas::{AreaOptions, Areas, explain};
 use super::markov::Directions;
-use super::sheet::{FORMATS, Sheet};
+use super::sheet::{Sheet};
 use super::source::{FileOrGrid, Source};
 use super::variable::Classes;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options;
 use crate::parameters::{Parameters, describe};
 use crate::report::{fields, panels};
@@ -44,7 +45,7 @@ enum Choice {
 
 /// Simulate an autoregression or a Markov field of classes
 ///
-/// -o adds the fields to the input, as .csv or .geojson, or writes the first as an .asc grid. --plot shows the first four.
+/// -o adds the fields to the input, as a table or features, or writes them as a raster. --plot shows the first four.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial lattice simulate --grid 64,64 --neighbours rook --model ising --param interaction=0.4")]
@@ -85,7 +86,7 @@ struct Drawn {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         if self.states.is_some() && self.model != Choice::Potts {
             return Err(Failure::usage("--states needs --model potts"));
         }

@@ -3,21 +3,23 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use spatial_core::{Table, Warning};
+use spatial_core::{Table, Warning, WarningKind};
 use spatial_geom::geo_types::MultiPolygon;
 use spatial_geom::{Bounds, Graph, Grid, Raster, Sites};
-use spatial_io::{Coordinates, Layer, Located};
+use spatial_io::{Coordinates, Crs, Dataset, Join, Layer, Located};
 use spatial_plot::Map;
 
-use crate::context::{Context, extension};
+use crate::context::Context;
+use crate::coordinates::CoordinateOptions;
 use crate::failure::Failure;
-use crate::input::{CoordinateOptions, in_file};
+use crate::input::in_file;
 use crate::options;
+use crate::report::columns;
 
 #[derive(Args)]
 #[group(required = true, multiple = false)]
 pub(super) struct FileOrGrid {
-    /// The areas: GeoJSON polygons or points, a CSV table, or an .asc grid
+    /// The areas: polygons, points, a table or a raster; - reads standard input
     file: Option<PathBuf>,
     /// A grid of this many unit cells, from the south-west with x running fastest
     #[arg(long, value_name = "NX,NY", value_parser = options::cell_counts)]
@@ -28,9 +30,15 @@ pub(super) struct FileOrGrid {
 pub(super) struct PlaceOptions {
     #[command(flatten)]
     coordinates: CoordinateOptions,
-    /// The coordinates are longitude and latitude, though nothing says so; distances are then in km
-    #[arg(long, conflicts_with_all = ["planar", "z"])]
-    degrees: bool,
+    /// Add the columns of this table to the areas
+    #[arg(long, value_name = "FILE", help_heading = "Joining a table")]
+    join: Option<PathBuf>,
+    /// The column of ids in both files, or AREAS=TABLE if it has two names [default: the one column that they share]
+    #[arg(long, value_name = "COL", requires = "join", help_heading = "Joining a table")]
+    join_on: Option<String>,
+    /// Match ids whatever their leading zeros, also those of a file of neighbours
+    #[arg(long, help_heading = "Joining a table")]
+    pad_ids: bool,
 }
 
 pub(super) struct Source {
@@ -42,6 +50,7 @@ pub(super) struct Source {
     /// A table needs no coordinates until something asks for them.
     located: Result<Located, Failure>,
     is_geographic: bool,
+    pub(super) pads_ids: bool,
 }
 
 impl FileOrGrid {
@@ -55,50 +64,70 @@ impl FileOrGrid {
         }
         let [columns, rows] = self.grid.unwrap_or_default();
         let bounds = Bounds::new([0.5, columns as f64 + 0.5], [0.5, rows as f64 + 0.5])?;
-        places.gridded(Grid::new(bounds, columns, rows)?, Table::new(), Path::new("the grid"))
+        places.gridded(Grid::new(bounds, columns, rows)?, Table::new(), None, Path::new("the grid"), context)
     }
 }
 
 impl PlaceOptions {
     pub(super) fn read(&self, path: &Path, context: &mut Context) -> Result<Source, Failure> {
-        if extension(path) != "asc" {
-            return self.place(context.read(path)?, path);
-        }
-        let raster = context.read_raster(path)?;
-        let values =
-            Table::new().with_numbers("value", Vec::from_iter(raster.values().iter().copied()))?;
-        self.gridded(raster.grid(), values, path)
+        let source = self.read_alone(path, context)?;
+        let Some(file) = &self.join else { return Ok(source) };
+        let table = context.read_attributes(file)?.into_table();
+        let shared = Vec::from_iter(table.names().iter().filter(|name| source.table().find(name).is_some()));
+        let (own, other) = match (self.join_on.as_deref(), shared.as_slice()) {
+            (Some(names), _) => names.split_once('=').unwrap_or((names, names)),
+            (None, [only]) => (only.as_str(), only.as_str()),
+            _ => {
+                let message = format!("it shares {} column names with the areas; name the one that holds their ids", shared.len());
+                return Err(Failure::usage(message).see("--join-on").within(file));
+            }
+        };
+        let join = Join::on(own).table_column(other).pad_ids(self.pad_ids);
+        let layer = join.apply(&source.layer, &table).map_err(|error| in_file(error, file))?;
+        context.warn_of_reading(layer.warnings(), path);
+        let joined = self.place(layer, path, context)?;
+        Ok(Source { cells: source.cells.or(joined.cells), ..joined })
     }
 
-    fn gridded(&self, grid: Grid, table: Table, path: &Path) -> Result<Source, Failure> {
+    /// Without the table of `--join`. Every cell of a raster is a row.
+    pub(super) fn read_alone(&self, path: &Path, context: &mut Context) -> Result<Source, Failure> {
+        match context.read_dataset(path)? {
+            Dataset::Bands(bands) => {
+                let values = bands.iter().map(|(name, own)| (name, own.values().iter().copied().collect()));
+                self.gridded(bands.grid(), columns(values)?, bands.crs().cloned(), path, context)
+            }
+            other => self.place(other.into_layer()?, path, context),
+        }
+    }
+
+    fn gridded(&self, grid: Grid, table: Table, crs: Option<Crs>, path: &Path, context: &mut Context) -> Result<Source, Failure> {
         let centres = grid.centres();
-        let table = table
-            .with_numbers("x", centres.x().to_vec())?
-            .with_numbers("y", centres.y().to_vec())?;
+        let table = table.with_numbers("x", centres.x().to_vec())?.with_numbers("y", centres.y().to_vec())?;
         Ok(Source {
             cells: Some((grid, (0..grid.cells()).collect())),
-            ..self.place(Layer::new(table), path)?
+            ..self.place(Layer::new(table).with_crs(crs), path, context)?
         })
     }
 
-    pub(super) fn place(&self, layer: Layer, path: &Path) -> Result<Source, Failure> {
+    pub(super) fn place(&self, layer: Layer, path: &Path, context: &mut Context) -> Result<Source, Failure> {
         if layer.table().is_empty() {
             return Err(
                 Failure::data("there are no rows; give a map or a table of areas").within(path)
             );
         }
         let settings =
-            self.coordinates.applied_to(Coordinates::new().accept_degrees(true).centroids(true));
-        let settings = if self.degrees { settings.planar(true) } else { settings };
+            self.coordinates.applied_to(Coordinates::new().centroids(true));
         let (located, polygons) =
             (settings.locate(&layer).map_err(|error| in_file(error, path)), layer.areas().ok());
+        context.system.admit(located.as_ref().map_or(layer.crs(), Located::crs), path)?;
         Ok(Source {
             cells: located
                 .as_ref()
                 .ok()
                 .filter(|_| polygons.is_none())
                 .and_then(|located| cells(located.sites())),
-            is_geographic: self.degrees || located.as_ref().is_ok_and(Located::is_geographic),
+            pads_ids: self.pad_ids,
+is_geographic: located.as_ref().is_ok_and(Located::is_geographic),
             path: path.into(),
             layer,
             polygons,
@@ -130,11 +159,13 @@ impl Source {
     /// The sites to measure distances between.
     pub(super) fn sites(&self, context: &mut Context) -> Result<Sites, Failure> {
         let located = self.located.as_ref().map_err(Clone::clone)?;
-        let with_options = |doubt: &Warning| {
-            Warning::new(doubt.kind(), format!("{doubt} (--degrees or --planar says which)"))
-        };
-        context.warn(&Vec::from_iter(located.warnings().iter().map(with_options)));
-        Ok(if self.is_geographic { located.sites().on_sphere()? } else { located.sites().clone() })
+        context.warn_of_reading(located.warnings(), &self.path);
+        if !self.is_geographic {
+            return Ok(located.sites().clone());
+        }
+        let message = "the coordinates are longitude and latitude, so distances are kilometres along great circles";
+        context.warn([&Warning::new(WarningKind::Assumption, message)]);
+        Ok(located.sites().on_sphere()?)
     }
 
     pub(super) fn has_places(&self) -> bool {

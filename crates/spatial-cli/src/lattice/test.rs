@@ -6,7 +6,6 @@ use clap::{ArgGroup, Args, ValueEnum};
 use serde_json::{Map, Value, json};
 use spatial_core::internal::text::number;
 use spatial_core::{Formula, Table};
-use spatial_io::Layer;
 use spatial_lattice::{
     Autocorrelation, AutocorrelationTest, JoinCounts, Model, Observations, Regression,
 };
@@ -17,6 +16,7 @@ use super::source::Source;
 use super::variable::{Null, RateOption, Variable, moran_scatterplot};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options::Side;
 use crate::report::{Report, fields};
 
@@ -53,7 +53,7 @@ fn permutations(text: &str) -> Result<Permutations, &'static str> {
 #[command(group = ArgGroup::new("subject").required(true), after_help = "Example:
   spatial lattice test datasets/columbus.geojson --value CRIME --permutations 999")]
 pub(crate) struct Options {
-    /// The areas: GeoJSON polygons or points, a CSV table, or an .asc grid
+    /// The areas: polygons, points, a table or a raster; - reads standard input
     file: PathBuf,
     /// The column to test, or an expression such as "log(CRIME)"
     #[arg(long, value_name = "COL", group = "subject")]
@@ -81,7 +81,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv"])?;
+        context.expect_output(&[Kind::Table])?;
         let settings = match self.stat {
             _ if self.formula.is_some()
                 && (self.stat != Statistic::Moran || self.assume == Some(Null::Randomisation)) =>
@@ -262,14 +262,14 @@ impl Report for Tested<'_> {
         Ok(self.json.clone())
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, _: Kind) -> Result<Contents, Failure> {
         let names =
             Table::new().with_text("name", self.tests.iter().map(|test| Some(test.name())))?;
         let add = |table: Table, (name, pick): (&str, Pick)| {
             table.with_numbers(name, Vec::from_iter(self.tests.iter().map(pick)))
         };
         let table = COLUMNS.into_iter().try_fold(names, add)?;
-        Ok((format == "csv").then(|| Layer::new(table).to_csv()))
+        Ok(Contents::Table(table))
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

@@ -4,7 +4,7 @@ use clap::Args;
 use serde_json::{Map, Value, json};
 use spatial_core::Table;
 use spatial_core::internal::text::{count, number};
-use spatial_io::{Layer, gal, gwt};
+use spatial_io::{gal, gwt};
 use spatial_lattice::Graph;
 use spatial_plot::Figure;
 
@@ -12,6 +12,7 @@ use super::areas::{AreaOptions, Areas};
 use super::source::{FileOrGrid, Source};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields};
 
 /// Find which areas are neighbours, and weight the links
@@ -32,7 +33,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["gal", "gwt", "csv"])?;
+        context.expect_output(&[Kind::Gal, Kind::Gwt, Kind::Table])?;
         let source = self.input.read(&self.areas.places, context)?;
         source.expect_map(context)?;
         let areas = self.areas.load(&source, &[], context)?;
@@ -91,20 +92,19 @@ impl Report for Linked {
         )
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
         let ids = self.id.as_deref().map(|id| (self.source.table(), id));
-        Ok(match format {
-            "gal" => Some(gal::write(&self.graph()?, ids)?),
-            "gwt" => Some(gwt::write(&self.graph()?, self.weights(), ids)?),
-            "csv" => {
-                let [from, to] = self.ends()?;
+        Ok(match kind {
+            Kind::Gal => gal::write(&self.graph()?, ids)?.into(),
+            Kind::Gwt => gwt::write(&self.graph()?, self.weights(), ids)?.into(),
+            _ => {
+let [from, to] = self.ends()?;
                 let table = Table::new()
                     .with_text("from", from.into_iter().map(Some))?
                     .with_text("to", to.into_iter().map(Some))?
                     .with_numbers("weight", self.weights())?;
-                Some(Layer::new(table).to_csv())
-            }
-            _ => None,
+                Contents::Table(table)
+}
         })
     }
 

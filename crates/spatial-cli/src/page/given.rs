@@ -10,10 +10,10 @@ use super::shell;
 use super::step::{Flag, Step};
 use crate::Arguments;
 use crate::failure::Failure;
+use crate::input::STANDARD_INPUT;
 
 /// These say where the report goes, and not what it finds.
 const OF_DELIVERY: [&str; 4] = ["json", "output", "plot", "threads"];
-const STANDARD_INPUT: &str = "-";
 
 pub(super) struct Given {
     family: String,
@@ -48,10 +48,6 @@ impl Given {
 
     pub(super) fn value(&self, name: &str) -> Option<&OsStr> {
         self.flags.iter().find(|flag| flag.name == name)?.value.as_deref()
-    }
-
-    pub(super) fn unit(&self) -> Option<String> {
-        self.value("unit").map(|unit| unit.to_string_lossy().into())
     }
 
     pub(super) fn file_name(&self) -> String {

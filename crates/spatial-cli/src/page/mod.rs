@@ -24,10 +24,9 @@ use self::given::Given;
 use self::section::Section;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields, panels};
 
-/// Besides JSON.
-pub(crate) const FORMATS: [&str; 1] = ["html"];
 /// The level of every test.
 const LEVEL: f64 = 0.05;
 
@@ -122,8 +121,8 @@ impl Report for Page {
         fields(json!({"title": self.title, "findings": findings, "assumptions": self.assumptions}), ())
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        FORMATS.contains(&format).then(|| html::page(self)).transpose()
+    fn file(&self, _: Kind) -> Result<Contents, Failure> {
+        html::page(self).map(Contents::from)
     }
 
     fn figure(&self, _: &Context) -> Result<Figure, Failure> {

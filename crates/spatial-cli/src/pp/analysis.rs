@@ -3,13 +3,14 @@
 use serde_json::{Map, Value, json};
 use spatial_core::internal::text::{self, count, number};
 use spatial_core::{Monitor, Table, Warning, WarningKind};
-use spatial_io::Layer;
+use spatial_geom::Sites;
 use spatial_plot::Figure;
 use spatial_pp::{Error, PatternSet, PointPattern};
 
 use super::pattern::{Captions, Data, Patterns, pattern_json};
-use crate::context::{Context, extension};
+use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, columns, fields};
 
 /// The patterns that a picture of many shows.
@@ -32,8 +33,11 @@ pub(super) trait Analysis: Send {
 
     fn columns(&self) -> Columns;
 
-    /// The contents of a file in a format other than CSV and JSON.
-    fn other_file(&self, _format: &str) -> Result<Option<String>, Failure> {
+    /// Whether the columns `x` and `y` are coordinates.
+    const HAS_PLACES: bool = false;
+
+    /// The contents of a raster or a JSON file, if they are more than the object that is printed.
+    fn other_file(&self, _: Kind) -> Result<Option<Contents>, Failure> {
         Ok(None)
     }
 
@@ -45,9 +49,15 @@ pub(super) fn named<const N: usize>(columns: [(&str, Vec<f64>); N]) -> Columns {
     columns.map(|(name, values)| (name.into(), values)).into()
 }
 
-pub(super) fn layer(all: Columns) -> Result<Layer, Failure> {
-    let (names, values): (Vec<String>, Vec<Vec<f64>>) = all.into_iter().unzip();
-    columns(names.iter().map(String::as_str).zip(values))
+/// A table whose columns `x` and `y` are coordinates. A row without them stands for a pattern that has no result.
+pub(super) fn points(table: Table) -> Result<Contents, Failure> {
+    let axis = |name| Ok(Vec::from_iter(table.numbers(name)?.iter().map(|own| if own.is_nan() { 0.0 } else { *own })));
+    let axes: Vec<_> = ["x", "y"].into_iter().map(axis).collect::<Result<_, Failure>>()?;
+    Ok(Contents::Points(table, Sites::from_axes(axes)?))
+}
+
+fn contents<A: Analysis>(table: Table) -> Result<Contents, Failure> {
+    if A::HAS_PLACES && table.find("x").is_some() { points(table) } else { Ok(Contents::Table(table)) }
 }
 
 /// Names the options that carry out a remedy.
@@ -74,11 +84,7 @@ pub(super) fn run<A: Analysis>(
             context.deliver(&One { captions, pattern, result })
         }
         Patterns::Many { by, set } => {
-            if context
-                .globals
-                .output
-                .as_ref()
-                .is_some_and(|path| !["csv", "json"].contains(&extension(path).as_str()))
+            if matches!(context.output_kind(), Some(Kind::Features | Kind::Raster))
             {
                 return Err(Failure::usage("with --by, -o must end in .csv or .json"));
             }
@@ -106,12 +112,16 @@ impl<A: Analysis> Report for One<'_, A> {
         fields(pattern_json(self.pattern), self.result.json()?)
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        if format == "csv" {
-            Ok(Some(layer(self.result.columns())?.to_csv()))
-        } else {
-            self.result.other_file(format)
+    fn saved_json(&self) -> Result<Contents, Failure> {
+        self.result.other_file(Kind::Json)?.map_or_else(|| self.json().map(Contents::Object), Ok)
+    }
+
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
+        if let Some(contents) = self.result.other_file(kind)? {
+            return Ok(contents);
         }
+        let (names, values): (Vec<String>, Vec<Vec<f64>>) = self.result.columns().into_iter().unzip();
+        contents::<A>(columns(names.iter().map(String::as_str).zip(values))?)
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {
@@ -208,11 +218,8 @@ impl<A: Analysis> Report for Many<'_, A> {
         fields(json!({"by": self.by, "entries": entries}), ())
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        if format != "csv" {
-            return Ok(None);
-        }
-        let parts = Vec::from_iter(
+    fn file(&self, _: Kind) -> Result<Contents, Failure> {
+                let parts = Vec::from_iter(
             self.results.iter().map(|result| result.as_ref().map(A::columns).unwrap_or_default()),
         );
         let length = |part: &Columns| part.first().map_or(1, |(_, values)| values.len());
@@ -232,10 +239,7 @@ impl<A: Analysis> Report for Many<'_, A> {
                 table = table.with_numbers(name, parts.iter().flat_map(own))?;
             }
         }
-        Ok(Some(
-            Layer::new(table.with_text("reason", rows.map(|(.., result)| result.as_ref().err()))?)
-                .to_csv(),
-        ))
+        contents::<A>(table.with_text("reason", rows.map(|(.., result)| result.as_ref().err()))?)
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

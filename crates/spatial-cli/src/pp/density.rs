@@ -12,7 +12,7 @@ use crate::failure::Failure;
 
 /// Estimate how the intensity varies, by kernel smoothing
 ///
-/// -o writes .csv, .geojson or .json, or a grid as .asc.
+/// -o writes a table, features, a raster or .json.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial pp density datasets/bei.csv --window 0,1000,0,500 --bandwidth scott --plot density.png")]

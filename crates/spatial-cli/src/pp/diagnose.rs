@@ -8,17 +8,18 @@ use spatial_core::Warning;
 use spatial_plot::{Chart, Figure, Palette};
 use spatial_pp::{Diagnosis, PointPattern, Residual, ResidualCurve, Residuals};
 
-use super::analysis::{self, Analysis, Columns, layer, named};
+use super::analysis::{self, Analysis, Columns, named};
 use super::curves::in_rows;
 use super::estimator::Optionally;
 use super::pattern::{Captions, Marks, PatternOptions};
 use super::trend::Covariates;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Kind {
+enum Weighting {
     /// Points observed less points expected
     Raw,
     /// Weighted by one over the intensity
@@ -30,7 +31,7 @@ enum Kind {
 /// Check a fitted model by its residuals
 ///
 /// --plot shows the smoothed residuals, their running sums along x, y and each covariate, and a Q–Q plot. -o writes each
-/// point's residual as .csv or .geojson, or the smoothed field as .asc.
+/// point's residual as a table or features, or the smoothed field as a raster.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial pp fit datasets/cells.csv --window 0,1,0,1 -o flat.json
@@ -41,7 +42,7 @@ pub(crate) struct Options {
     model: PathBuf,
     /// The kind of residual
     #[arg(long, default_value = "raw")]
-    residuals: Kind,
+    residuals: Weighting,
     #[command(flatten)]
     covariates: Covariates,
     /// The smoothing kernel's standard deviation [default: an eighth of the window's shorter side]
@@ -62,7 +63,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(mut self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv", "geojson", "asc"])?;
+        context.expect_output(&Kind::MAPPED)?;
         let model = context.read_pattern_model(&self.model)?;
         self.pattern.or_window(model.window());
         let data = self.pattern.load(
@@ -70,9 +71,9 @@ impl Options {
             context,
         )?;
         let settings = Diagnosis::new(match self.residuals {
-            Kind::Raw => Residual::Raw,
-            Kind::Inverse => Residual::Inverse,
-            Kind::Pearson => Residual::Pearson,
+            Weighting::Raw => Residual::Raw,
+            Weighting::Inverse => Residual::Inverse,
+            Weighting::Pearson => Residual::Pearson,
         });
         let settings = (self
             .covariates
@@ -101,6 +102,8 @@ struct Diagnosed {
 }
 
 impl Analysis for Diagnosed {
+const HAS_PLACES: bool = true;
+
     fn warnings(&self) -> Vec<Warning> {
         self.residuals.warnings().to_vec()
     }
@@ -126,15 +129,9 @@ impl Analysis for Diagnosed {
         ])
     }
 
-    fn other_file(&self, format: &str) -> Result<Option<String>, Failure> {
-        Ok(match format {
-            "geojson" => {
-                Some(layer(self.columns())?.with_points(self.pattern.sites())?.to_geojson())
-            }
-            "asc" => Some(spatial_io::ascii_grid::write(self.residuals.field())),
-            _ => None,
-        })
-    }
+    fn other_file(&self, kind: Kind) -> Result<Option<Contents>, Failure> {
+Ok((kind == Kind::Raster).then(|| Contents::raster("residual", self.residuals.field())))
+}
 
     fn figure(&self, map: Figure, captions: &Captions, context: &Context) -> Figure {
         let field = captions

@@ -14,6 +14,7 @@ use super::null::NullOptions;
 use super::pattern::{Captions, PatternOptions};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options::{self, Side};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -68,7 +69,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(mut self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv"])?;
+        context.expect_output(&[Kind::Table])?;
         self.null.read(&mut self.pattern, context)?;
         let marks = self.function.marks();
         check_curve(&self.function)?;

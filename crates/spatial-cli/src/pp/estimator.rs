@@ -10,7 +10,8 @@ use spatial_pp::{
 
 use super::function::{Division, Function, FunctionOptions};
 use super::pattern::Data;
-use crate::context::{Context, extension};
+use crate::context::Context;
+use crate::input::names_raster;
 use crate::failure::Failure;
 
 /// Applies a setter if it has a value.
@@ -52,11 +53,11 @@ impl<'a> Estimator<'a> {
     pub(super) fn new(
         options: &'a FunctionOptions,
         data: &Data,
-        context: &Context,
+        context: &mut Context,
     ) -> Result<Self, Failure> {
         let (surface, column) =
             match options.intensity.as_deref().map(|name| (name, Path::new(name))) {
-                Some((_, path)) if extension(path) == "asc" => {
+                Some((_, path)) if names_raster(path) => {
                     (Some(Intensity::raster(context.read_raster(path)?)), None)
                 }
                 Some((column, _)) => (None, Some(data.table.numbers(column)?.into_owned())),

@@ -141,7 +141,7 @@ pub(super) struct FunctionOptions {
     /// Take out a varying intensity: its leave-one-out kernel estimate
     #[arg(long, group = "varying")]
     inhom: bool,
-    /// The same, with the intensity in this column or .asc grid
+    /// The same, with the intensity in this column or raster
     #[arg(long, value_name = "COL", group = "varying")]
     pub(super) intensity: Option<String>,
     /// For the kernel estimate, the bandwidth, as in `pp density`

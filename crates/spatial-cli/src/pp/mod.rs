@@ -29,6 +29,7 @@ use clap::{Args, Subcommand};
 use self::pattern::{Data, Marks, PatternOptions};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::page;
 
 #[derive(Subcommand)]
@@ -78,7 +79,7 @@ pub(crate) struct ReportOptions {
 
 impl ReportOptions {
     fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&page::FORMATS)?;
+        context.expect_output(&[Kind::Html])?;
         let marks = self.pattern.marks.as_deref().filter(|_| self.pattern.only.is_none());
         let data = match marks {
             Some(_) => self.load_marked(context)?,

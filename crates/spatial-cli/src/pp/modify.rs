@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use serde_json::{Map, Value, json};
 use spatial_core::{Seed, Table};
-use spatial_io::Layer;
 use spatial_plot::Figure;
 use spatial_pp::PointPattern;
 
@@ -13,12 +12,13 @@ use super::pattern::{Captions, Marks, PatternOptions, pattern_json};
 use super::trend::Retention;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::report::{Report, fields};
 
 /// Superpose, thin or jitter a pattern, in that order
 ///
-/// -o writes the coordinates, and the column of --marks, as .csv or .geojson.
+/// -o writes the coordinates, and the column of --marks, as a table or features.
 #[derive(Args)]
 #[command(group(ArgGroup::new("change").required(true).multiple(true)), after_help = "Example:
   spatial pp modify datasets/bei.csv --window 0,1000,0,500 --thin 0.1 --jitter-all 2 -o fewer.csv")]
@@ -26,7 +26,7 @@ pub(crate) struct Options {
     /// Add the points of another file, which is read with the same options
     #[arg(long, value_name = "FILE", group = "change")]
     add: Vec<PathBuf>,
-    /// Keep each point with this probability: a number, or an .asc raster
+    /// Keep each point with this probability: a number, or a raster
     #[arg(long, value_name = "P", group = "change", value_parser = Retention::parse)]
     thin: Option<Retention>,
     /// Move every point by up to this distance, within the window
@@ -38,7 +38,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv", "geojson"])?;
+        context.expect_output(&[Kind::Table, Kind::Features])?;
         let column = self.pattern.marks.clone().filter(|_| self.pattern.only.is_none());
         let marks = if column.is_some() { Marks::Types } else { Marks::Unused };
         let (data, mut stream) = (self.pattern.load(marks, context)?, context.seed().stream(0));
@@ -95,7 +95,7 @@ impl Report for Modified {
         )
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, _: Kind) -> Result<Contents, Failure> {
         let sites = self.after.sites();
         let mut axes = [("x", sites.x()), ("y", sites.y()), ("z", sites.z())]
             .into_iter()
@@ -107,12 +107,8 @@ impl Report for Modified {
             table =
                 table.with_text(column, (0..sites.len()).map(|index| self.after.type_of(index)))?;
         }
-        Ok(match format {
-            "csv" => Some(Layer::new(table).to_csv()),
-            "geojson" => Some(Layer::new(table).with_points(sites)?.to_geojson()),
-            _ => None,
-        })
-    }
+        Ok(Contents::Points(table, sites.clone()))
+}
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {
         Ok(Figure::from(self.captions.map("Before", &self.before, context))

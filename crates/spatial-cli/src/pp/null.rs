@@ -51,7 +51,7 @@ impl NullOptions {
     pub(super) fn read(
         &mut self,
         pattern: &mut PatternOptions,
-        context: &Context,
+        context: &mut Context,
     ) -> Result<(), Failure> {
         match &self.choice {
             Some(NameOrSaved::Name(null)) => self.null = Some(*null),

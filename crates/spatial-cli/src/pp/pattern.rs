@@ -8,13 +8,14 @@ use serde_json::{Value, json};
 use spatial_core::internal::text::{count, list, natural_order};
 use spatial_core::{Table, Warning, WarningKind};
 use spatial_geom::{Sites, Window};
+use spatial_io::{Coordinates, Crs, Located};
 use spatial_plot::Map;
 use spatial_pp::{PatternSet, PointPattern};
 
-use super::window::{WindowChoice, Windows, window_json};
+use super::window::{WindowChoice, Windows, needless_projection, window_json};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::input::CoordinateOptions;
+use crate::coordinates::CoordinateOptions;
 use crate::options;
 
 /// Beyond this many types a map's colours would repeat.
@@ -25,9 +26,9 @@ const MOST_TYPES: usize = 200;
 #[derive(Args, Clone)]
 #[command(next_help_heading = "The pattern")]
 pub(super) struct PatternOptions {
-    /// The points, as CSV or GeoJSON
+    /// The points: a table or a vector file; - reads standard input
     file: PathBuf,
-    /// Where points were looked for: xmin,xmax,ymin,ymax (for a box, also zmin,zmax), a file of polygons, an .asc mask, or
+    /// Where points were looked for: xmin,xmax,ymin,ymax (for a box, also zmin,zmax), a file of polygons, a raster mask, or
     /// hull [default: the points' bounding rectangle]
     #[arg(long, allow_hyphen_values = true, value_parser = WindowChoice::parse)]
     window: Option<WindowChoice>,
@@ -52,6 +53,9 @@ pub(super) struct PatternOptions {
     jitter: Option<f64>,
     #[command(flatten)]
     coordinates: CoordinateOptions,
+    /// The system to project longitude and latitude to, such as EPSG:32631 [default: metres on a local equal-area map]
+    #[arg(long, value_name = "CRS", conflicts_with = "planar", help_heading = "Coordinates")]
+    project: Option<Crs>,
 }
 
 /// What an analysis does with --marks.
@@ -97,7 +101,7 @@ impl PatternOptions {
 
     /// Sets the window, unless one was given.
     pub(super) fn or_window(&mut self, window: &Window) {
-        self.window.get_or_insert_with(|| WindowChoice::Given(window.clone()));
+        self.window.get_or_insert_with(|| WindowChoice::Known(window.clone()));
     }
 
     /// The one pattern of another file, read as this one is, in a window that is known.
@@ -108,7 +112,7 @@ impl PatternOptions {
         marks: Marks,
         context: &mut Context,
     ) -> Result<PointPattern, Failure> {
-        Self { file, window: Some(WindowChoice::Given(window.clone())), ..self.clone() }
+        Self { file, window: Some(WindowChoice::Known(window.clone())), ..self.clone() }
             .load(marks, context)?
             .only_pattern()
             .cloned()
@@ -121,7 +125,7 @@ impl PatternOptions {
         coordinates: CoordinateOptions,
         window: &Window,
     ) -> Self {
-        let window = Some(WindowChoice::Given(window.clone()));
+        let window = Some(WindowChoice::Known(window.clone()));
         Self {
             file,
             window,
@@ -131,6 +135,7 @@ impl PatternOptions {
             drop_outside: true,
             merge_duplicates: false,
             jitter: None,
+ project: None,
             coordinates,
         }
     }
@@ -138,21 +143,22 @@ impl PatternOptions {
     pub(super) fn load(&self, marks: Marks, context: &mut Context) -> Result<Data, Failure> {
         self.check(marks)?;
         let layer = context.read(&self.file)?;
-        let located = self.coordinates.locate(&layer, &self.file, context)?;
+        let located = self.coordinates.locate(Coordinates::new(), &layer, &self.file, context)?;
         let columns = Vec::from_iter(self.marks.iter().chain(&self.by).map(String::as_str));
         context.warn(&self.coordinates.unused_z(&layer, &columns));
         let name = self.file.file_stem().unwrap_or_default().to_string_lossy().into();
-        let captions = Captions {
-            name,
-            axes: located.names().to_vec(),
-            marks: self.marks.clone().unwrap_or_default(),
+        let projected = self.project(&located, context).map_err(|failure| failure.within(&self.file))?;
+        let mut axes = located.names().to_vec();
+        if projected.is_some() {
+            axes.splice(..2, ["x".into(), "y".into()]);
+        }
+        let captions = Captions { name, axes, marks: self.marks.clone().unwrap_or_default() };
+        let windows = match &self.window {
+            Some(choice) => choice.read(located.sites(), self.by.as_deref(), context)?,
+            None => Windows::Bounding,
         };
-        let windows = self
-            .window
-            .as_ref()
-            .map(|choice| choice.read(layer.crs(), self.by.as_deref(), context));
-        let (windows, mut sites) =
-            (windows.transpose()?.unwrap_or(Windows::Bounding), located.into_sites());
+        let mut sites = projected.unwrap_or_else(|| located.into_sites());
+        context.system.extent = windows.extent(&sites);
         if windows.dimensions().is_some_and(|dimensions| dimensions != sites.dimensions()) {
             return Err(Failure::usage(
                 "--z goes with a box, --window xmin,xmax,ymin,ymax,zmin,zmax, and a box with --z",
@@ -178,6 +184,20 @@ impl PatternOptions {
         }
         let patterns = self.split(sites, &table, &windows, marks, context).map_err(in_file)?;
         Ok(Data { patterns, captions, table })
+    }
+
+    /// The sites on a plane, if they are not on one yet.
+    fn project(&self, located: &Located, context: &mut Context) -> Result<Option<Sites>, Failure> {
+        let is_begun = !self.coordinates.planar && context.system.projection_from(located.crs()).is_some();
+        if !located.is_geographic() && !is_begun {
+            return self.project.as_ref().map_or(Ok(None), |_| Err(needless_projection()));
+        }
+        if !is_begun && matches!(self.window, Some(WindowChoice::Known(_))) {
+            let message = "these are longitude and latitude, but the model or the first pattern is planar; give both alike";
+            return Err(Failure::data(message).see("--planar"));
+        }
+        context.choose_plane(located.sites(), self.project.as_ref())?;
+        Ok(context.system.projection_from(None).map(|own| own.sites(located.sites())).transpose()?)
     }
 
     fn split(

@@ -13,13 +13,14 @@ use super::pattern::{Marks, PatternOptions};
 use super::smoothing::usual_cells;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::input::CoordinateOptions;
+use crate::output::{Contents, Kind};
+use crate::coordinates::CoordinateOptions;
 use crate::options;
 use crate::report::{Report, columns, fields};
 
 /// Map a fitted model's intensity
 ///
-/// -o writes .asc, .csv, .geojson or .json.
+/// -o writes a table, features, a raster or .json.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial pp fit datasets/bei.csv --window 0,1000,0,500 --trend \"x * y\" -o slope.json
@@ -45,7 +46,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["asc", "csv", "geojson"])?;
+        context.expect_output(&Kind::MAPPED)?;
         let model = context.read_pattern_model(&self.model)?;
         let [columns, rows] = self.grid.unwrap_or(usual_cells(model.window()));
         let grid = Grid::new(model.window().bounds(), columns, rows)?;
@@ -110,21 +111,13 @@ impl Report for Predicted {
         )
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
+        if kind == Kind::Raster {
+            return Ok(Contents::raster("intensity", &self.raster));
+        }
         let sites = self.raster.grid().centres();
-        let table = || {
-            columns([
-                ("x", sites.x().to_vec()),
-                ("y", sites.y().to_vec()),
-                ("intensity", self.values()),
-            ])
-        };
-        Ok(match format {
-            "asc" => Some(spatial_io::ascii_grid::write(&self.raster)),
-            "csv" => Some(table()?.to_csv()),
-            "geojson" => Some(table()?.with_points(&sites)?.to_geojson()),
-            _ => None,
-        })
+        let table = columns([("x", sites.x().to_vec()), ("y", sites.y().to_vec()), ("intensity", self.values())])?;
+        Ok(Contents::Points(table, sites))
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

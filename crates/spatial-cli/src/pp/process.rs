@@ -80,7 +80,7 @@ pub(super) struct ProcessOptions {
     /// The trend's coefficients, intercept first. A trend takes the place of intensity, mu or beta
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', requires = "trend", allow_hyphen_values = true, value_parser = options::finite)]
     coefficients: Vec<f64>,
-    /// The trend as an .asc raster
+    /// The trend as a raster
     #[arg(long, value_name = "RASTER", conflicts_with = "trend")]
     intensity: Option<PathBuf>,
     /// How offspring scatter [default: gaussian]
@@ -125,8 +125,17 @@ fn direct(process: impl PointProcess + 'static) -> Chosen {
 }
 
 impl ProcessOptions {
+    /// A saved model comes before all else, since it sets the coordinate system.
+    pub(super) fn read_saved(&self, context: &mut Context) -> Result<Option<spatial_pp::PatternModel>, Failure> {
+        match &self.model {
+            NameOrSaved::Saved(path) => context.read_pattern_model(path).map(Some),
+            NameOrSaved::Name(_) => Ok(None),
+        }
+    }
+
     pub(super) fn build(
         &self,
+        saved: Option<spatial_pp::PatternModel>,
         window: Option<Window>,
         monitor: &Monitor,
         context: &mut Context,
@@ -151,9 +160,8 @@ impl ProcessOptions {
             ("covariance", self.covariance.is_some(), is(&[Model::Lgcp])),
         ];
         options::refuse_unused(&settings, &model)?;
-        let (chosen, window) = match &self.model {
-            NameOrSaved::Saved(path) => {
-                let saved = context.read_pattern_model(path)?;
+        let (chosen, window) = match (saved, name) {
+            (Some(saved), _) => {
                 let window = window.unwrap_or_else(|| saved.window().clone());
                 (
                     saved
@@ -162,8 +170,10 @@ impl ProcessOptions {
                     window,
                 )
             }
-            NameOrSaved::Name(name) => {
-                let window = window.unwrap_or_else(Window::unit_square);
+            (None, name) => {
+ let name = &name.unwrap_or(Model::Poisson);
+               let window = window.unwrap_or_else(Window::unit_square);
+context.system.extent = Some(window.bounds());
                 let trend = match (self.trend.read(context)?, &self.intensity) {
                     (Some(terms), _) if terms.uses_types() => {
                         return Err(Failure::usage(

@@ -6,14 +6,14 @@ use spatial_pp::{Bandwidth, Error, PointPattern, RelativeRisk, TypeProbabilities
 
 use super::analysis;
 use super::pattern::{Marks, PatternOptions};
-use super::smoothing::{SmoothingOptions, bandwidth, writes_grid};
+use super::smoothing::{SmoothingOptions, bandwidth};
 use super::surfaces::{Surface, Surfaces, Values};
-use crate::context::Context;
+use crate::context::{Context, extension};
 use crate::failure::Failure;
 
 /// Map the probability of each type, or the relative risk of one to another
 ///
-/// -o writes .csv, .geojson or .json, or with --case a grid as .asc.
+/// -o writes a table, features, a raster or .json.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial pp risk datasets/lansing.csv --window 0,1,0,1 --marks species --case maple")]
@@ -37,8 +37,8 @@ pub(crate) struct Options {
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         self.smoothing.check(context)?;
-        if writes_grid(context) && self.case.is_none() {
-            return Err(Failure::usage("an .asc file holds one grid; choose it with --case"));
+        if context.globals.output.as_ref().is_some_and(|path| extension(path) == "asc") && self.case.is_none() {
+            return Err(Failure::usage("an .asc file holds one grid; choose it with --case, or write .tif"));
         }
         if self.control.is_some() && self.control == self.case {
             return Err(Failure::usage("--case and --control must be different types"));

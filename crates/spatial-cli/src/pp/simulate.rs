@@ -14,29 +14,36 @@ use super::analysis::explain;
 use super::pattern::with_pattern;
 use super::process::ProcessOptions;
 use super::trend::Retention;
-use super::window::{WindowChoice, Windows, window_json};
+use super::window::{WindowChoice, window_json};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 use crate::report::{Report, columns, fields};
 
 /// Simulate point patterns
 ///
-/// -o writes the points as .csv or .geojson, and --plot shows the first three patterns.
+/// -o writes the points as a table or features, and --plot shows the first three patterns.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial pp simulate --model strauss --param beta=200,gamma=0.5,radius=0.04 --nsim 3 -o points.csv")]
 pub(crate) struct Options {
     #[command(flatten)]
     process: ProcessOptions,
-    /// xmin,xmax,ymin,ymax (for a box, also zmin,zmax), a file of polygons, or an .asc mask [default: a saved model's, and
+    /// xmin,xmax,ymin,ymax (for a box, also zmin,zmax), a file of polygons, or a raster mask [default: a saved model's, and
     /// otherwise 0,1,0,1]
     #[arg(long, allow_hyphen_values = true, value_parser = WindowChoice::parse)]
     window: Option<WindowChoice>,
+    /// Treat the window as planar whatever its file says
+    #[arg(long, requires = "window")]
+    planar: bool,
+    /// The system to project a window in degrees to [default: metres on a local equal-area map]
+    #[arg(long, value_name = "CRS", requires = "window", conflicts_with = "planar")]
+    project: Option<spatial_io::Crs>,
     /// The number of patterns
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = options::count)]
     nsim: usize,
-    /// Then keep each point with this probability: a number, or an .asc raster
+    /// Then keep each point with this probability: a number, or a raster
     #[arg(long, value_name = "P", value_parser = Retention::parse)]
     thin: Option<Retention>,
     /// For a Gibbs model, also follow four chains and report how well they mix
@@ -46,28 +53,17 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv", "geojson"])?;
-        let window = match self
-            .window
-            .as_ref()
-            .map(|choice| choice.read(None, None, context))
-            .transpose()?
-        {
-            Some(Windows::Shared(window)) => Some(window),
-            Some(_) => {
-                return Err(Failure::usage(
-                    "there are no points to take the hull of; give a rectangle or a file",
-                ));
-            }
-            None => None,
-        };
+        context.expect_output(&[Kind::Table, Kind::Features])?;
+        let saved = self.process.read_saved(context)?;
+        let window = self.window.as_ref().map(|choice| choice.read_alone(self.planar, self.project.as_ref(), context)).transpose()?;
         let monitor =
             if self.nsim == 1 { context.monitor.clone() } else { context.monitor.silent() };
-        let (chosen, window) = self.process.build(window, &monitor, context)?;
+        let (chosen, window) = self.process.build(saved, window, &monitor, context)?;
         options::refuse_unused(
             &[("trace", self.trace, chosen.gibbs().is_some())],
             "a model that is drawn without a chain",
         )?;
+        context.system.extent = Some(window.bounds());
         let retention = self.thin.as_ref().map(|thin| thin.read(context)).transpose()?;
         let draw = |stream: &mut Stream| {
             let all = chosen.process().simulate(&window, stream)?;
@@ -125,7 +121,11 @@ impl Report for Simulated {
         fields(own, self.chains.as_ref().map(|chains| json!({"trace": chains})))
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
+    fn saved_json(&self) -> Result<Contents, Failure> {
+self.file(Kind::Json)
+}
+
+    fn file(&self, kind: Kind) -> Result<Contents, Failure> {
         let sites = Sites::from_points(self.patterns.iter().flat_map(|p| p.sites().iter()))?;
         let numbers = self
             .patterns
@@ -143,26 +143,18 @@ impl Report for Simulated {
                 .iter()
                 .flat_map(|own| (0..own.len()).filter_map(|index| own.type_of(index))),
         );
-        if format == "json" {
+        if kind == Kind::Json {
             let points = all
                 .map(|(name, values)| (name, Value::from(values)))
                 .chain((!types.is_empty()).then(|| ("type", types.into())));
-            return Ok(Some(
-                Value::Object(fields(self.json()?.into(), Value::from_iter(points))?).to_string()
-                    + "\n",
-            ));
+            return fields(self.json()?.into(), Value::from_iter(points)).map(Contents::Object);
         }
-        let mut table = columns(all)?.into_table();
+        let mut table = columns(all)?;
         if !types.is_empty() {
             table = table.with_text("type", types.into_iter().map(Some))?;
         }
-        let layer = spatial_io::Layer::new(table);
-        Ok(Some(if format == "csv" {
-            layer.to_csv()
-        } else {
-            layer.with_points(&sites)?.to_geojson()
-        }))
-    }
+        Ok(Contents::Points(table, sites))
+}
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {
         let map = |index: usize| {

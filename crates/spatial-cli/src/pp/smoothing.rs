@@ -4,8 +4,9 @@ use clap::{Args, ValueEnum};
 use spatial_geom::Window;
 use spatial_pp::{Bandwidth, IntensityCorrection, Kernel, KernelIntensity};
 
-use crate::context::{Context, extension};
+use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -85,9 +86,9 @@ impl SmoothingOptions {
     }
 
     pub(super) fn check(&self, context: &Context) -> Result<(), Failure> {
-        context.expect_output(&["csv", "geojson", "asc"])?;
-        if self.is_at_points() && (self.grid.is_some() || writes_grid(context)) {
-            return Err(Failure::usage("--grid and .asc do not go with --at points"));
+        context.expect_output(&Kind::MAPPED)?;
+        if self.is_at_points() && (self.grid.is_some() || context.output_kind() == Some(Kind::Raster)) {
+            return Err(Failure::usage("--grid and rasters do not go with --at points"));
         }
         Ok(())
     }
@@ -106,6 +107,3 @@ pub(super) fn usual_cells(window: &Window) -> [usize; 2] {
     [width, height].map(|side| (256.0 * side / width.max(height)).ceil() as usize)
 }
 
-pub(super) fn writes_grid(context: &Context) -> bool {
-    context.globals.output.as_ref().is_some_and(|path| extension(path) == "asc")
-}

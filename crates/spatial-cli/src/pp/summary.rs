@@ -3,7 +3,6 @@
 use clap::Args;
 use serde_json::{Value, json};
 use spatial_core::Warning;
-use spatial_io::ascii_grid;
 use spatial_plot::{Figure, Map};
 use spatial_pp::{
     FourFunctions, FourSummaries, MomentDensity, Summary, SummaryFunction, Tabulator,
@@ -16,12 +15,13 @@ use super::pattern::{Captions, Marks, PatternOptions};
 use super::{curves, tabulated};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::options;
 
 /// Estimate a summary function, such as Ripley's K
 ///
 /// With --marks and no --from, K, L, pcf, G and J are estimated for every pair of types. With --by the
-/// patterns are also pooled. -o writes .csv or .json, and for moment .asc.
+/// patterns are also pooled. -o writes .csv or .json, and for moment a raster.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial pp summary datasets/chorley.csv --window datasets/chorley-window.geojson --fun L")]
@@ -39,9 +39,9 @@ impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         let (options, function) = (&self.function, self.function.function());
         context.expect_output(if function == Function::Moment {
-            &["csv", "asc"]
+            &[Kind::Table, Kind::Raster]
         } else {
-            &["csv"]
+            &[Kind::Table]
         })?;
         options.check()?;
         let is_typed = self.pattern.marks.is_some() && self.pattern.only.is_none();
@@ -163,9 +163,9 @@ impl Analysis for MomentDensity {
         ])
     }
 
-    fn other_file(&self, format: &str) -> Result<Option<String>, Failure> {
-        Ok((format == "asc").then(|| ascii_grid::write(self.raster())))
-    }
+    fn other_file(&self, kind: Kind) -> Result<Option<Contents>, Failure> {
+Ok((kind == Kind::Raster).then(|| Contents::Lags("density", self.raster().clone())))
+}
 
     fn figure(&self, map: Figure, _: &Captions, context: &Context) -> Figure {
         let density = Map::new("Second-moment density")

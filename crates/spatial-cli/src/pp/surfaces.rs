@@ -5,15 +5,15 @@ use serde_json::{Value, json};
 use spatial_core::Warning;
 use spatial_core::internal::text::number;
 use spatial_geom::{Grid, Raster, Sites};
-use spatial_io::ascii_grid;
 use spatial_plot::Figure;
 use spatial_pp::PointPattern;
 
-use super::analysis::{Analysis, Columns, layer, named};
+use super::analysis::{Analysis, Columns, named};
 use super::curves::in_rows;
 use super::pattern::Captions;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 
 const MOST_MAPS: usize = 14;
 
@@ -32,6 +32,10 @@ pub(super) struct Surface {
 }
 
 impl Surface {
+    fn column(&self) -> String {
+        self.name.as_ref().map_or(self.key.into(), |name| format!("{}_{name}", self.key))
+    }
+
     fn values(&self) -> Vec<f64> {
         match &self.values {
             Values::OnGrid(raster) => raster.values().iter().copied().collect(),
@@ -86,6 +90,8 @@ impl Surfaces {
 }
 
 impl Analysis for Surfaces {
+const HAS_PLACES: bool = true;
+
     fn warnings(&self) -> Vec<Warning> {
         self.warnings.clone()
     }
@@ -118,28 +124,17 @@ impl Analysis for Surfaces {
     }
 
     fn columns(&self) -> Columns {
-        let column = |surface: &Surface| {
-            (
-                surface
-                    .name
-                    .as_ref()
-                    .map_or(surface.key.into(), |name| format!("{}_{name}", surface.key)),
-                surface.values(),
-            )
-        };
-        let sites = self.sites();
+        let column = |surface: &Surface| (surface.column(), surface.values());
+let sites = self.sites();
         named([("x", sites.x().to_vec()), ("y", sites.y().to_vec())])
             .into_iter()
             .chain(self.surfaces.iter().map(column))
             .collect()
     }
 
-    fn other_file(&self, format: &str) -> Result<Option<String>, Failure> {
-        Ok(match format {
-            "geojson" => Some(layer(self.columns())?.with_points(&self.sites())?.to_geojson()),
-            "asc" => self.surfaces[0].raster().map(ascii_grid::write),
-            _ => None,
-        })
+    fn other_file(&self, kind: Kind) -> Result<Option<Contents>, Failure> {
+let band = |surface: &Surface| Some((surface.column(), surface.raster()?.clone()));
+        Ok((kind == Kind::Raster).then(|| Contents::Rasters(self.surfaces.iter().filter_map(band).collect())))
     }
 
     fn figure(&self, map: Figure, captions: &Captions, context: &Context) -> Figure {

@@ -2,7 +2,6 @@
 
 use serde_json::{Map, Value, json};
 use spatial_core::internal::text::count;
-use spatial_io::Layer;
 use spatial_plot::{Chart, Figure};
 use spatial_pp::{Summary, SummaryEntry, SummaryFunction, SummaryTable, Tabulator};
 
@@ -10,6 +9,7 @@ use super::curves::{blank, in_rows, shown, with_theoretical};
 use super::pattern::{Data, Patterns, pattern_json};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields};
 
 const MOST_CHARTS: usize = 12;
@@ -113,8 +113,8 @@ impl Report for Tabulated<'_> {
         }
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        (format == "csv").then(|| Ok(Layer::new(self.table.to_table()?).to_csv())).transpose()
+    fn file(&self, _: Kind) -> Result<Contents, Failure> {
+        Ok(Contents::Table(self.table.to_table()?))
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

@@ -19,6 +19,7 @@ use super::null::NullOptions;
 use super::pattern::{Captions, Marks, PatternOptions};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options::{self, Side};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -105,7 +106,7 @@ impl Options {
     }
 
     pub(super) fn run(mut self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv"])?;
+        context.expect_output(&[Kind::Table])?;
         self.null.read(&mut self.pattern, context)?;
         let data = self.pattern.load(self.check()?, context)?;
         let (function, seed) = (&self.function, context.seed());

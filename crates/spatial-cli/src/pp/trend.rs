@@ -13,7 +13,7 @@ use crate::options;
 
 #[derive(Args)]
 pub(super) struct Covariates {
-    /// A covariate and its .asc raster; repeat for more
+    /// A covariate and its raster; repeat for more
     #[arg(long, value_name = "NAME=RASTER", value_parser = options::named_file)]
     covariate: Vec<(String, PathBuf)>,
     /// Give each gap in a covariate the value of the nearest cell
@@ -52,6 +52,10 @@ pub(super) struct TrendOptions {
 impl TrendOptions {
     pub(super) fn is_given(&self) -> bool {
         self.trend.is_some() || !self.covariates.covariate.is_empty()
+    }
+
+    pub(super) fn uses_types(&self) -> bool {
+        self.trend.clone().is_some_and(|formula| TrendFormula::new(formula).uses_types())
     }
 
     pub(super) fn read(&self, context: &mut Context) -> Result<Option<TrendFormula>, Failure> {
@@ -95,7 +99,7 @@ impl Retention {
         }
     }
 
-    pub(super) fn read(&self, context: &Context) -> Result<Trend, Failure> {
+    pub(super) fn read(&self, context: &mut Context) -> Result<Trend, Failure> {
         Ok(match self {
             Self::Constant(chance) => Trend::from(*chance),
             Self::File(path) => Trend::raster(context.read_raster(path)?),

@@ -5,16 +5,18 @@ use std::path::{Path, PathBuf};
 
 use spatial_core::{Warning, WarningKind};
 use spatial_geom::geo_types::MultiPolygon;
-use spatial_geom::{Sites, Window};
-use spatial_io::Layer;
+use spatial_geom::{Bounds, Sites, Window};
+use spatial_io::{Coordinates, Crs, Dataset, Layer};
 
-use crate::context::{Context, extension};
+use crate::context::Context;
 use crate::failure::Failure;
-use crate::input::{in_file, same_system};
+use crate::input::in_file;
 
 #[derive(Clone)]
 pub(super) enum WindowChoice {
     Given(Window),
+    /// That of a model or another pattern, which needs no projecting.
+    Known(Window),
     Hull,
     File(PathBuf),
 }
@@ -48,36 +50,70 @@ impl WindowChoice {
         window.ok_or(expected)?.map(Self::Given).map_err(|error| error.to_string())
     }
 
-    /// `crs` is that of the points, and `by` the column that names their patterns.
-    pub(super) fn read(
-        &self,
-        crs: Option<&str>,
-        by: Option<&str>,
-        context: &mut Context,
-    ) -> Result<Windows, Failure> {
+    /// `sites` are the points as their file gives them, and `by` the column that names their patterns.
+    pub(super) fn read(&self, sites: &Sites, by: Option<&str>, context: &mut Context) -> Result<Windows, Failure> {
+        let project = |windows: Windows, crs: Option<&Crs>, context: &Context| match context.system.projection_from(crs) {
+            Some(projection) => windows.map(|window| Ok(projection.window(&window, sites)?)),
+            None => Ok(windows),
+        };
         let path = match self {
-            Self::Given(window) => return Ok(Windows::Shared(window.clone())),
+            Self::Given(window) => {
+                return project(Windows::Shared(window.clone()), None, context)
+                    .map_err(|failure| failure.see("--window takes the same units as the points"));
+            }
+            Self::Known(window) => return Ok(Windows::Shared(window.clone())),
             Self::Hull => return Ok(Windows::Hull),
             Self::File(path) => path,
         };
-        if extension(path) == "asc" {
-            let mask = Window::mask(&context.read_raster(path)?);
-            let empty = |_| {
-                Failure::data("every cell is zero or missing; give the cells inside the window a 1")
-            };
-            return Ok(Windows::Shared(
-                mask.map_err(empty).map_err(|failure| failure.within(path))?,
-            ));
+        let layer = match context.read_dataset(path)? {
+            Dataset::Bands(bands) => {
+                let empty = "every cell is zero or missing; give the cells inside the window a 1";
+                let mask = Window::mask(&context.only_band(&bands, path)?);
+                return mask.map(Windows::Shared).map_err(|_| Failure::data(empty).within(path));
+            }
+            other => other.into_layer()?,
+        };
+        context.system.admit(layer.crs(), path)?;
+        let windows = match by.filter(|column| layer.table().find(column).is_some()) {
+            Some(column) => Windows::Own(own_windows(&layer, column).map_err(|failure| failure.within(path))?),
+            None => Windows::Shared(layer.window().map_err(|error| in_file(error, path))?),
+        };
+        project(windows, layer.crs(), context).map_err(|failure| failure.within(path))
+    }
+
+    /// A window that no points come with, so that it must itself tell whether it is in degrees.
+    pub(super) fn read_alone(&self, is_planar: bool, wanted: Option<&Crs>, context: &mut Context) -> Result<Window, Failure> {
+        let outline = match self {
+            Self::Given(window) => Some(corners(window.bounds())?),
+            Self::File(path) => {
+                let layer = context.read(path)?;
+                let settings = Coordinates::new().accept_degrees(true).centroids(true).planar(is_planar);
+                let located = settings.locate(&layer).map_err(|error| in_file(error, path))?;
+                context.system.admit(located.crs(), path)?;
+                let is_projected = located.crs().is_some_and(|crs| !crs.is_geographic());
+                let whole = layer.has_shapes().then(|| layer.window().ok()).flatten().map(|own| own.bounds());
+                whole.or(located.sites().bounds()).filter(|_| !is_projected).map(corners).transpose()?
+            }
+            _ => None,
+        };
+        match outline.filter(|_| !is_planar && context.system.given().is_some_and(Crs::is_geographic)) {
+            Some(degrees) => context.choose_plane(&degrees, wanted)?,
+            None if wanted.is_some() => return Err(needless_projection()),
+            None => {}
         }
-        let layer = context.read(path)?;
-        same_system(crs, &layer, path)?;
-        match by.filter(|column| layer.table().find(column).is_some()) {
-            Some(column) => own_windows(&layer, column)
-                .map(Windows::Own)
-                .map_err(|failure| failure.within(path)),
-            None => layer.window().map(Windows::Shared).map_err(|error| in_file(error, path)),
+        match self.read(&Sites::default(), None, context)? {
+            Windows::Shared(window) => Ok(window),
+            _ => Err(Failure::usage("there are no points to take the hull of; give a rectangle or a file")),
         }
     }
+}
+
+pub(super) fn needless_projection() -> Failure {
+    Failure::usage("--project needs longitude and latitude; leave it out, or state the system with --crs")
+}
+
+fn corners(bounds: Bounds) -> Result<Sites, Failure> {
+    Ok(Sites::from_points(bounds.x().into_iter().flat_map(|x| bounds.y().map(|y| [x, y])))?)
 }
 
 fn own_windows(layer: &Layer, column: &str) -> Result<BTreeMap<String, Window>, Failure> {
@@ -109,6 +145,24 @@ fn own_windows(layer: &Layer, column: &str) -> Result<BTreeMap<String, Window>, 
 }
 
 impl Windows {
+    fn map(self, change: impl Fn(Window) -> Result<Window, Failure>) -> Result<Self, Failure> {
+        Ok(match self {
+            Self::Shared(window) => Self::Shared(change(window)?),
+            Self::Own(all) => Self::Own(all.into_iter().map(|(name, own)| Ok((name, change(own)?))).collect::<Result<_, Failure>>()?),
+            other => other,
+        })
+    }
+
+    /// The rectangle around them all.
+    pub(super) fn extent(&self, sites: &Sites) -> Option<Bounds> {
+        let ends = |own: Bounds| [0, 1].map(|end| [own.x()[end], own.y()[end]]);
+        match self {
+            Self::Shared(window) => Some(window.bounds()),
+            Self::Own(all) => Bounds::around(all.values().flat_map(|own| ends(own.bounds()))),
+            Self::Hull | Self::Bounding => sites.bounds(),
+        }
+    }
+
     /// The window of one pattern, or why it has none.
     pub(super) fn of(&self, name: &str, sites: &Sites) -> Result<Window, String> {
         let flat = |_| {

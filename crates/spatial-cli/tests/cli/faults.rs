@@ -11,7 +11,6 @@ fn bad_data_exit_with_1_and_name_the_cause() {
         .with("nan.csv", "x,y\n0.1,0.2\nNaN,0.5\n")
         .with("outside.csv", "x,y\n1,0.5\n1.2,0.5\n")
         .with("one.csv", "x,y\n0.5,0.5\n")
-        .with("degrees.csv", "lon,lat\n0,51.5\n0.1,51.6\n")
         .with("sites.csv", SITES)
         .with("later.json", r#"{"format": 7}"#);
     let faults = [
@@ -19,13 +18,12 @@ fn bad_data_exit_with_1_and_name_the_cause() {
         ("pp summary one.csv --x east", "no column `east`; choose one of: x and y"),
         (
             "pp summary text.csv",
-            "text.csv: column `y` must hold numbers, but line 3 (row 2) has \"n/a\"",
+            "text.csv: the coordinate `y` must be a number, but line 3 (row 2) has \"n/a\"",
         ),
-        ("pp summary nan.csv", "`x` is missing or not finite in row 2"),
+        ("pp summary nan.csv", "line 3 (row 2) has \"NaN\""),
         ("pp summary outside.csv --window 0,1,0,1", "by up to 0.2: row 2"),
         ("pp envelope one.csv --window 0,1,0,1", "at least 2 points"),
         ("pp summary one.csv", "too few points"),
-        ("pp summary degrees.csv", "--planar"),
         ("pp summary datasets/cells.csv -o absent/k.csv", "no folder `absent`"),
         ("pp simulate --model poisson --param intensity=1e15", "memory limit"),
         ("geostat variogram sites.csv --formula zinc~1", "no column `zinc`"),

@@ -6,6 +6,7 @@ mod analyses;
 mod bayesian_kriging;
 mod examples;
 mod faults;
+mod files;
 mod geostatistics;
 mod large;
 mod lattice;

@@ -1,4 +1,6 @@
 use approx::assert_relative_eq;
+use proptest::prelude::{ProptestConfig, prop_assert_eq, proptest};
+use proptest::test_runner::RngSeed;
 use spatial_geostat::*;
 
 use crate::Outcome;
@@ -119,4 +121,17 @@ fn the_table_tells_scale_from_practical_range() -> Outcome {
         "{table}"
     );
     Ok(())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 3000, ..Default::default() })]
+
+    #[test]
+    fn any_model_text_is_refused_or_reads_back(
+        text in r"((nugget|spherical|matern|power|é)(\(((sill=|range=|ratio=|=)?(1|0\.5|-2|1e999|0|NaN|\() ?,){0,2}(2|angle=30)?\)?)?[+* ]?){1,2}"
+    ) {
+        if let Ok(model) = text.parse::<Model>() {
+            prop_assert_eq!(model.to_string().parse::<Model>()?, model);
+        }
+    }
 }

@@ -28,12 +28,12 @@ impl BlurOption {
                 (Blur::square(options::count(side)?), format!("box, {side} pixels a side"))
             }
             _ if text == "none" => (Ok(Blur::default()), "none".into()),
-            _ if ["csv", "txt", "asc", "png"].contains(&extension(text.as_ref()).as_str()) => {
+            _ if ["csv", "txt", "asc", "tif", "tiff", "png"].contains(&extension(text.as_ref()).as_str()) => {
                 return Ok(Self::File(text.into()));
             }
             _ => {
                 return Err(
-                    "expected gaussian:SD, box:SIDE, none, or a .csv, .txt, .asc or .png file"
+                    "expected gaussian:SD, box:SIDE, none, or a .csv, .txt, .asc, .tif or .png file"
                         .into(),
                 );
             }
@@ -52,7 +52,7 @@ impl BlurOption {
             Self::File(path) => path,
         };
         let weights = if ["csv", "txt"].contains(&extension(path).as_str()) {
-            let text = spatial_io::read_file(path)?;
+            let text = context.read_bytes(path)?;
             rows_of_numbers(&String::from_utf8_lossy(&text)).map_err(|fault| fault.within(path))?
         } else {
             match Picture::read(path, context)?.channels.as_slice() {

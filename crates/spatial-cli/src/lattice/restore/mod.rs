@@ -19,43 +19,46 @@ use self::picture::Picture;
 use self::report::{Outcome, class_map};
 use crate::context::{Context, extension};
 use crate::failure::Failure;
+use crate::output::{Contents, Kind, expect_kind};
 use crate::options::refuse_unused;
 
 /// Restore an image or a raster from noise and a known blur, and fill in its gaps
 ///
-/// -o writes the image as .png or .asc, or everything about each pixel as .csv or .json. Transparent pixels are missing,
+/// -o writes the image as .png or a raster, or everything about each pixel as .csv or .json. Transparent pixels are missing,
 /// and each channel of a colour image is restored alone.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial lattice restore datasets/shapes-noisy.png --blur gaussian:1 -o clean.png")]
 pub(crate) struct Options {
-    /// The image: .png, or an .asc grid
+    /// The image: .png or a raster
     file: PathBuf,
-    /// The blur in pixels: gaussian:SD, box:SIDE, or a file of weights (rows of numbers in .csv or .txt, or .asc or .png)
+    /// The blur in pixels: gaussian:SD, box:SIDE, or a file of weights (rows of numbers in .csv or .txt, a raster or .png)
     /// [default: none]
     #[arg(long, value_name = "KERNEL", value_parser = BlurOption::parse)]
     blur: Option<BlurOption>,
     /// The true image, to measure the error before and after
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
-    /// With gibbs, write each pixel's posterior standard deviation, as .asc or .png
+    /// With gibbs, write each pixel's posterior standard deviation, as a raster or .png
     #[arg(long, value_name = "FILE")]
     spread: Option<PathBuf>,
-    /// With potts, write each pixel's class, from 1 for the lowest level, as .asc or .png
+    /// With potts, write each pixel's class, from 1 for the lowest level, as a raster or .png
     #[arg(long, value_name = "FILE")]
     class_map: Option<PathBuf>,
-    /// With potts and gibbs, write the probability of that class, as .asc or .png
+    /// With potts and gibbs, write the probability of that class, as a raster or .png
     #[arg(long, value_name = "FILE")]
     certainty: Option<PathBuf>,
     #[command(flatten)]
     model: ModelOptions,
 }
 
+const IMAGES: [Kind; 2] = [Kind::Png, Kind::Raster];
+
 type Layer = fn(&RestoredImage) -> Option<Raster>;
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["png", "asc", "csv"])?;
+        context.expect_output(&[Kind::Png, Kind::Raster, Kind::Table])?;
         let settings = self.model.settings()?.monitor(&context.monitor);
         self.check_outputs(context)?;
         let observed = Picture::read(&self.file, context)?;
@@ -111,7 +114,7 @@ impl Options {
         all.into_iter().filter_map(|(option, path, layer)| Some((option, path.as_deref()?, layer)))
     }
 
-    fn check_outputs(&self, context: &Context) -> Result<(), Failure> {
+    fn check_outputs(&self, context: &mut Context) -> Result<(), Failure> {
         let [spread, classes, certainty] =
             [&self.spread, &self.class_map, &self.certainty].map(Option::is_some);
         let (is_gibbs, is_potts) = (self.model.is_gibbs(), self.model.is_potts());
@@ -123,41 +126,11 @@ impl Options {
             &[("class-map", classes, is_potts), ("certainty", certainty, is_potts)],
             "a prior other than potts",
         )?;
-        for (option, path, _) in self.maps() {
-            if !["asc", "png"].contains(&extension(path).as_str()) {
-                return Err(Failure::usage(format!(
-                    "{option} {} must end in .asc or .png",
-                    path.display()
-                )));
-            }
-        }
-        let inputs = [
-            Some(&*self.file),
-            self.truth.as_deref(),
-            self.blur.as_ref().and_then(BlurOption::path),
-        ];
-        let mut taken =
-            Vec::from_iter(inputs.iter().flatten().flat_map(|path| path.canonicalize()));
-        let shared =
-            context.globals.output.iter().chain(&context.globals.plot).map(PathBuf::as_path);
-        for path in shared.chain(self.maps().map(|own| own.1)) {
-            let (full, name) = (std::path::absolute(path)?, path.display());
-            let folder = full.parent().unwrap_or(&full).canonicalize().map_err(|_| {
-                Failure::data(format!(
-                    "cannot write `{name}`: there is no such folder; create it first"
-                ))
-            })?;
-            let real = path
-                .canonicalize()
-                .unwrap_or_else(|_| folder.join(full.file_name().unwrap_or_default()));
-            if taken.contains(&real) {
-                return Err(Failure::usage(format!(
-                    "`{name}` is an input or another output; choose another name"
-                )));
-            }
-            taken.push(real);
-        }
-        Ok(())
+        self.maps().try_for_each(|(option, path, _)| expect_kind(option, path, &IMAGES))?;
+        let inputs = [Some(&*self.file), self.truth.as_deref(), self.blur.as_ref().and_then(BlurOption::path)];
+        inputs.into_iter().flatten().try_for_each(|path| context.protect(path))?;
+        let shared = context.globals.output.iter().chain(&context.globals.plot).map(PathBuf::as_path);
+        context.expect_free(shared.chain(self.maps().map(|own| own.1)))
     }
 
     fn check_colour(&self, observed: &Picture, context: &Context) -> Result<(), Failure> {
@@ -169,7 +142,7 @@ impl Options {
                 "the Potts prior takes grey levels; make it grey, or choose another prior"
             }
             _ if outputs.any(|path| extension(path) == "asc") => {
-                "an .asc grid holds one channel; write .png"
+                "an .asc grid holds one channel; write .png or .tif"
             }
             _ => return Ok(()),
         };
@@ -181,12 +154,12 @@ impl Options {
         observed: &Picture,
         results: &[RestoredImage],
         context: &mut Context,
-    ) -> Result<Vec<(PathBuf, Vec<u8>)>, Failure> {
+    ) -> Result<Vec<(PathBuf, Contents)>, Failure> {
         let main = context
             .globals
             .output
             .clone()
-            .filter(|path| ["png", "asc"].contains(&extension(path).as_str()));
+            .filter(|path| Kind::of(path).is_some_and(|kind| IMAGES.contains(&kind)));
         let main =
             main.map(|path| (path, observed.depth, (|own| Some(own.image().clone())) as Layer));
         let encode = |(path, depth, layer): (PathBuf, _, Layer)| {

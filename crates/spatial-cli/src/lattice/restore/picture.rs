@@ -1,16 +1,16 @@
-//! Images in files: PNG or ASCII grids.
+//! Images in files: PNG or rasters.
 
 use std::path::Path;
 
 use spatial_core::internal::text::{count, number};
 use spatial_core::{Warning, WarningKind};
 use spatial_geom::{Grid, Raster};
-use spatial_io::ascii_grid;
 use spatial_io::png::{self, Depth};
 
 use crate::context::{Context, extension};
 use crate::failure::Failure;
-use crate::input::in_file;
+use crate::output::{Contents, Kind};
+use crate::input::{STANDARD_INPUT, in_file, names_raster};
 
 pub(super) struct Picture {
     pub(super) channels: Vec<Raster>,
@@ -21,15 +21,14 @@ pub(super) struct Picture {
 impl Picture {
     pub(super) fn read(path: &Path, context: &mut Context) -> Result<Self, Failure> {
         match extension(path).as_str() {
-            "asc" => Ok(Self { channels: vec![context.read_raster(path)?], depth: None }),
+            _ if names_raster(path) || path.as_os_str() == STANDARD_INPUT => Ok(Self { channels: vec![context.read_raster(path)?], depth: None }),
             "png" => {
-                let image = spatial_io::read_file(path).and_then(|bytes| png::read(&bytes));
-                let image = image.map_err(|error| in_file(error, path))?;
+                let image = png::read(&context.read_bytes(path)?).map_err(|error| in_file(error, path))?;
                 context.warn(image.warnings());
                 Ok(Self { depth: Some(image.depth()), channels: image.into_channels() })
             }
             _ => {
-                Err(Failure::data("an image must be a .png or an .asc grid; convert it")
+                Err(Failure::data("an image must be a .png, .tif or .asc file; convert it")
                     .within(path))
             }
         }
@@ -60,9 +59,10 @@ impl Picture {
     }
 
     /// The contents of a file at `path`, with a warning for any change beyond rounding.
-    pub(super) fn encode(&self, path: &Path, context: &mut Context) -> Result<Vec<u8>, Failure> {
-        if extension(path) == "asc" {
-            return Ok(ascii_grid::write(&self.channels[0]).into());
+    pub(super) fn encode(&self, path: &Path, context: &mut Context) -> Result<Contents, Failure> {
+        if Kind::of(path) == Some(Kind::Raster) {
+            let names = if self.channels.len() == 1 { &["value"] } else { self.names() };
+            return Ok(Contents::Rasters(names.iter().map(|&name| name.into()).zip(self.channels.clone()).collect()));
         }
         let (depth, [low, high]) = (self.depth.unwrap_or(Depth::Sixteen), self.extremes());
         let (white, mut clipped) = (depth.white(), 0);
@@ -83,11 +83,10 @@ impl Picture {
             (_, 0) => None,
             _ => Some(format!("has {} clipped to the range 0 to {white}", count(clipped, "value"))),
         };
-        let remedy = if channels.len() == 1 { ".asc" } else { "-o as .csv" };
-        let message = change.map(|change| {
-            format!("{} {change}; write {remedy} for the values themselves", path.display())
+                let message = change.map(|change| {
+            format!("{} {change}; write .tif for the values themselves", path.display())
         });
         context.warn(&message.map(|message| Warning::new(WarningKind::Assumption, message)));
-        Ok(png::write(&channels, depth)?)
+        Ok(Contents::Bytes(png::write(&channels, depth)?))
     }
 }

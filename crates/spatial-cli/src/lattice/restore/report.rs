@@ -11,6 +11,7 @@ use spatial_plot::{Chart, Figure, Palette};
 use super::picture::Picture;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::posterior;
 use crate::report::{Report, columns, fields, panels};
 
@@ -21,7 +22,7 @@ pub(super) struct Outcome {
     /// One of each for every channel.
     pub(super) results: Vec<RestoredImage>,
     pub(super) comparisons: Option<Vec<TruthComparison>>,
-    pub(super) images: Vec<(PathBuf, Vec<u8>)>,
+    pub(super) images: Vec<(PathBuf, Contents)>,
 }
 
 fn cells(raster: &Raster) -> Vec<f64> {
@@ -160,11 +161,8 @@ impl Report for Outcome {
         self.object(true)
     }
 
-    fn file(&self, format: &str) -> Result<Option<String>, Failure> {
-        if format != "csv" {
-            return Ok(None);
-        }
-        let centres = self.observed.grid().centres();
+    fn file(&self, _: Kind) -> Result<Contents, Failure> {
+                let centres = self.observed.grid().centres();
         let (mut names, mut values) =
             (vec!["x".into(), "y".into()], vec![centres.x().into(), centres.y().into()]);
         for (channel, colour) in self.observed.names().iter().enumerate() {
@@ -173,10 +171,10 @@ impl Report for Outcome {
                 values.push(own);
             }
         }
-        Ok(Some(columns(names.iter().map(String::as_str).zip(values))?.to_csv()))
+        Ok(Contents::Points(columns(names.iter().map(String::as_str).zip(values))?, centres))
     }
 
-    fn ready_files(&self) -> &[(PathBuf, Vec<u8>)] {
+    fn ready_files(&self) -> &[(PathBuf, Contents)] {
         &self.images
     }
 

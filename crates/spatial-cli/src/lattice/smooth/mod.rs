@@ -15,10 +15,11 @@ use spatial_plot::{Chart, Figure, Palette};
 
 use self::model::ModelOptions;
 use super::areas::{AreaOptions, Areas, explain};
-use super::sheet::{FORMATS, Sheet};
+use super::sheet::{Sheet};
 use super::source::Source;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options;
 use crate::posterior::{self, ChainOptions};
 use crate::report::{fields, panels};
@@ -52,12 +53,12 @@ enum Refinement {
 
 /// Map risks or levels by a Bayesian hierarchical model, which borrows strength from neighbours
 ///
-/// Missing responses are predicted. -o adds each area's results to the input, as .csv or .geojson.
+/// Missing responses are predicted. -o adds each area's results to the input, as a table or features.
 #[derive(Args)]
 #[command(after_help = "Example:
   spatial lattice smooth datasets/nc-sids.geojson --formula \"SID74 ~ 1\" --population BIR74")]
 pub(crate) struct Options {
-    /// The areas: GeoJSON polygons or points, a CSV table, or an .asc grid
+    /// The areas: polygons, points, a table or a raster; - reads standard input
     file: PathBuf,
     /// The response and its covariates, as in "cases ~ smoking"
     #[arg(long)]
@@ -87,7 +88,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&FORMATS)?;
+        context.expect_output(&Kind::MAPPED)?;
         self.model.check()?;
         let unused = [
             ("integration", self.integration.is_some(), false),

@@ -50,7 +50,7 @@ struct Study<'a> {
 }
 
 pub(crate) fn report(survey: Survey<'_>, context: &mut Context) -> Result<(), Failure> {
-    let study = Study::new(survey)?;
+    let study = Study::new(survey, context)?;
     let mut page = Page::new(&study.survey.response, &study.given, context);
     study.describe(&mut page);
     page.section("dependence", "Are nearby values alike?", |own| dependence::test(own, &study));
@@ -68,11 +68,11 @@ pub(crate) fn report(survey: Survey<'_>, context: &mut Context) -> Result<(), Fa
 }
 
 impl<'a> Study<'a> {
-    fn new(survey: Survey<'a>) -> Result<Self, Failure> {
+    fn new(survey: Survey<'a>, context: &Context) -> Result<Self, Failure> {
         let (given, sites) = (Given::read(&["at"])?, survey.observations.sites());
         let shrinkage = (MOST_PAIRED as f64 / sites.len() as f64).powf(2.0 / survey.axes.len() as f64);
         let cutoff = (shrinkage < 1.0).then(|| shrinkage * sites.diagonal() / 3.0);
-        let unit = if survey.is_geographic { Some("km".into()) } else { given.unit() };
+        let unit = if survey.is_geographic { Some("km".into()) } else { context.unit().map(Into::into) };
         Ok(Self { given, survey, unit, cutoff })
     }
 

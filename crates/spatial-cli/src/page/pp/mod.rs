@@ -47,7 +47,7 @@ pub(crate) fn report(
     marks: Option<&str>,
     context: &mut Context,
 ) -> Result<(), Failure> {
-    let study = Study::new(pattern)?;
+    let study = Study::new(pattern, context)?;
     let mut page = Page::new("The point pattern", &study.given, context);
     page.section("data", "What are the data?", |section| {
         study.describe(section, map, marks);
@@ -72,7 +72,7 @@ pub(crate) fn report(
 }
 
 impl<'a> Study<'a> {
-    fn new(pattern: &'a PointPattern) -> Result<Self, Failure> {
+    fn new(pattern: &'a PointPattern, context: &Context) -> Result<Self, Failure> {
         let given = Given::read(&[])?;
         let simulations = match pattern.len() {
             0..=2000 => USUAL_SIMULATIONS,
@@ -83,7 +83,7 @@ impl<'a> Study<'a> {
         let room = NEIGHBOURS / pattern.intensity() / PI;
         let reach = if pattern.window().dimensions() == 3 { (0.75 * room).cbrt() } else { room.sqrt() };
         let is_shorter = pattern.len() > MANY_POINTS && reach < pattern.window().shortest_side() / 4.0;
-        Ok(Self { unit: given.unit(), given, pattern, simulations, reach: is_shorter.then_some(reach) })
+        Ok(Self { unit: context.unit().map(Into::into), given, pattern, simulations, reach: is_shorter.then_some(reach) })
     }
 
     fn is_planar(&self) -> bool {

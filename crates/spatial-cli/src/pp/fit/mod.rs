@@ -21,6 +21,7 @@ use super::pattern::{Marks, PatternOptions};
 use super::trend::{EdgeOptions, TrendOptions};
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Kind};
 use crate::options;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, serde::Serialize)]
@@ -130,14 +131,14 @@ pub(crate) struct Options {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&["csv"])?;
+        context.expect_output(&[Kind::Table])?;
         self.check()?;
-        let trend = self.trend.read(context)?;
         let has_types = self.model == Model::MultitypeStrauss
-            || trend.as_ref().is_some_and(TrendFormula::uses_types);
+            || self.trend.uses_types();
         let data =
             self.pattern.load(if has_types { Marks::Types } else { Marks::Unused }, context)?;
         data.refuse_measurements()?;
+        let trend = self.trend.read(context)?;
         if self.model == Model::Geyer && self.saturation.is_none() {
             context.warn([&Warning::new(
                 WarningKind::Assumption,

@@ -9,6 +9,7 @@ use spatial_pp::{PatternFit, SummaryFunction, ThinnedEstimate, ThinnedStrauss};
 use super::Model;
 use crate::context::Context;
 use crate::failure::Failure;
+use crate::output::{Contents, Kind};
 use crate::pp::analysis::{Analysis, Columns};
 use crate::pp::curves;
 use crate::pp::pattern::Captions;
@@ -129,10 +130,13 @@ impl Analysis for Fitted {
         all.map(|own| (own.name().into(), vec![own.estimate()])).chain(errors).collect()
     }
 
-    fn other_file(&self, _: &str) -> Result<Option<String>, Failure> {
-        let saved: Value = serde_json::from_str(&self.fit.model().to_json()?)?;
-        Ok(Some(Value::Object(fields(self.json()?, saved)?).to_string() + "\n"))
-    }
+    fn other_file(&self, kind: Kind) -> Result<Option<Contents>, Failure> {
+if kind != Kind::Json {
+return Ok(None);
+}
+let saved: Value = serde_json::from_str(&self.fit.model().to_json()?)?;
+        Ok(Some(Contents::Object(fields(self.json()?, saved)?)))
+}
 
     fn figure(&self, map: Figure, captions: &Captions, context: &Context) -> Figure {
         let (model, mut parts) = (self.fit.model(), Vec::new());

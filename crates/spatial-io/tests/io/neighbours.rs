@@ -4,7 +4,7 @@ use spatial_core::Table;
 use spatial_geom::Graph;
 use spatial_io::{Error, gal, gwt};
 
-type Outcome = Result<(), Box<dyn std::error::Error>>;
+use crate::Outcome;
 
 fn ids(cells: &[&str]) -> Result<Table, Error> {
     Ok(Table::new().with_cells("id", cells.iter().copied())?)
@@ -80,3 +80,15 @@ fn faults_are_given_their_line() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn gal_ids_must_be_distinct_words() -> Outcome {
+    let graph = Graph::from_neighbours([[1], [0]])?;
+    let write = |ids| gal::write(&graph, Some((&Table::new().with_cells("fips", ids)?, "fips")));
+    assert_eq!(write(["01", "b"])?, "0 2 areas fips\n01 1\nb\nb 1\n01\n");
+    assert!(
+        write(["a", "a"]).is_err() && write(["a b", "c"]).is_err() && write(["", "c"]).is_err()
+    );
+    Ok(())
+}
+
