@@ -16,5 +16,7 @@ pub(crate) fn csv(rows: usize) -> Fallible<Workload> {
         writeln!(out, "{},{},{}", stream.uniform(), stream.uniform(), stream.normal())?;
     }
     out.flush()?;
-    Workload::new(Table::new(), move || Ok(vec![Layer::read(file.path())?.table().numbers("value")?.iter().sum()]))
+    Workload::new(Table::new(), move || {
+        Ok(vec![Layer::read(file.path())?.table().numbers("value")?.iter().sum()])
+    })
 }

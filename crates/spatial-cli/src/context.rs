@@ -70,7 +70,17 @@ pub(crate) struct Context {
 impl Context {
     pub(crate) fn new(globals: Globals) -> Self {
         let (bar, monitor) = progress::bar(globals.quiet);
-        Self { system: System::new(globals.reading.crs.clone()), globals, monitor, bar, warnings: Vec::new(), is_solid: false, listener: None, main_file: None, inputs: Vec::new() }
+        Self {
+            system: System::new(globals.reading.crs.clone()),
+            globals,
+            monitor,
+            bar,
+            warnings: Vec::new(),
+            is_solid: false,
+            listener: None,
+            main_file: None,
+            inputs: Vec::new(),
+        }
     }
 
     pub(crate) fn seed(&self) -> Seed {

@@ -36,7 +36,8 @@ impl CoordinateOptions {
         path: &Path,
         context: &mut Context,
     ) -> Result<Located, Failure> {
-        let located = self.applied_to(settings).locate(layer).map_err(|error| in_file(error, path))?;
+        let located =
+            self.applied_to(settings).locate(layer).map_err(|error| in_file(error, path))?;
         context.system.admit(located.crs(), path)?;
         context.system.is_guessed_planar |= context.system.given().is_none() && !self.planar;
         context.warn_of_reading(located.warnings(), path);

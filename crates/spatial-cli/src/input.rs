@@ -51,7 +51,14 @@ pub(crate) struct ReadOptions {
     #[arg(long, global = true, value_name = "N", value_parser = crate::options::count, hide_short_help = true)]
     header_line: Option<usize>,
     /// The grid of a GSLIB file: nx,ny,nz and perhaps xmn,ymn,zmn,xsiz,ysiz,zsiz
-    #[arg(long, global = true, value_name = "N,...", value_delimiter = ',', allow_hyphen_values = true, hide_short_help = true)]
+    #[arg(
+        long,
+        global = true,
+        value_name = "N,...",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        hide_short_help = true
+    )]
     gslib_grid: Vec<f64>,
 }
 
@@ -71,7 +78,8 @@ impl ReadOptions {
     fn as_told(&self, reader: Reader) -> Reader {
         let reader = self.encoding.iter().fold(reader, Reader::encoding);
         let reader = self.separator.into_iter().fold(reader, Reader::separator);
-        let reader = self.decimal.iter().flat_map(|mark| mark.chars()).fold(reader, Reader::decimal);
+        let reader =
+            self.decimal.iter().flat_map(|mark| mark.chars()).fold(reader, Reader::decimal);
         let reader = self.header_line.into_iter().fold(reader, Reader::header_line);
         if self.gslib_grid.is_empty() { reader } else { reader.gslib_grid(self.gslib_grid.clone()) }
     }
@@ -81,7 +89,11 @@ impl ReadOptions {
 fn file_and_part(path: &Path) -> (&Path, Option<String>) {
     let text = path.to_str().filter(|_| !path.exists()).unwrap_or_default();
     let is_file = |name: &str| name == STANDARD_INPUT || Path::new(name).is_file();
-    match text.match_indices(':').map(|(at, _)| (&text[..at], &text[at + 1..])).find(|own| is_file(own.0)) {
+    match text
+        .match_indices(':')
+        .map(|(at, _)| (&text[..at], &text[at + 1..]))
+        .find(|own| is_file(own.0))
+    {
         Some((file, part)) => (Path::new(file), Some(part.into())),
         None => (path, None),
     }
@@ -114,7 +126,8 @@ pub(crate) fn in_file(error: Error, path: &Path) -> Failure {
 impl Context {
     /// Passes on what was guessed in reading. A file other than the main one is named.
     pub(crate) fn warn_of_reading(&mut self, warnings: &[Warning], path: &Path) {
-        let place = if self.is_main(path) { String::new() } else { format!("{}: ", path.display()) };
+        let place =
+            if self.is_main(path) { String::new() } else { format!("{}: ", path.display()) };
         for own in warnings {
             let message = place.clone() + &with_option(own.to_string());
             self.warn([&Warning::new(own.kind(), message).with_rows(own.rows().clone())]);
@@ -141,7 +154,9 @@ impl Context {
         let options = &self.globals.reading;
         let unaided = options.unaided(part);
         let first = if is_described { None } else { read(&unaided).ok() };
-        let dataset = first.map_or_else(|| read(&options.as_told(unaided)), Ok).map_err(|error| in_file(error, path))?;
+        let dataset = first
+            .map_or_else(|| read(&options.as_told(unaided)), Ok)
+            .map_err(|error| in_file(error, path))?;
         let or_given = |own: Option<&Crs>| own.or(options.crs.as_ref()).cloned();
         let (dataset, warnings) = match dataset {
             Dataset::Bands(bands) => {
@@ -152,7 +167,8 @@ impl Context {
                 let layer = other.into_layer().map_err(|error| in_file(error, path))?;
                 let (crs, warnings) = (or_given(layer.crs()), layer.warnings().to_vec());
                 // Beside planar data, GeoJSON that names no system is planar too.
-                let is_settled = crs.is_some() || self.system.is_guessed_planar && !self.is_main(path);
+                let is_settled =
+                    crs.is_some() || self.system.is_guessed_planar && !self.is_main(path);
                 (Dataset::Layer(if is_settled { layer.with_crs(crs) } else { layer }), warnings)
             }
         };
@@ -181,8 +197,14 @@ impl Context {
 
     pub(crate) fn only_band(&mut self, bands: &Bands, path: &Path) -> Result<Raster, Failure> {
         if bands.iter().len() > 1 {
-            let names = spatial_core::internal::text::list(&Vec::from_iter(bands.iter().map(|band| band.0)), 30);
-            return Err(Failure::data(with_option(format!("there is more than one band; name one of: {names}"))).within(path));
+            let names = spatial_core::internal::text::list(
+                &Vec::from_iter(bands.iter().map(|band| band.0)),
+                30,
+            );
+            return Err(Failure::data(with_option(format!(
+                "there is more than one band; name one of: {names}"
+            )))
+            .within(path));
         }
         self.placed(bands.first(), bands.crs(), path)
     }
@@ -198,9 +220,13 @@ impl Context {
         let text = self.read_bytes(path)?;
         let saved: serde_json::Value = serde_json::from_slice(&text).unwrap_or_default();
         if saved.get("by").is_some() {
-            return Err(Failure::data("a fit with --by saves only estimates; fit one pattern to save its model").within(path));
+            return Err(Failure::data(
+                "a fit with --by saves only estimates; fit one pattern to save its model",
+            )
+            .within(path));
         }
-        let model = PatternModel::from_json(&String::from_utf8_lossy(&text)).map_err(|error| Failure::from(error).within(path))?;
+        let model = PatternModel::from_json(&String::from_utf8_lossy(&text))
+            .map_err(|error| Failure::from(error).within(path))?;
         self.system.restore(&saved, path)?;
         Ok(model.monitor(&self.monitor))
     }

@@ -100,7 +100,11 @@ pub(crate) fn expect_kind(option: &str, path: &Path, kinds: &[Kind]) -> Result<(
     }
 }
 
-fn wrong_ending<'a>(option: &str, path: &Path, endings: impl IntoIterator<Item = &'a &'a str>) -> Failure {
+fn wrong_ending<'a>(
+    option: &str,
+    path: &Path,
+    endings: impl IntoIterator<Item = &'a &'a str>,
+) -> Failure {
     let endings = Vec::from_iter(endings.into_iter().map(|ending| format!(".{ending}")));
     let endings = list(&endings, usize::MAX).replace(" and ", " or ");
     Failure::usage(format!("{option} {} must end in {endings} here", path.display()))
@@ -121,7 +125,8 @@ fn are_one(first: &Path, second: &Path) -> bool {
 
 fn feeds_standard_input(path: &Path) -> bool {
     use same_file::Handle;
-    path.is_file() && Handle::stdin().ok().zip(Handle::from_path(path).ok()).is_some_and(|(a, b)| a == b)
+    path.is_file()
+        && Handle::stdin().ok().zip(Handle::from_path(path).ok()).is_some_and(|(a, b)| a == b)
 }
 
 /// An interrupt waits for `write`, so that it leaves no temporary file and no half of a set.
@@ -165,26 +170,36 @@ impl Context {
     }
 
     /// Refuses outputs that are inputs, or one another.
-    pub(crate) fn expect_free<'a>(&self, outputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
+    pub(crate) fn expect_free<'a>(
+        &self,
+        outputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<(), Failure> {
         let outputs = Vec::from_iter(outputs);
         for (rank, output) in outputs.iter().enumerate() {
-            let is_read = |input: &PathBuf| match input.as_os_str() == crate::input::STANDARD_INPUT {
+            let is_read = |input: &PathBuf| match input.as_os_str() == crate::input::STANDARD_INPUT
+            {
                 true => feeds_standard_input(output),
                 false => are_one(input, output),
             };
             let fault = match () {
                 () if self.inputs.iter().any(is_read) => "is an input, so it cannot be an output",
-                () if outputs[..rank].iter().any(|other| are_one(other, output)) => "is named for two outputs",
+                () if outputs[..rank].iter().any(|other| are_one(other, output)) => {
+                    "is named for two outputs"
+                }
                 () => continue,
             };
-            return Err(Failure::usage(format!("`{}` {fault}; choose another name", output.display())));
+            return Err(Failure::usage(format!(
+                "`{}` {fault}; choose another name",
+                output.display()
+            )));
         }
         Ok(())
     }
 
     pub(crate) fn encode(&self, contents: Contents, path: &Path) -> Result<Files, Failure> {
         let crs = self.system.working().cloned();
-        let with_wkt = |layer: Layer| if self.globals.wkt { layer.with_wkt_column("WKT") } else { layer };
+        let with_wkt =
+            |layer: Layer| if self.globals.wkt { layer.with_wkt_column("WKT") } else { layer };
         Ok(match contents {
             Contents::Bytes(bytes) => Files::new().with(path, bytes),
             Contents::Object(fields) => Files::new().with(path, self.json_line(fields)?),
@@ -204,8 +219,10 @@ impl Context {
             Contents::Layer(layer) => with_wkt(layer.with_crs(crs)).to_files(path)?,
             Contents::Rasters(rasters) => {
                 let mut rasters = rasters.into_iter();
-                let (name, first) = rasters.next().ok_or_else(|| Failure::data("there is no grid to write"))?;
-                let bands = rasters.try_fold(Bands::new(name, first), |all, (name, own)| all.with(name, own))?;
+                let (name, first) =
+                    rasters.next().ok_or_else(|| Failure::data("there is no grid to write"))?;
+                let bands = rasters
+                    .try_fold(Bands::new(name, first), |all, (name, own)| all.with(name, own))?;
                 bands.with_crs(crs).to_files(path)?
             }
             Contents::Lags(name, raster) => Bands::new(name, raster).to_files(path)?,
@@ -219,7 +236,9 @@ impl Context {
             true => Some(format!("Replaced {}\n", path.display())),
             false => (!self.globals.quiet).then(|| format!("Wrote {}\n", path.display())),
         });
-        let removed = files.stale_paths().map(|path| format!("Removed {}, which described the old file\n", path.display()));
+        let removed = files
+            .stale_paths()
+            .map(|path| format!("Removed {}, which described the old file\n", path.display()));
         let lines = written.chain(removed).collect();
         if files.paths().next().is_some() {
             uninterrupted(|| files.write())?;

@@ -28,8 +28,8 @@ pub(crate) trait Report {
 
     /// The contents of a file of a kind that the command declared, other than JSON.
     fn file(&self, _: Kind) -> Result<Contents, Failure> {
- self.saved_json()
-}
+        self.saved_json()
+    }
 
     /// Files that are already made, such as images. One of them may be that of `-o`.
     fn ready_files(&self) -> &[(PathBuf, Contents)] {
@@ -83,11 +83,13 @@ impl Context {
         }
         if let Some(path) = &self.globals.plot {
             let figure = report.figure(self)?;
-            let picture = if extension(path) == "png" { figure.to_png()? } else { figure.to_svg()?.into() };
+            let picture =
+                if extension(path) == "png" { figure.to_png()? } else { figure.to_svg()?.into() };
             files = files.with(path, picture);
         }
         self.warn(files.warnings());
-        let summary = if self.globals.json { self.json_line(report.json()?)? } else { report.text() + "\n" };
+        let summary =
+            if self.globals.json { self.json_line(report.json()?)? } else { report.text() + "\n" };
         self.conclude(&summary, files)
     }
 
@@ -95,7 +97,8 @@ impl Context {
     pub(crate) fn conclude(&self, summary: &str, files: Files) -> Result<(), Failure> {
         self.bar.finish_and_clear();
         let warnings = self.warnings.iter().filter(|_| !self.globals.json);
-        let notes = String::from_iter(warnings.map(|own| format!("warning: {own}\n"))) + &self.save(files)?;
+        let notes = String::from_iter(warnings.map(|own| format!("warning: {own}\n")))
+            + &self.save(files)?;
         print(std::io::stdout(), summary)?;
         print(std::io::stderr(), &notes)
     }

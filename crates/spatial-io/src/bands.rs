@@ -43,7 +43,12 @@ impl Bands {
     /// # Errors
     /// Fails unless it is on the grid of the others.
     pub fn with(mut self, name: impl Into<String>, raster: Raster) -> Result<Self, Error> {
-        check::that(raster.grid() == self.grid(), "raster", "on the grid of the first band", "on another")?;
+        check::that(
+            raster.grid() == self.grid(),
+            "raster",
+            "on the grid of the first band",
+            "on another",
+        )?;
         self.bands.push((name.into(), raster));
         Ok(self)
     }
@@ -63,23 +68,40 @@ impl Bands {
     ) -> Result<Self, Error> {
         for (name, raster) in &mut bands {
             let mut values = Vec::from_iter(raster.values().iter().copied());
-            warnings.extend(sentinel::apply(&mut values, &format!("the raster's `{name}`"), &reader.missing));
+            warnings.extend(sentinel::apply(
+                &mut values,
+                &format!("the raster's `{name}`"),
+                &reader.missing,
+            ));
             *raster = Raster::new(raster.grid(), values)?;
         }
         Ok(Self { bands, crs, warnings })
     }
 
     pub(crate) fn from_layer(layer: &Layer) -> Result<Self, Error> {
-        let no_grid = || Error::Unsupported {
+        let no_grid = || {
+            Error::Unsupported {
             reason: "the file is not a raster, nor a table of values on a regular grid; give a GeoTIFF or an ASCII grid".into(),
+        }
         };
-        let located = Coordinates::new().accept_degrees(true).locate(layer).map_err(|_| no_grid())?;
+        let located =
+            Coordinates::new().accept_degrees(true).locate(layer).map_err(|_| no_grid())?;
         let table = layer.table();
         let band = |name: &String| {
-            Some((name.clone(), Raster::detect(located.sites(), table.numbers(name).ok()?.iter().copied())?))
+            Some((
+                name.clone(),
+                Raster::detect(located.sites(), table.numbers(name).ok()?.iter().copied())?,
+            ))
         };
-        let names = table.names().iter().filter(|name| table.is_numeric(name) && !located.names().contains(name));
-        let bands: Vec<_> = names.map(band).collect::<Option<_>>().filter(|all: &Vec<_>| !all.is_empty()).ok_or_else(no_grid)?;
+        let names = table
+            .names()
+            .iter()
+            .filter(|name| table.is_numeric(name) && !located.names().contains(name));
+        let bands: Vec<_> = names
+            .map(band)
+            .collect::<Option<_>>()
+            .filter(|all: &Vec<_>| !all.is_empty())
+            .ok_or_else(no_grid)?;
         Ok(Self { bands, crs: located.crs().cloned(), warnings: layer.warnings.clone() })
     }
 
@@ -111,10 +133,18 @@ impl Bands {
     /// A row for each cell that has a value in some band: its centre as `x` and `y`, and a column for each band.
     pub(crate) fn to_layer(&self) -> Result<Layer, Error> {
         let centres = self.grid().centres();
-        let bands = Vec::from_iter(self.iter().map(|(name, own)| (name, Vec::from_iter(own.values().iter().copied()))));
-        let cells = Vec::from_iter((0..centres.len()).filter(|&cell| bands.iter().any(|band| !band.1[cell].is_nan())));
-        let columns = [("x", centres.x()), ("y", centres.y())].into_iter().chain(bands.iter().map(|band| (band.0, &band.1[..])));
-        let add = |table: Table, (name, values): (&str, &[f64])| table.with_numbers(name, cells.iter().map(|&cell| values[cell]));
+        let bands = Vec::from_iter(
+            self.iter().map(|(name, own)| (name, Vec::from_iter(own.values().iter().copied()))),
+        );
+        let cells = Vec::from_iter(
+            (0..centres.len()).filter(|&cell| bands.iter().any(|band| !band.1[cell].is_nan())),
+        );
+        let columns = [("x", centres.x()), ("y", centres.y())]
+            .into_iter()
+            .chain(bands.iter().map(|band| (band.0, &band.1[..])));
+        let add = |table: Table, (name, values): (&str, &[f64])| {
+            table.with_numbers(name, cells.iter().map(|&cell| values[cell]))
+        };
         let table = { columns }.try_fold(Table::new(), add)?;
         Ok(Layer { crs: self.crs.clone(), warnings: self.warnings.clone(), ..Layer::new(table) })
     }
@@ -129,15 +159,28 @@ impl Bands {
             Some(Format::AsciiGrid) => {
                 let names = Vec::from_iter(self.iter().map(|band| format!("`{}`", band.0)));
                 let warning = (names.len() > 1).then(|| {
-                    format!("an .asc grid holds only {}; .tif and .csv also hold {}", names[0], list(&names[1..], 4))
+                    format!(
+                        "an .asc grid holds only {}; .tif and .csv also hold {}",
+                        names[0],
+                        list(&names[1..], 4)
+                    )
                 });
-                let files = Files::new().with(path, ascii_grid::write(self.first())).with_prj(path, self.crs())?;
+                let files = Files::new()
+                    .with(path, ascii_grid::write(self.first()))
+                    .with_prj(path, self.crs())?;
                 warning.into_iter().fold(files, Files::with_warning)
             }
             #[cfg(feature = "geotiff")]
             Some(Format::GeoTiff) => Files::new().with(path, crate::raster::geotiff::write(self)?),
             Some(format) if format.is_raster() => return Err(format.unavailable()),
-            _ => return Err(check::invalid("path", "a name ending in .tif or .asc", path.display()).into()),
+            _ => {
+                return Err(check::invalid(
+                    "path",
+                    "a name ending in .tif or .asc",
+                    path.display(),
+                )
+                .into());
+            }
         };
         // A GIS would trust the statistics and overviews of the raster that is replaced.
         Ok(files.without([".aux.xml", ".ovr"].map(|ending| {

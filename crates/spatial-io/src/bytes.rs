@@ -18,7 +18,8 @@ impl<'a> Bytes<'a> {
 
     /// An unsigned integer of up to eight bytes.
     pub(crate) fn unsigned(&mut self, length: usize) -> Option<u64> {
-        let (bytes, push) = (self.take(length)?.iter(), |value: u64, byte: &u8| value << 8 | u64::from(*byte));
+        let (bytes, push) =
+            (self.take(length)?.iter(), |value: u64, byte: &u8| value << 8 | u64::from(*byte));
         Some(if self.is_little_endian { bytes.rev().fold(0, push) } else { bytes.fold(0, push) })
     }
 

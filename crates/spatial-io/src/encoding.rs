@@ -17,11 +17,11 @@ pub(crate) fn named(label: &str) -> Option<&'static Encoding> {
     let label = label.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
     let by_label = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
     let number = label.trim_start_matches(|c: char| !c.is_ascii_digit());
-    by_label(label).or_else(|| by_label(&label.replace("latin-", "latin"))).or_else(|| {
-        match number.strip_prefix("8859") {
-            Some(part) => by_label(&format!("iso-8859-{}", part.trim_start_matches(['-', '_']))),
-            None => codepage::to_encoding_no_replacement(number.parse().ok()?),
-        }
+    by_label(label).or_else(|| by_label(&label.replace("latin-", "latin"))).or_else(|| match number
+        .strip_prefix("8859")
+    {
+        Some(part) => by_label(&format!("iso-8859-{}", part.trim_start_matches(['-', '_']))),
+        None => codepage::to_encoding_no_replacement(number.parse().ok()?),
     })
 }
 
@@ -84,9 +84,8 @@ pub(crate) fn decode<'a>(
             "line {line} holds a zero byte, so the file is binary or damaged; export it again as text"
         )));
     }
-    let strictly = |own: &'static Encoding| {
-        own.decode_without_bom_handling_and_without_replacement(bytes)
-    };
+    let strictly =
+        |own: &'static Encoding| own.decode_without_bom_handling_and_without_replacement(bytes);
     match (known, strictly(known.unwrap_or(UTF_8))) {
         (_, Some(text)) => Ok(text),
         (Some(known), None) => Err(malformed(format!(

@@ -40,7 +40,9 @@ pub enum Error {
     #[non_exhaustive]
     UnknownPart { kind: &'static str, named: Option<String>, available: Vec<String> },
     /// The table is wider than any that is read.
-    #[error("the table has {found} columns, above the limit of {most}; check the line ends and the separator, or keep fewer")]
+    #[error(
+        "the table has {found} columns, above the limit of {most}; check the line ends and the separator, or keep fewer"
+    )]
     #[non_exhaustive]
     TooManyColumns { found: usize, most: usize },
     /// The contents would not fit in memory.
@@ -76,7 +78,9 @@ pub enum Error {
     #[non_exhaustive]
     Projection { reason: String },
     /// A table without shapes was given where they are needed.
-    #[error("the file holds a table without shapes; give a GeoJSON file, a shapefile, a GeoPackage or a column of WKT")]
+    #[error(
+        "the file holds a table without shapes; give a GeoJSON file, a shapefile, a GeoPackage or a column of WKT"
+    )]
     #[non_exhaustive]
     NoShapes {},
     /// Some rows have another kind of shape than the one needed.

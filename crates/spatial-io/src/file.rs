@@ -40,5 +40,8 @@ fn unread(path: &Path) -> impl Fn(std::io::Error) -> Error {
 
 /// The file of the same stem with this extension, in either case, if there is one.
 pub(crate) fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
-    [extension.into(), extension.to_uppercase()].map(|own| path.with_extension(own)).into_iter().find(|own| own.is_file())
+    [extension.into(), extension.to_uppercase()]
+        .map(|own| path.with_extension(own))
+        .into_iter()
+        .find(|own| own.is_file())
 }

@@ -49,13 +49,21 @@ impl Format {
     pub(crate) fn of_bytes(contents: &[u8]) -> Result<Option<Self>, Error> {
         let refuse = |reason: &str| Err(Error::Unsupported { reason: reason.into() });
         match contents {
-            [b'P', b'K', 3, 4, ..] if memchr::memmem::find(contents, b"xl/workbook.xml").is_some() => Ok(Some(Self::Xlsx)),
+            [b'P', b'K', 3, 4, ..]
+                if memchr::memmem::find(contents, b"xl/workbook.xml").is_some() =>
+            {
+                Ok(Some(Self::Xlsx))
+            }
             [b'P', b'K', 3, 4, ..] | [0, 0, 0x27, 0x0a, ..] => Ok(Some(Self::Shapefile)),
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Ok(Some(Self::GeoTiff)),
             _ if contents.starts_with(b"SQLite format 3\0") => Ok(Some(Self::GeoPackage)),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => refuse("old and encrypted Excel files are not read; save it as .xlsx or CSV"),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                refuse("old and encrypted Excel files are not read; save it as .xlsx or CSV")
+            }
             [0x1f, 0x8b, ..] => refuse("the file is compressed with gzip; unpack it first"),
-            [b'P', b'A', b'R', b'1', 0x15, ..] => refuse("Parquet is not read; export the table as CSV"),
+            [b'P', b'A', b'R', b'1', 0x15, ..] => {
+                refuse("Parquet is not read; export the table as CSV")
+            }
             [0x89, b'P', b'N', b'G', ..] | [0xff, 0xd8, 0xff, ..] => {
                 refuse("a picture has no coordinates; convert it to GeoTIFF")
             }
@@ -64,8 +72,11 @@ impl Format {
     }
 
     pub(crate) fn of_text(text: &str) -> Self {
-        let start = crate::encoding::unfenced(text).0.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{1e}');
-        let is_json = start.trim_start_matches(|c: char| c == '[' || c.is_whitespace()).starts_with('{');
+        let start = crate::encoding::unfenced(text)
+            .0
+            .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{1e}');
+        let is_json =
+            start.trim_start_matches(|c: char| c == '[' || c.is_whitespace()).starts_with('{');
         let keys = || start.lines().take(8).filter_map(|line| line.split_whitespace().next());
         let has_key = |name: &str| keys().any(|key| key.eq_ignore_ascii_case(name));
         match () {
@@ -84,7 +95,9 @@ impl Format {
             Self::GeoPackage => "geopackage",
             _ => "geotiff",
         };
-        Error::Unsupported { reason: format!("this format needs the feature `{feature}` of spatial-io; turn it on") }
+        Error::Unsupported {
+            reason: format!("this format needs the feature `{feature}` of spatial-io; turn it on"),
+        }
     }
 }
 

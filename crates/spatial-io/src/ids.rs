@@ -19,16 +19,30 @@ fn unusable(column: &str, reason: String) -> Error {
 /// Fails with the ids that are repeated, or the rows that have none.
 pub fn ids(table: &Table, column: &str) -> Result<Vec<String>, Error> {
     let cells = table.text(column)?;
-    let blank: Rows = cells.iter().zip(table.source_rows()).filter(|cell| cell.0.is_none()).map(|cell| *cell.1).collect();
+    let blank: Rows = cells
+        .iter()
+        .zip(table.source_rows())
+        .filter(|cell| cell.0.is_none())
+        .map(|cell| *cell.1)
+        .collect();
     if !blank.is_empty() {
-        return Err(unusable(column, format!("there is none in {blank}; fill them in, or choose another column")));
+        return Err(unusable(
+            column,
+            format!("there is none in {blank}; fill them in, or choose another column"),
+        ));
     }
     let mut counts = HashMap::new();
     let repeated = Vec::from_iter(
-        cells.iter().flatten().filter(|&id| *counts.entry(id).and_modify(|count| *count += 1).or_insert(1) == 2),
+        cells
+            .iter()
+            .flatten()
+            .filter(|&id| *counts.entry(id).and_modify(|count| *count += 1).or_insert(1) == 2),
     );
     if !repeated.is_empty() {
-        let reason = format!("the data repeat {}; choose a column that differs for each area", list(&repeated, 8));
+        let reason = format!(
+            "the data repeat {}; choose a column that differs for each area",
+            list(&repeated, 8)
+        );
         return Err(unusable(column, reason));
     }
     Ok(cells.iter().flatten().cloned().collect())
@@ -54,7 +68,10 @@ pub(crate) fn positions<'a>(
     let found = Vec::from_iter(wanted.map(|id| rows.get(&key(id)).copied()));
     let matched = found.iter().flatten();
     if rows.len() < ids.len() || matched.clone().collect::<HashSet<_>>().len() < matched.count() {
-        return Err(unusable(column, "some differ only in their padding; make them distinct".into()));
+        return Err(unusable(
+            column,
+            "some differ only in their padding; make them distinct".into(),
+        ));
     }
     Ok(found)
 }
@@ -73,7 +90,11 @@ pub(crate) fn unmatched<'a>(
     } else {
         "check that both files are of one map, and that this column holds its ids"
     };
-    Error::UnmatchedIds { column: column.into(), reason: format!("{faults}; {remedy}"), differ_in_padding }
+    Error::UnmatchedIds {
+        column: column.into(),
+        reason: format!("{faults}; {remedy}"),
+        differ_in_padding,
+    }
 }
 
 /// Adds the columns of a table to a layer, matching their rows by id.
@@ -125,24 +146,50 @@ impl Join {
         let used: HashSet<&usize> = found.iter().flatten().collect();
         let lacking: Rows = (0..ours.len()).filter(|&row| found[row].is_none()).collect();
         let lacking_ids = Vec::from_iter(lacking.indices().iter().map(|&row| &ours[row]));
-        let extra = Vec::from_iter((0..theirs.len()).filter(|row| !used.contains(row)).map(|row| &theirs[row]));
+        let extra = Vec::from_iter(
+            (0..theirs.len()).filter(|row| !used.contains(row)).map(|row| &theirs[row]),
+        );
         if !extra.is_empty() {
-            return Err(unmatched(other, &format!("the map lacks {}", list(&extra, 8)), extra.iter().copied(), &lacking_ids));
+            return Err(unmatched(
+                other,
+                &format!("the map lacks {}", list(&extra, 8)),
+                extra.iter().copied(),
+                &lacking_ids,
+            ));
         }
         let mut joined = layer.clone();
         if !lacking.is_empty() {
-            let message = format!("the joined table lacks {}: {}", count(lacking.len(), "id"), list(&lacking_ids, 8));
-            joined.warnings.push(Warning::new(WarningKind::UndefinedValues, message).with_rows(lacking));
+            let message = format!(
+                "the joined table lacks {}: {}",
+                count(lacking.len(), "id"),
+                list(&lacking_ids, 8)
+            );
+            joined
+                .warnings
+                .push(Warning::new(WarningKind::UndefinedValues, message).with_rows(lacking));
         }
-        for (name, values) in csv::columns(table).into_iter().filter(|column| table.find(other) != Some(column.0)) {
-            let free = if layer.table.find(name).is_some() { format!("{name}_joined") } else { name.into() };
+        for (name, values) in
+            csv::columns(table).into_iter().filter(|column| table.find(other) != Some(column.0))
+        {
+            let free = if layer.table.find(name).is_some() {
+                format!("{name}_joined")
+            } else {
+                name.into()
+            };
             if free != name {
-                let message = format!("both files have a column `{name}`, so the table's is read as `{free}`");
+                let message = format!(
+                    "both files have a column `{name}`, so the table's is read as `{free}`"
+                );
                 joined.warnings.push(Warning::new(WarningKind::Assumption, message));
             }
             joined.table = match values {
-                Values::Numbers(values) => joined.table.with_numbers(free, found.iter().map(|row| row.map_or(f64::NAN, |row| values[row])))?,
-                Values::Text(cells) => joined.table.with_text(free, found.iter().map(|row| cells[(*row)?].as_deref()))?,
+                Values::Numbers(values) => joined.table.with_numbers(
+                    free,
+                    found.iter().map(|row| row.map_or(f64::NAN, |row| values[row])),
+                )?,
+                Values::Text(cells) => joined
+                    .table
+                    .with_text(free, found.iter().map(|row| cells[(*row)?].as_deref()))?,
             };
         }
         Ok(joined)

@@ -39,7 +39,15 @@ pub(crate) fn could_be_degrees(bounds: Bounds) -> bool {
 impl Layer {
     /// A layer without shapes.
     pub fn new(table: Table) -> Self {
-        Self { table, shapes: None, crs: None, presumes_degrees: false, wkt_column: None, gaps: Vec::new(), warnings: Vec::new() }
+        Self {
+            table,
+            shapes: None,
+            crs: None,
+            presumes_degrees: false,
+            wkt_column: None,
+            gaps: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     /// A layer with polygons for each row.
@@ -47,7 +55,8 @@ impl Layer {
     /// # Errors
     /// Fails unless there is one area for each row.
     pub fn with_areas(self, areas: impl IntoIterator<Item = MultiPolygon>) -> Result<Self, Error> {
-        let shapes = Vec::from_iter(areas.into_iter().map(|area| (!area.0.is_empty()).then(|| area.into())));
+        let shapes =
+            Vec::from_iter(areas.into_iter().map(|area| (!area.0.is_empty()).then(|| area.into())));
         check::length("areas", shapes.len(), self.table.len())?;
         Ok(Self { shapes: Some(shapes), ..self })
     }
@@ -133,7 +142,10 @@ impl Layer {
             name.push('_');
         }
         if let Some(shapes) = self.shapes.as_ref().filter(|_| self.wkt_column.is_some()) {
-            columns.push((&name, Values::Text(shapes.iter().map(|own| own.as_ref().map(wkt::write)).collect())));
+            columns.push((
+                &name,
+                Values::Text(shapes.iter().map(|own| own.as_ref().map(wkt::write)).collect()),
+            ));
         }
         csv::write(&columns, self.table.len())
     }
@@ -150,14 +162,23 @@ impl Layer {
     pub fn to_files(&self, path: impl AsRef<Path>) -> Result<Files, Error> {
         let path = path.as_ref();
         match Format::of(path) {
-            Some(Format::Delimited) if crate::format::extension(path) == "csv" => Ok(Files::new().with(path, self.to_csv())),
+            Some(Format::Delimited) if crate::format::extension(path) == "csv" => {
+                Ok(Files::new().with(path, self.to_csv()))
+            }
             Some(Format::GeoJson) => Ok(Files::new().with(path, self.to_geojson())),
             #[cfg(feature = "shapefile")]
             Some(Format::Shapefile) => crate::vector::shapefile::write(self, path),
             #[cfg(feature = "geopackage")]
             Some(Format::GeoPackage) => crate::vector::geopackage::write(self, path),
-            Some(format) if [Format::Shapefile, Format::GeoPackage].contains(&format) => Err(format.unavailable()),
-            _ => Err(check::invalid("path", "a name ending in .csv, .geojson, .shp or .gpkg", path.display()).into()),
+            Some(format) if [Format::Shapefile, Format::GeoPackage].contains(&format) => {
+                Err(format.unavailable())
+            }
+            _ => Err(check::invalid(
+                "path",
+                "a name ending in .csv, .geojson, .shp or .gpkg",
+                path.display(),
+            )
+            .into()),
         }
     }
 
@@ -170,9 +191,10 @@ impl Layer {
     pub(crate) fn coordinate(&self, name: &str) -> Result<Vec<f64>, Error> {
         let gap = self.gaps.iter().find(|gap| self.table.find(name) == Some(&gap.column));
         match (self.table.finite_numbers(name), gap.cloned()) {
-            (Err(spatial_core::Error::MissingValues { rows, .. }), Some(Gap { column, row, line, text })) => {
-                Err(Error::MissingCoordinate { column, line, row, text, rows })
-            }
+            (
+                Err(spatial_core::Error::MissingValues { rows, .. }),
+                Some(Gap { column, row, line, text }),
+            ) => Err(Error::MissingCoordinate { column, line, row, text, rows }),
             (values, _) => Ok(values?.into_owned()),
         }
     }

@@ -78,7 +78,10 @@ impl NeighbourFile {
             return self.onto(
                 ids.len(),
                 &Vec::from_iter(found.into_iter().flatten()),
-                format!("ids matched {} to `{column}`", if self.pads_ids { "with padding" } else { "as text" }),
+                format!(
+                    "ids matched {} to `{column}`",
+                    if self.pads_ids { "with padding" } else { "as text" }
+                ),
             );
         }
         let mut faults = Vec::new();
@@ -90,7 +93,12 @@ impl NeighbourFile {
         if !unlisted.is_empty() {
             faults.push(format!("the neighbours lack {}", list(&unlisted, 8)));
         }
-        Err(ids::unmatched(column, &faults.join(", and "), unknown.iter().map(|own| &own.0), &unlisted))
+        Err(ids::unmatched(
+            column,
+            &faults.join(", and "),
+            unknown.iter().map(|own| &own.0),
+            &unlisted,
+        ))
     }
 
     /// Matches the areas to `rows` rows of data by position: ids from 0 or from 1 are row numbers, and otherwise

@@ -52,11 +52,14 @@ fn stage(path: &Path, contents: Contents) -> std::io::Result<(NamedTempFile, Pat
     let old = target.metadata().ok();
     match &old {
         Some(old) if old.is_dir() => return Err(ErrorKind::IsADirectory.into()),
-        Some(old) if !old.is_file() || old.permissions().readonly() => return Err(ErrorKind::PermissionDenied.into()),
+        Some(old) if !old.is_file() || old.permissions().readonly() => {
+            return Err(ErrorKind::PermissionDenied.into());
+        }
         _ => {}
     }
     // Opening the file here gives it the usual permissions, not a temporary file's private ones.
-    let mut file = tempfile::Builder::new().make_in(target.parent().unwrap_or(&target), |name| File::create_new(name))?;
+    let mut file = tempfile::Builder::new()
+        .make_in(target.parent().unwrap_or(&target), |name| File::create_new(name))?;
     old.map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
     match contents {
         Contents::Bytes(bytes) => file.write_all(&bytes)?,
@@ -97,12 +100,19 @@ impl Files {
     pub fn with_prj(mut self, path: impl AsRef<Path>, crs: Option<&Crs>) -> Result<Self, Error> {
         let (path, wkt) = (path.as_ref(), crs.and_then(Crs::wkt));
         if let (Some(crs), None) = (crs, wkt) {
-            self = self.with_warning(format!("{} cannot record {crs}, whose definition is not known", path.display()));
+            self = self.with_warning(format!(
+                "{} cannot record {crs}, whose definition is not known",
+                path.display()
+            ));
         }
         let old = beside(path, "prj");
         let own = crate::format::extension(path);
-        let sharer = ["shp", "asc"].into_iter().filter(|other| *other != own).find_map(|other| beside(path, other));
-        let stated = old.as_ref().and_then(|old| std::fs::read_to_string(old).ok()?.parse::<Crs>().ok());
+        let sharer = ["shp", "asc"]
+            .into_iter()
+            .filter(|other| *other != own)
+            .find_map(|other| beside(path, other));
+        let stated =
+            old.as_ref().and_then(|old| std::fs::read_to_string(old).ok()?.parse::<Crs>().ok());
         match (sharer, wkt) {
             (Some(_), _) if stated.as_ref() == crs && old.is_some() == crs.is_some() => Ok(self),
             (Some(other), _) => Err(Error::Unsupported {
@@ -112,7 +122,9 @@ impl Files {
                     other.display()
                 ),
             }),
-            (None, Some(wkt)) => Ok(self.with(old.unwrap_or_else(|| path.with_extension("prj")), wkt)),
+            (None, Some(wkt)) => {
+                Ok(self.with(old.unwrap_or_else(|| path.with_extension("prj")), wkt))
+            }
             (None, None) => Ok(self.without(old)),
         }
     }
@@ -148,7 +160,9 @@ impl Files {
     /// # Errors
     /// Fails, naming the path, if one cannot be written.
     pub fn write(self) -> Result<(), Error> {
-        let prepare = |(path, contents): (PathBuf, Contents)| Ok((stage(&path, contents).map_err(unwritten(&path))?, path));
+        let prepare = |(path, contents): (PathBuf, Contents)| {
+            Ok((stage(&path, contents).map_err(unwritten(&path))?, path))
+        };
         let staged: Vec<_> = self.written.into_iter().map(prepare).collect::<Result<_, Error>>()?;
         for ((file, target), path) in staged {
             file.persist(target).map_err(|failure| unwritten(&path)(failure.error))?;
@@ -172,7 +186,8 @@ impl NewFile {
     /// Fails, naming the path, if its folder cannot be written.
     pub fn create(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let spool = target(path).and_then(|target| tempfile::tempfile_in(target.parent().unwrap_or(&target)));
+        let spool = target(path)
+            .and_then(|target| tempfile::tempfile_in(target.parent().unwrap_or(&target)));
         Ok(Self { spool: spool.map_err(unwritten(path))?, path: path.into() })
     }
 

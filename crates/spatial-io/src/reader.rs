@@ -153,26 +153,43 @@ impl Reader {
         extensions.iter().filter_map(|own| beside(path, own)).chain([path.into()]).collect()
     }
 
-    fn dataset(&self, contents: &[u8], path: Option<&Path>, companions: Companions<'_>) -> Result<Dataset, Error> {
+    fn dataset(
+        &self,
+        contents: &[u8],
+        path: Option<&Path>,
+        companions: Companions<'_>,
+    ) -> Result<Dataset, Error> {
         let named = path.and_then(Format::of);
         let binary = [Format::Xlsx, Format::Shapefile, Format::GeoPackage, Format::GeoTiff];
         // Programs export text under the names of workbooks, but the other names are kept to.
-        let announced = Format::of_bytes(contents)?.or(named.filter(|own| binary[1..].contains(own)));
+        let announced =
+            Format::of_bytes(contents)?.or(named.filter(|own| binary[1..].contains(own)));
         match announced {
             #[cfg(feature = "xlsx")]
             Some(Format::Xlsx) => crate::table::xlsx::read(contents, self).map(Dataset::Layer),
             #[cfg(feature = "shapefile")]
-            Some(Format::Shapefile) => crate::vector::shapefile::read(contents, companions, self).map(Dataset::Layer),
+            Some(Format::Shapefile) => {
+                crate::vector::shapefile::read(contents, companions, self).map(Dataset::Layer)
+            }
             #[cfg(feature = "geopackage")]
-            Some(Format::GeoPackage) => crate::vector::geopackage::read(contents, path, self).map(Dataset::Layer),
+            Some(Format::GeoPackage) => {
+                crate::vector::geopackage::read(contents, path, self).map(Dataset::Layer)
+            }
             #[cfg(feature = "geotiff")]
-            Some(Format::GeoTiff) => crate::raster::geotiff::read(contents, companions, self).map(Dataset::Bands),
+            Some(Format::GeoTiff) => {
+                crate::raster::geotiff::read(contents, companions, self).map(Dataset::Bands)
+            }
             Some(other) => Err(other.unavailable()),
             None => self.text(contents, named, companions),
         }
     }
 
-    fn text(&self, contents: &[u8], named: Option<Format>, companions: Companions<'_>) -> Result<Dataset, Error> {
+    fn text(
+        &self,
+        contents: &[u8],
+        named: Option<Format>,
+        companions: Companions<'_>,
+    ) -> Result<Dataset, Error> {
         let mut warnings: Vec<Warning> = Vec::new();
         let text = encoding::decode(contents, self.encoding.as_deref(), "as text", &mut warnings)?;
         if text.trim_start().starts_with("<?xml") || text.trim_start().starts_with("<!DOCTYPE") {
@@ -182,7 +199,11 @@ impl Reader {
         self.choose(&[], "part")?;
         let format = match (Format::of_text(&text), named) {
             (Format::Delimited, Some(own @ (Format::GeoJson | Format::Gslib))) => own,
-            (Format::Delimited, Some(Format::AsciiGrid)) if text.to_lowercase().contains("ncols") => Format::AsciiGrid,
+            (Format::Delimited, Some(Format::AsciiGrid))
+                if text.to_lowercase().contains("ncols") =>
+            {
+                Format::AsciiGrid
+            }
             (found, _) => found,
         };
         Ok(match format {
@@ -198,17 +219,28 @@ impl Reader {
     }
 
     /// The index of the part that was asked for, if one was.
-    pub(crate) fn choose(&self, names: &[String], kind: &'static str) -> Result<Option<usize>, Error> {
+    pub(crate) fn choose(
+        &self,
+        names: &[String],
+        kind: &'static str,
+    ) -> Result<Option<usize>, Error> {
         let Some(part) = &self.part else { return Ok(None) };
         if names.is_empty() {
-            let reason = format!("the file has no sheets, layers or bands, so `{part}` names nothing; leave it out");
+            let reason = format!(
+                "the file has no sheets, layers or bands, so `{part}` names nothing; leave it out"
+            );
             return Err(Error::Unsupported { reason });
         }
-        let by_number = || part.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
+        let by_number =
+            || part.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
         let found = (names.iter().position(|name| name == part))
             .or_else(|| names.iter().position(|name| name.to_lowercase() == part.to_lowercase()))
             .or_else(by_number);
-        found.map(Some).ok_or_else(|| Error::UnknownPart { kind, named: Some(part.clone()), available: names.into() })
+        found.map(Some).ok_or_else(|| Error::UnknownPart {
+            kind,
+            named: Some(part.clone()),
+            available: names.into(),
+        })
     }
 
     /// The same, where a choice must be made unless there is only one.
@@ -221,7 +253,12 @@ impl Reader {
     pub(crate) fn checked_separator(&self) -> Result<Option<u8>, Error> {
         let Some(mark) = self.separator else { return Ok(None) };
         let is_usable = mark.is_ascii_punctuation() && mark != '"' || mark == ' ' || mark == '\t';
-        check::that(is_usable, "separator", "a space, a tab or a mark such as `;`", format_args!("{mark:?}"))?;
+        check::that(
+            is_usable,
+            "separator",
+            "a space, a tab or a mark such as `;`",
+            format_args!("{mark:?}"),
+        )?;
         Ok(Some(mark as u8))
     }
 

@@ -188,7 +188,9 @@ impl Chart {
         for (series, [x, y]) in legend {
             let (x, y) = (frame.left + x, layout.top + y + 3.0);
             let key = match series.style {
-                Style::Band | Style::Bars(_) => vec![[x, y - 5.0, y + 5.0], [x + KEY_WIDTH, y - 5.0, y + 5.0]],
+                Style::Band | Style::Bars(_) => {
+                    vec![[x, y - 5.0, y + 5.0], [x + KEY_WIDTH, y - 5.0, y + 5.0]]
+                }
                 Style::Line(_) => vec![[x, y, y], [x + KEY_WIDTH, y, y]],
                 Style::Points(_) => vec![[x + KEY_WIDTH - 6.0, y, y]],
             };

@@ -116,7 +116,8 @@ fn a_histogram_has_bars_in_proportion_to_its_counts() -> Outcome {
 
 #[test]
 fn html_has_a_captioned_figure_for_each_part() -> Outcome {
-    let figure = Figure::from(Chart::new("\"><i>", "", "").subtitle("a & b")).above(Map::new("map"));
+    let figure =
+        Figure::from(Chart::new("\"><i>", "", "").subtitle("a & b")).above(Map::new("map"));
     let html = figure.to_html()?;
     assert!(html.contains("<b>&quot;&gt;&lt;i&gt;</b> <span>a &amp; b</span>"));
     assert!(!html.contains("<i>") && html.matches("<figure>").count() == 2);

@@ -11,8 +11,8 @@ use super::fit::{curves, variogram_along_axes};
 use super::variogram::{BinOptions, chart};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::posterior::{self, ChainOptions};
 use crate::report::{Report, columns, fields};
 
@@ -137,7 +137,11 @@ impl Report for Sampled<'_> {
     }
 
     fn saved_json(&self) -> Result<Contents, Failure> {
-        Ok(self.data.saved(SavedModel::from_draws(self.posterior.draws().clone())?).to_json().into())
+        Ok(self
+            .data
+            .saved(SavedModel::from_draws(self.posterior.draws().clone())?)
+            .to_json()
+            .into())
     }
 
     fn file(&self, _: Kind) -> Result<Contents, Failure> {

@@ -67,7 +67,10 @@ impl Options {
             |all: &[Data]| Vec::from_iter(all.iter().map(|data| data.observations.clone()));
         let (mut all, model, fit) = match &self.model {
             ModelChoice::Saved(path) => {
-                let model = Coregionalisation::from_json(&String::from_utf8_lossy(&context.read_bytes(path)?)).map_err(|error| Failure::from(error).within(path))?;
+                let model = Coregionalisation::from_json(&String::from_utf8_lossy(
+                    &context.read_bytes(path)?,
+                ))
+                .map_err(|error| Failure::from(error).within(path))?;
                 if !(self.formula.is_empty()
                     || model.formulas().is_empty()
                     || self.formula == model.formulas())

@@ -9,8 +9,8 @@ use super::approximation::PredictorOptions;
 use super::data::{Data, DataOptions, ModelChoice, explain, warn_of_medians};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, columns, fields};
 
 /// Check a model by predicting each datum from the others

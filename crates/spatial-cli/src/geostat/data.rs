@@ -12,8 +12,8 @@ use spatial_io::{Coordinates, Layer, Located};
 use spatial_plot::{Chart, Figure, Map};
 
 use crate::context::{Context, extension};
-use crate::failure::Failure;
 use crate::coordinates::CoordinateOptions;
+use crate::failure::Failure;
 
 /// A model as text, or the file of a saved one.
 #[derive(Clone)]
@@ -147,16 +147,10 @@ impl SiteOptions {
         path: &Path,
         context: &mut Context,
     ) -> Result<(Located, Frame), Failure> {
-        let located = coordinates.locate(
-            Coordinates::new().line(self.line),
-            layer,
-            path,
-            context,
-        )?;
-        let frame = Frame {
-            axes: located.names().to_vec(),
-            is_geographic: located.is_geographic(),
-        };
+        let located =
+            coordinates.locate(Coordinates::new().line(self.line), layer, path, context)?;
+        let frame =
+            Frame { axes: located.names().to_vec(), is_geographic: located.is_geographic() };
         Ok((located, frame))
     }
 

@@ -14,8 +14,8 @@ use super::data::{Data, DataOptions, ModelChoice, explain, read_model, warn_of_m
 use super::variogram::{BinOptions, chart, curve_distances};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -303,7 +303,14 @@ impl Report for Fitted {
 
     fn saved_json(&self) -> Result<Contents, Failure> {
         let saved = self.data.saved(SavedModel::new(self.fit.model().clone())?);
-        Ok(self.fit.approximation().cloned().into_iter().fold(saved, SavedModel::with_approximation).to_json().into())
+        Ok(self
+            .fit
+            .approximation()
+            .cloned()
+            .into_iter()
+            .fold(saved, SavedModel::with_approximation)
+            .to_json()
+            .into())
     }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {

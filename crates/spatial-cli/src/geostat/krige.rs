@@ -15,8 +15,8 @@ use super::targets::{Columns, Places, TargetOptions};
 use super::tiles;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields};
 
 /// Predict at new places, with variances
@@ -208,7 +208,7 @@ impl Options {
             Err((grid, path)) => {
                 let (mut overview, mut doubts) = (Overview::new(), Vec::new());
                 let files = tiles::write(&path, grid, context, |cells, kind| {
-let places = self.targets.tile(grid, cells, &self.data.sites, &data)?;
+                    let places = self.targets.tile(grid, cells, &self.data.sites, &data)?;
                     let outcome = self.predict(&source, &data, &places)?;
                     overview.add(&outcome.prediction);
                     doubts.extend(outcome.back.iter().flat_map(BackTransformed::warnings).cloned());

@@ -22,7 +22,7 @@ use clap::{Args, Subcommand};
 
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
+use crate::output::Kind;
 use crate::page;
 
 #[derive(Subcommand)]

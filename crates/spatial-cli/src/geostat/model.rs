@@ -9,8 +9,8 @@ use super::data::{ModelChoice, warn_of_medians};
 use super::variogram::curve_distances;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, columns, fields};
 
 /// Describe a covariance model: its sills, ranges, variogram and spectral density

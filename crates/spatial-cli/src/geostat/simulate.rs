@@ -14,8 +14,8 @@ use super::field::{FieldOptions, describe};
 use super::targets::{Places, TargetOptions};
 use crate::context::{Context, extension};
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields, panels};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -15,13 +15,12 @@ use spatial_plot::{Figure, Palette};
 use super::data::{Data, Frame, SiteOptions, with_axes};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::columns;
 
 /// Named values at each target.
 pub(super) type Columns = Vec<(String, Vec<f64>)>;
-
 
 #[derive(Args)]
 #[command(next_help_heading = "Targets", group = ArgGroup::new("targets").required(true))]
@@ -137,11 +136,16 @@ impl TargetOptions {
         context: &mut Context,
     ) -> Result<(Places, Table), Failure> {
         let layer = context.read(path)?;
-                if layer.table().is_empty() {
+        if layer.table().is_empty() {
             return Err(Failure::data("there are no rows to predict at; add some").within(path));
         }
         if let Ok(areas) = layer.areas() {
-            let centroids = options.coordinates.for_other(&layer).locate(Coordinates::new().centroids(true), &layer, path, context)?;
+            let centroids = options.coordinates.for_other(&layer).locate(
+                Coordinates::new().centroids(true),
+                &layer,
+                path,
+                context,
+            )?;
             if frame.is_geographic || centroids.is_geographic() || !self.block.is_empty() {
                 return Err(Failure::usage("polygons need projected coordinates and no --block")
                     .within(path));
@@ -214,17 +218,28 @@ impl Places {
     }
 
     pub(super) fn table(&self, values: &[(String, Vec<f64>)]) -> Result<Table, Failure> {
-        columns(self.coordinates().chain(values.iter().map(|(name, values)| (name.as_str(), values.clone()))))
+        columns(
+            self.coordinates()
+                .chain(values.iter().map(|(name, values)| (name.as_str(), values.clone()))),
+        )
     }
 
-    pub(super) fn file(&self, kind: Kind, values: &[(String, Vec<f64>)]) -> Result<Contents, Failure> {
+    pub(super) fn file(
+        &self,
+        kind: Kind,
+        values: &[(String, Vec<f64>)],
+    ) -> Result<Contents, Failure> {
         if kind == Kind::Raster {
-            let scattered = || Failure::data("the targets are not on a grid; write .csv, or use --grid");
-            let bands = values.iter().map(|(name, values)| Some((name.clone(), self.raster(values)?)));
+            let scattered =
+                || Failure::data("the targets are not on a grid; write .csv, or use --grid");
+            let bands =
+                values.iter().map(|(name, values)| Some((name.clone(), self.raster(values)?)));
             return bands.collect::<Option<_>>().map(Contents::Rasters).ok_or_else(scattered);
         }
         Ok(match &self.areas {
-            Some(areas) => Contents::Layer(Layer::new(self.table(values)?).with_areas(areas.clone())?),
+            Some(areas) => {
+                Contents::Layer(Layer::new(self.table(values)?).with_areas(areas.clone())?)
+            }
             None => Contents::Points(self.table(values)?, self.shown.clone()),
         })
     }

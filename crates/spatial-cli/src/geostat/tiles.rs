@@ -9,7 +9,7 @@ use spatial_io::{Files, Layer, NewFile, ascii_grid};
 use super::targets::{Columns, Places};
 use crate::context::{Context, extension};
 use crate::failure::Failure;
-use crate::output::{Kind};
+use crate::output::Kind;
 
 const CELLS_AT_ONCE: usize = 1 << 16;
 /// The header is written before the values are known, so it takes a code that no prediction will have.
@@ -17,8 +17,10 @@ const MISSING: f64 = -3.4e38;
 
 /// The file of `-o`, if the grid is large and nothing else needs the whole of it.
 pub(super) fn destination(grid: Grid, context: &Context) -> Option<std::path::PathBuf> {
-    let is_alone =
-        !context.globals.json && !context.globals.wkt && context.globals.plot.is_none() && grid.cells() > CELLS_AT_ONCE;
+    let is_alone = !context.globals.json
+        && !context.globals.wkt
+        && context.globals.plot.is_none()
+        && grid.cells() > CELLS_AT_ONCE;
     context
         .globals
         .output
@@ -44,7 +46,8 @@ pub(super) fn write(
     let task = context.monitor.task("targets", grid.cells());
     for first in firsts {
         let cells = first..grid.cells().min(first + size);
-        let (places, columns) = compute(cells.clone(), if is_grid { Kind::Raster } else { Kind::Table })?;
+        let (places, columns) =
+            compute(cells.clone(), if is_grid { Kind::Raster } else { Kind::Table })?;
         let text = match is_grid {
             true => ascii_grid::rows(
                 ArrayView2::from_shape(
@@ -62,5 +65,9 @@ pub(super) fn write(
         })?;
         task.advance(cells.len())?;
     }
-    Ok(if is_grid { file.finish().with_prj(path, context.system.working())? } else { file.finish() })
+    Ok(if is_grid {
+        file.finish().with_prj(path, context.system.working())?
+    } else {
+        file.finish()
+    })
 }

@@ -12,8 +12,8 @@ use spatial_plot::{Chart, Figure};
 use super::data::{Data, DataOptions};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, columns, fields};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -109,7 +109,11 @@ enum Estimate {
 
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(if self.map { &[Kind::Table, Kind::Raster] } else { &[Kind::Table] })?;
+        context.expect_output(if self.map {
+            &[Kind::Table, Kind::Raster]
+        } else {
+            &[Kind::Table]
+        })?;
         let data = self.data.load(None, context)?;
         let (settings, own) = (self.bins.variogram(context), &data.observations);
         let (mut title, mut warnings) = (data.response(), Vec::new());

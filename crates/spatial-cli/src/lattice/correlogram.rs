@@ -12,8 +12,8 @@ use super::test::{COLUMNS, Tested};
 use super::variable::{Null, RateOption, Variable};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options::{self, Side};
+use crate::output::Kind;
 use crate::report::fields;
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -10,12 +10,12 @@ use spatial_lattice::{GaussianField, GridAutoregression, IntrinsicField, SparseM
 use spatial_plot::{Figure, Palette};
 
 use super::areas::{AreaOptions, Areas, explain};
-use super::sheet::{Sheet};
+use super::sheet::Sheet;
 use super::source::{FileOrGrid, Source};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options;
+use crate::output::Kind;
 use crate::parameters::{Parameters, describe};
 use crate::report::{fields, panels};
 

@@ -246,7 +246,9 @@ impl LinkOptions {
 
     fn join(&self, path: &Path, source: &Source, context: &mut Context) -> Result<Joined, Failure> {
         let read = if extension(path) == "gwt" { gwt::read } else { gal::read };
-        let file = read(&context.read_bytes(path)?).map_err(|error| in_file(error, path))?.pad_ids(source.pads_ids);
+        let file = read(&context.read_bytes(path)?)
+            .map_err(|error| in_file(error, path))?
+            .pad_ids(source.pads_ids);
         let named = file.id_column().and_then(|column| source.table().find(column));
         let joined = match self.id.as_deref().or(named) {
             _ if self.by_position => file.by_position(source.table().len()),

@@ -9,12 +9,12 @@ use spatial_lattice::{Adjustment, Cluster, LocalAutocorrelation};
 use spatial_plot::Figure;
 
 use super::areas::{AreaOptions, explain};
-use super::sheet::{Sheet};
+use super::sheet::Sheet;
 use super::variable::{Null, RateOption, Variable, moran_scatterplot};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options::{self, Side};
+use crate::output::Kind;
 use crate::report::fields;
 
 #[derive(Clone, Copy, ValueEnum)]

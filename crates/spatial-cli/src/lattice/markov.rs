@@ -10,13 +10,13 @@ use spatial_lattice::{AutoModel, MarkovField, MarkovLikelihood, Pseudolikelihood
 use spatial_plot::Figure;
 
 use super::areas::{AreaOptions, Areas, explain};
-use super::sheet::{Sheet};
+use super::sheet::Sheet;
 use super::source::Source;
 use super::variable::Variable;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options;
+use crate::output::Kind;
 use crate::report::fields;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, serde::Serialize)]

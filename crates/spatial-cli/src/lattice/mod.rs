@@ -21,7 +21,7 @@ use clap::{Args, Subcommand};
 
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
+use crate::output::Kind;
 use crate::page;
 
 #[derive(Subcommand)]
@@ -80,7 +80,10 @@ impl ReportOptions {
         let source = self.areas.places.read(&subject.file, context)?;
         let variable = variable::Variable::new(&name, None, &source);
         // Each step leaves out the rows that it cannot use, but a misspelt column stops them all here.
-        source.table().drop_incomplete(&subject.covariates()).map_err(|error| source.blame(error))?;
+        source
+            .table()
+            .drop_incomplete(&subject.covariates())
+            .map_err(|error| source.blame(error))?;
         let needed = [variable.columns(), Vec::from_iter(subject.exposure())].concat();
         let areas = self.areas.load(&source, &needed, context)?;
         let values = variable.values(&source, &areas)?;
@@ -88,7 +91,11 @@ impl ReportOptions {
         let map = source.has_places().then(|| source.map(&name, &shown, context)).transpose()?;
         let region = page::lattice::Region {
             values,
-            names: areas.spread(&source, String::new(), areas.names(self.areas.links.id.as_deref())?),
+            names: areas.spread(
+                &source,
+                String::new(),
+                areas.names(self.areas.links.id.as_deref())?,
+            ),
             are_links_equal: areas.expect_equal_links("a correlogram").is_ok(),
             map: map.map(|map| map.legend(&name).into()),
         };

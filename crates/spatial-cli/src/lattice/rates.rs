@@ -11,11 +11,11 @@ use spatial_lattice::{Error, Rates, expected_counts, stratum_rates};
 use spatial_plot::Figure;
 
 use super::areas::{AreaOptions, Areas};
-use super::sheet::{Sheet};
+use super::sheet::Sheet;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options;
+use crate::output::Kind;
 use crate::report::{fields, panels};
 
 /// Find expected counts, standardised ratios and empirical Bayes rates

@@ -10,13 +10,13 @@ use spatial_lattice::{Information, Model, Observations, Prediction, Regression, 
 use spatial_plot::{Figure, Palette};
 
 use super::areas::{AreaOptions, Areas, explain};
-use super::sheet::{Sheet};
+use super::sheet::Sheet;
 use super::source::Source;
 use super::variable::moran_scatterplot;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options;
+use crate::output::Kind;
 use crate::report::{fields, panels};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -226,7 +226,8 @@ impl Options {
         );
         self.areas.places.place(
             old.layer.append(&new.layer, &taken).map_err(|error| new.blame(error))?,
-            &old.path, context,
+            &old.path,
+            context,
         )
     }
 

@@ -12,7 +12,6 @@ use crate::failure::Failure;
 use crate::output::{Contents, Kind};
 use crate::report::Report;
 
-
 enum Column {
     Numbers(Vec<f64>),
     Words(Vec<Option<String>>),
@@ -34,10 +33,12 @@ impl<'a> Sheet<'a> {
             Some(Kind::Raster) if source.cells.is_none() => {
                 Err(Failure::data("the areas are not cells of a grid; write a table or features"))
             }
-            kind if (kind == Some(Kind::Features) || context.globals.wkt) && !source.has_places() => {
+            kind if (kind == Some(Kind::Features) || context.globals.wkt)
+                && !source.has_places() =>
+            {
                 Err(Failure::data("the areas have no polygons or coordinates; write plain .csv"))
             }
-_ => Ok(Self { source, columns: Vec::new(), in_json: 0, stems: &[] }),
+            _ => Ok(Self { source, columns: Vec::new(), in_json: 0, stems: &[] }),
         }
     }
 
@@ -105,7 +106,8 @@ _ => Ok(Self { source, columns: Vec::new(), in_json: 0, stems: &[] }),
         }
         let words = self.columns.iter().filter(|column| matches!(column.1, Column::Words(_)));
         for (name, _) in words.filter(|_| kind == Some(Kind::Raster)) {
-            let message = format!("a raster cannot hold the words of `{name}`; .csv holds every result");
+            let message =
+                format!("a raster cannot hold the words of `{name}`; .csv holds every result");
             context.warn([&Warning::new(WarningKind::Assumption, message)]);
         }
         context.deliver(&Filled { sheet: self, text, json, figure: &figure })
@@ -170,12 +172,16 @@ impl Report for Filled<'_> {
     fn file(&self, kind: Kind) -> Result<Contents, Failure> {
         let source = self.sheet.source;
         if kind == Kind::Raster {
-            let band = |(name, _): &(String, Column)| Some((name.clone(), source.raster(self.sheet.get(name)?)?));
+            let band = |(name, _): &(String, Column)| {
+                Some((name.clone(), source.raster(self.sheet.get(name)?)?))
+            };
             return Ok(Contents::Rasters(self.sheet.columns.iter().filter_map(band).collect()));
         }
         let table = self.sheet.table()?;
         Ok(match source.shown() {
-            _ if source.layer.has_shapes() => Contents::Layer(source.layer.clone().with_table(table)?),
+            _ if source.layer.has_shapes() => {
+                Contents::Layer(source.layer.clone().with_table(table)?)
+            }
             Ok(sites) => Contents::Points(table, sites.clone()),
             Err(_) => Contents::Table(table),
         })

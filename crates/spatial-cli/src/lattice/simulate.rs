@@ -10,13 +10,13 @@ use spatial_plot::Figure;
 
 use super::areas::{AreaOptions, Areas, explain};
 use super::markov::Directions;
-use super::sheet::{Sheet};
+use super::sheet::Sheet;
 use super::source::{FileOrGrid, Source};
 use super::variable::Classes;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options;
+use crate::output::Kind;
 use crate::parameters::{Parameters, describe};
 use crate::report::{fields, panels};
 

@@ -64,7 +64,13 @@ impl FileOrGrid {
         }
         let [columns, rows] = self.grid.unwrap_or_default();
         let bounds = Bounds::new([0.5, columns as f64 + 0.5], [0.5, rows as f64 + 0.5])?;
-        places.gridded(Grid::new(bounds, columns, rows)?, Table::new(), None, Path::new("the grid"), context)
+        places.gridded(
+            Grid::new(bounds, columns, rows)?,
+            Table::new(),
+            None,
+            Path::new("the grid"),
+            context,
+        )
     }
 }
 
@@ -73,12 +79,16 @@ impl PlaceOptions {
         let source = self.read_alone(path, context)?;
         let Some(file) = &self.join else { return Ok(source) };
         let table = context.read_attributes(file)?.into_table();
-        let shared = Vec::from_iter(table.names().iter().filter(|name| source.table().find(name).is_some()));
+        let shared =
+            Vec::from_iter(table.names().iter().filter(|name| source.table().find(name).is_some()));
         let (own, other) = match (self.join_on.as_deref(), shared.as_slice()) {
             (Some(names), _) => names.split_once('=').unwrap_or((names, names)),
             (None, [only]) => (only.as_str(), only.as_str()),
             _ => {
-                let message = format!("it shares {} column names with the areas; name the one that holds their ids", shared.len());
+                let message = format!(
+                    "it shares {} column names with the areas; name the one that holds their ids",
+                    shared.len()
+                );
                 return Err(Failure::usage(message).see("--join-on").within(file));
             }
         };
@@ -93,30 +103,44 @@ impl PlaceOptions {
     pub(super) fn read_alone(&self, path: &Path, context: &mut Context) -> Result<Source, Failure> {
         match context.read_dataset(path)? {
             Dataset::Bands(bands) => {
-                let values = bands.iter().map(|(name, own)| (name, own.values().iter().copied().collect()));
+                let values =
+                    bands.iter().map(|(name, own)| (name, own.values().iter().copied().collect()));
                 self.gridded(bands.grid(), columns(values)?, bands.crs().cloned(), path, context)
             }
             other => self.place(other.into_layer()?, path, context),
         }
     }
 
-    fn gridded(&self, grid: Grid, table: Table, crs: Option<Crs>, path: &Path, context: &mut Context) -> Result<Source, Failure> {
+    fn gridded(
+        &self,
+        grid: Grid,
+        table: Table,
+        crs: Option<Crs>,
+        path: &Path,
+        context: &mut Context,
+    ) -> Result<Source, Failure> {
         let centres = grid.centres();
-        let table = table.with_numbers("x", centres.x().to_vec())?.with_numbers("y", centres.y().to_vec())?;
+        let table = table
+            .with_numbers("x", centres.x().to_vec())?
+            .with_numbers("y", centres.y().to_vec())?;
         Ok(Source {
             cells: Some((grid, (0..grid.cells()).collect())),
             ..self.place(Layer::new(table).with_crs(crs), path, context)?
         })
     }
 
-    pub(super) fn place(&self, layer: Layer, path: &Path, context: &mut Context) -> Result<Source, Failure> {
+    pub(super) fn place(
+        &self,
+        layer: Layer,
+        path: &Path,
+        context: &mut Context,
+    ) -> Result<Source, Failure> {
         if layer.table().is_empty() {
             return Err(
                 Failure::data("there are no rows; give a map or a table of areas").within(path)
             );
         }
-        let settings =
-            self.coordinates.applied_to(Coordinates::new().centroids(true));
+        let settings = self.coordinates.applied_to(Coordinates::new().centroids(true));
         let (located, polygons) =
             (settings.locate(&layer).map_err(|error| in_file(error, path)), layer.areas().ok());
         context.system.admit(located.as_ref().map_or(layer.crs(), Located::crs), path)?;
@@ -127,7 +151,7 @@ impl PlaceOptions {
                 .filter(|_| polygons.is_none())
                 .and_then(|located| cells(located.sites())),
             pads_ids: self.pad_ids,
-is_geographic: located.as_ref().is_ok_and(Located::is_geographic),
+            is_geographic: located.as_ref().is_ok_and(Located::is_geographic),
             path: path.into(),
             layer,
             polygons,

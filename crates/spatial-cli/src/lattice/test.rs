@@ -16,8 +16,8 @@ use super::source::Source;
 use super::variable::{Null, RateOption, Variable, moran_scatterplot};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options::Side;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

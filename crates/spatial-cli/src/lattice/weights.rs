@@ -81,7 +81,7 @@ impl Report for Linked {
         fields(self.areas.json(), self.range.map(|range| json!({"valid_range": range})))
     }
 
-    fn saved_json(&self) -> Result<Map<String, Value>, Failure> {
+    fn saved_json(&self) -> Result<Contents, Failure> {
         let ([from, to], graph) = (self.ends()?, self.areas.weights.graph());
         let [component, colour] = [graph.component_labels(), graph.colours()].map(|labels| {
             self.areas.spread(&self.source, None, labels.into_iter().map(|label| Some(label + 1)))
@@ -89,7 +89,7 @@ impl Report for Linked {
         fields(
             self.json()?.into(),
             json!({"from": from, "to": to, "weight": self.weights(), "component": component, "colour": colour}),
-        )
+        ).map(Contents::Object)
     }
 
     fn file(&self, kind: Kind) -> Result<Contents, Failure> {
@@ -98,13 +98,13 @@ impl Report for Linked {
             Kind::Gal => gal::write(&self.graph()?, ids)?.into(),
             Kind::Gwt => gwt::write(&self.graph()?, self.weights(), ids)?.into(),
             _ => {
-let [from, to] = self.ends()?;
+                let [from, to] = self.ends()?;
                 let table = Table::new()
                     .with_text("from", from.into_iter().map(Some))?
                     .with_text("to", to.into_iter().map(Some))?
                     .with_numbers("weight", self.weights())?;
                 Contents::Table(table)
-}
+            }
         })
     }
 

@@ -27,7 +27,8 @@ impl Term {
 
     /// "1.2 (0.3)".
     pub(super) fn with_error(&self) -> String {
-        rounded(self.estimate) + &self.std_error.map(|own| format!(" ({})", rounded(own))).unwrap_or_default()
+        rounded(self.estimate)
+            + &self.std_error.map(|own| format!(" ({})", rounded(own))).unwrap_or_default()
     }
 
     /// Its name, and its sign if that is clear or else 0. A term without a standard error has no verdict.
@@ -47,7 +48,10 @@ pub(super) fn tabulate(section: &mut Section, caption: &str, terms: &[Term], fre
 }
 
 /// A sentence with a space before it, or nothing if there is only an intercept.
-pub(super) fn associations<'a>(response: &str, signs: impl IntoIterator<Item = (&'a str, f64)>) -> String {
+pub(super) fn associations<'a>(
+    response: &str,
+    signs: impl IntoIterator<Item = (&'a str, f64)>,
+) -> String {
     let signs = Vec::from_iter(signs.into_iter().filter(|own| own.0 != INTERCEPT));
     let clause = |(sign, verb): (f64, &str)| {
         let names = Vec::from_iter(signs.iter().filter(|own| own.1 == sign).map(|own| own.0));

@@ -25,7 +25,11 @@ pub(super) fn show(section: &mut Section, name: &str, sample: &Sample, noun: &st
         ("Skewness", sample.skewness()),
     ];
     let defined = rows.into_iter().filter(|row| row.1.is_finite());
-    section.table(name, &["Summary", "Value"], defined.map(|(name, value)| vec![name.into(), rounded(value)]));
+    section.table(
+        name,
+        &["Summary", "Value"],
+        defined.map(|(name, value)| vec![name.into(), rounded(value)]),
+    );
     let chart = Chart::new(format!("Distribution of {name}"), name, noun);
     section.figures.push(chart.histogram(sample.sorted().iter().copied()).into());
 }

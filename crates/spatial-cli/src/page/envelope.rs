@@ -21,7 +21,8 @@ impl Departures {
     pub(super) fn of(test: &Outcome, [distances, curve]: [&str; 2]) -> Result<Self, Failure> {
         let (distances, curve) = (test.numbers(distances)?, test.numbers(curve)?);
         let beyond = |bound: Vec<f64>, sign: f64| {
-            let outside = Vec::from_iter((0..curve.len()).filter(|&k| sign * (curve[k] - bound[k]) > 0.0));
+            let outside =
+                Vec::from_iter((0..curve.len()).filter(|&k| sign * (curve[k] - bound[k]) > 0.0));
             let (&first, &last) = outside.first().zip(outside.last())?;
             let is_unbroken = last - first < outside.len();
             Some(Stretch { from: distances[first], to: distances[last], is_unbroken })
@@ -36,15 +37,20 @@ impl Departures {
     /// "ABOVE at distances from 1 to 2, and BELOW at …", nearest first.
     pub(super) fn told(&self, [above, below]: [&str; 2], unit: Option<&str>) -> Option<String> {
         let sides = [(above, &self.above), (below, &self.below)];
-        let mut sides = Vec::from_iter(sides.iter().filter_map(|(what, own)| Some((what, own.as_ref()?))));
+        let mut sides =
+            Vec::from_iter(sides.iter().filter_map(|(what, own)| Some((what, own.as_ref()?))));
         sides.sort_by(|a, b| a.1.from.total_cmp(&b.1.from));
-        let parts = Vec::from_iter(sides.iter().map(|(what, own)| format!("{what} {}", own.told(unit))));
+        let parts =
+            Vec::from_iter(sides.iter().map(|(what, own)| format!("{what} {}", own.told(unit))));
         (!parts.is_empty()).then(|| parts.join(", and "))
     }
 
     /// For a rejection that ties with the envelope's edge, and so has no side.
     pub(super) fn borderline(&self, null: &str) -> String {
-        format!("The curve runs along the edge of its envelope, and so departs from {null} ({}).", p_is(self.p_value))
+        format!(
+            "The curve runs along the edge of its envelope, and so departs from {null} ({}).",
+            p_is(self.p_value)
+        )
     }
 }
 

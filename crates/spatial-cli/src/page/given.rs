@@ -33,7 +33,8 @@ impl Given {
             let (family, matches) = matches.subcommand()?;
             let (name, matches) = matches.subcommand()?;
             let report = command.find_subcommand(family)?.find_subcommand(name)?;
-            let file = matches.get_raw(report.get_positionals().next()?.get_id().as_str())?.next()?;
+            let file =
+                matches.get_raw(report.get_positionals().next()?.get_id().as_str())?.next()?;
             let flags = report.get_arguments().flat_map(|option| typed(option, matches)).collect();
             Some(Self { family: family.into(), file: unlike_an_option(file), flags, own })
         };
@@ -74,7 +75,10 @@ fn typed(option: &Arg, matches: &ArgMatches) -> Vec<Flag> {
     let delimiter = OsString::from(option.get_value_delimiter().unwrap_or(',').to_string());
     let flag = |values| Flag {
         name: name.into(),
-        value: option.get_action().takes_values().then(|| Vec::from_iter(values).join(&delimiter)),
+        value: option
+            .get_action()
+            .takes_values()
+            .then(|| Vec::<&OsStr>::from_iter(values).join(delimiter.as_os_str())),
     };
     matches.get_raw_occurrences(id).into_iter().flatten().map(flag).collect()
 }

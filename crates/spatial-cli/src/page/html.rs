@@ -13,7 +13,12 @@ const STYLE: &str = include_str!("page.css");
 pub(super) fn page(page: &Page) -> Result<String, Failure> {
     let (title, version) = (markup(&page.title), env!("CARGO_PKG_VERSION"));
     let findings = String::from_iter(page.sections.iter().map(|own| {
-        format!("<li><a href=\"#{}\">{}</a> {}</li>\n", own.topic, markup(&own.heading), finding(own))
+        format!(
+            "<li><a href=\"#{}\">{}</a> {}</li>\n",
+            own.topic,
+            markup(&own.heading),
+            finding(own)
+        )
     }));
     let sections: String = page.sections.iter().map(section).collect::<Result<_, _>>()?;
     let (warnings, later) = (warnings(&page.warnings), later_warnings(page));
@@ -67,7 +72,10 @@ fn later_warnings(page: &Page) -> String {
     let link = |own: &Section| format!("<a href=\"#{}\">{}</a>", own.topic, markup(&own.heading));
     match Vec::from_iter(page.sections.iter().filter(|own| !own.warnings.is_empty()).map(link)) {
         links if links.is_empty() => String::new(),
-        links => format!("<p class=\"warning\"><b>Read the warnings under:</b> {}</p>\n", links.join(" · ")),
+        links => format!(
+            "<p class=\"warning\"><b>Read the warnings under:</b> {}</p>\n",
+            links.join(" · ")
+        ),
     }
 }
 
@@ -84,7 +92,10 @@ fn section(section: &Section) -> Result<String, Failure> {
     let tables = String::from_iter(section.tables.iter().map(table));
     let commands = match section.commands.as_slice() {
         [] => String::new(),
-        commands => format!("<div class=\"commands\">\n<h3>To reproduce</h3>\n{}</div>\n", each("pre", commands)),
+        commands => format!(
+            "<div class=\"commands\">\n<h3>To reproduce</h3>\n{}</div>\n",
+            each("pre", commands)
+        ),
     };
     Ok(format!(
         "<section id=\"{}\" class=\"step\">\n<h2>{}</h2>\n<div class=\"text\">\n{text}</div>\n\
@@ -95,12 +106,16 @@ fn section(section: &Section) -> Result<String, Failure> {
 }
 
 fn warnings(warnings: &[Warning]) -> String {
-    let one = |own: &Warning| format!("<p class=\"warning\"><b>Warning:</b> {}</p>\n", markup(&own.to_string()));
+    let one = |own: &Warning| {
+        format!("<p class=\"warning\"><b>Warning:</b> {}</p>\n", markup(&own.to_string()))
+    };
     warnings.iter().map(one).collect()
 }
 
 fn table(Listing { caption, headings, rows }: &Listing) -> String {
-    let headings = String::from_iter(headings.iter().map(|own| format!("<th scope=\"col\">{}</th>", markup(own))));
+    let headings = String::from_iter(
+        headings.iter().map(|own| format!("<th scope=\"col\">{}</th>", markup(own))),
+    );
     let row = |(name, cells): (&String, &[String])| {
         format!("<tr><th scope=\"row\">{}</th>{}</tr>\n", markup(name), each("td", cells))
     };

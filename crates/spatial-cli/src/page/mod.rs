@@ -80,7 +80,8 @@ impl Page {
     /// Fails if no step gave anything.
     fn deliver(mut self, context: &mut Context) -> Result<(), Failure> {
         let first = self.sections.iter().find_map(|section| section.failure.as_ref());
-        let is_barren = |section: &Section| section.commands.is_empty() || section.finding.is_empty();
+        let is_barren =
+            |section: &Section| section.commands.is_empty() || section.finding.is_empty();
         if let Some(failure) = first.filter(|_| self.sections.iter().all(is_barren)) {
             return Err(failure.clone());
         }
@@ -92,8 +93,13 @@ impl Page {
         ));
         context.warn(self.all_warnings());
         for Section { heading, failure, .. } in &self.sections {
-            let message = |failure: &Failure| format!("a step of \"{heading}\" failed: {}", failure.message);
-            context.warn(&failure.as_ref().map(|own| Warning::new(WarningKind::UndefinedValues, message(own))));
+            let message =
+                |failure: &Failure| format!("a step of \"{heading}\" failed: {}", failure.message);
+            context.warn(
+                &failure
+                    .as_ref()
+                    .map(|own| Warning::new(WarningKind::UndefinedValues, message(own))),
+            );
         }
         context.deliver(&self)
     }
@@ -118,7 +124,10 @@ impl Report for Page {
             })
         };
         let findings = Value::from_iter(self.sections.iter().map(finding));
-        fields(json!({"title": self.title, "findings": findings, "assumptions": self.assumptions}), ())
+        fields(
+            json!({"title": self.title, "findings": findings, "assumptions": self.assumptions}),
+            (),
+        )
     }
 
     fn file(&self, _: Kind) -> Result<Contents, Failure> {

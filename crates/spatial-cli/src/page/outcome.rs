@@ -15,7 +15,11 @@ pub(super) struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn new(json: Map<String, Value>, figure: Option<Figure>, warnings: Vec<Warning>) -> Self {
+    pub(super) fn new(
+        json: Map<String, Value>,
+        figure: Option<Figure>,
+        warnings: Vec<Warning>,
+    ) -> Self {
         Self { json: json.into(), figures: figure.map(Figure::split).unwrap_or_default(), warnings }
     }
 
@@ -23,7 +27,9 @@ impl Outcome {
     pub(super) fn get<'a, T: Deserialize<'a>>(&'a self, path: &str) -> Result<T, Failure> {
         let value = self.json.pointer(&format!("/{path}")).unwrap_or(&Value::Null);
         T::deserialize(value).map_err(|_| {
-            Failure::data(format!("`{path}` is undefined for these data; run the command to see why"))
+            Failure::data(format!(
+                "`{path}` is undefined for these data; run the command to see why"
+            ))
         })
     }
 

@@ -64,7 +64,11 @@ impl Section {
         headings: &'static [&'static str],
         rows: impl IntoIterator<Item = Vec<String>>,
     ) {
-        self.tables.push(Listing { caption: caption.into(), headings, rows: rows.into_iter().collect() });
+        self.tables.push(Listing {
+            caption: caption.into(),
+            headings,
+            rows: rows.into_iter().collect(),
+        });
     }
 
     /// The finding, or that there is none.

@@ -76,7 +76,9 @@ impl Step {
         let Arguments { family, globals } =
             Arguments::try_parse_from(self.words()).map_err(|error| {
                 let text = error.to_string();
-                Failure::usage(text.lines().next().unwrap_or_default().trim_start_matches("error: "))
+                Failure::usage(
+                    text.lines().next().unwrap_or_default().trim_start_matches("error: "),
+                )
             })?;
         let (mut context, is_drawn) = (Context::new(globals), self.is_drawn);
         let (sender, receiver) = mpsc::channel();

@@ -51,13 +51,21 @@ pub(super) fn named<const N: usize>(columns: [(&str, Vec<f64>); N]) -> Columns {
 
 /// A table whose columns `x` and `y` are coordinates. A row without them stands for a pattern that has no result.
 pub(super) fn points(table: Table) -> Result<Contents, Failure> {
-    let axis = |name| Ok(Vec::from_iter(table.numbers(name)?.iter().map(|own| if own.is_nan() { 0.0 } else { *own })));
+    let axis = |name| {
+        Ok(Vec::from_iter(
+            table.numbers(name)?.iter().map(|own| if own.is_nan() { 0.0 } else { *own }),
+        ))
+    };
     let axes: Vec<_> = ["x", "y"].into_iter().map(axis).collect::<Result<_, Failure>>()?;
     Ok(Contents::Points(table, Sites::from_axes(axes)?))
 }
 
 fn contents<A: Analysis>(table: Table) -> Result<Contents, Failure> {
-    if A::HAS_PLACES && table.find("x").is_some() { points(table) } else { Ok(Contents::Table(table)) }
+    if A::HAS_PLACES && table.find("x").is_some() {
+        points(table)
+    } else {
+        Ok(Contents::Table(table))
+    }
 }
 
 /// Names the options that carry out a remedy.
@@ -84,8 +92,7 @@ pub(super) fn run<A: Analysis>(
             context.deliver(&One { captions, pattern, result })
         }
         Patterns::Many { by, set } => {
-            if matches!(context.output_kind(), Some(Kind::Features | Kind::Raster))
-            {
+            if matches!(context.output_kind(), Some(Kind::Features | Kind::Raster)) {
                 return Err(Failure::usage("with --by, -o must end in .csv or .json"));
             }
             let silent = context.monitor.silent();
@@ -120,7 +127,8 @@ impl<A: Analysis> Report for One<'_, A> {
         if let Some(contents) = self.result.other_file(kind)? {
             return Ok(contents);
         }
-        let (names, values): (Vec<String>, Vec<Vec<f64>>) = self.result.columns().into_iter().unzip();
+        let (names, values): (Vec<String>, Vec<Vec<f64>>) =
+            self.result.columns().into_iter().unzip();
         contents::<A>(columns(names.iter().map(String::as_str).zip(values))?)
     }
 
@@ -219,7 +227,7 @@ impl<A: Analysis> Report for Many<'_, A> {
     }
 
     fn file(&self, _: Kind) -> Result<Contents, Failure> {
-                let parts = Vec::from_iter(
+        let parts = Vec::from_iter(
             self.results.iter().map(|result| result.as_ref().map(A::columns).unwrap_or_default()),
         );
         let length = |part: &Columns| part.first().map_or(1, |(_, values)| values.len());

@@ -15,8 +15,8 @@ use super::pattern::{Captions, Marks, PatternOptions};
 use super::trend::Covariates;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Weighting {
@@ -102,7 +102,7 @@ struct Diagnosed {
 }
 
 impl Analysis for Diagnosed {
-const HAS_PLACES: bool = true;
+    const HAS_PLACES: bool = true;
 
     fn warnings(&self) -> Vec<Warning> {
         self.residuals.warnings().to_vec()
@@ -130,8 +130,8 @@ const HAS_PLACES: bool = true;
     }
 
     fn other_file(&self, kind: Kind) -> Result<Option<Contents>, Failure> {
-Ok((kind == Kind::Raster).then(|| Contents::raster("residual", self.residuals.field())))
-}
+        Ok((kind == Kind::Raster).then(|| Contents::raster("residual", self.residuals.field())))
+    }
 
     fn figure(&self, map: Figure, captions: &Captions, context: &Context) -> Figure {
         let field = captions

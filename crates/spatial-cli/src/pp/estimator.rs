@@ -11,8 +11,8 @@ use spatial_pp::{
 use super::function::{Division, Function, FunctionOptions};
 use super::pattern::Data;
 use crate::context::Context;
-use crate::input::names_raster;
 use crate::failure::Failure;
+use crate::input::names_raster;
 
 /// Applies a setter if it has a value.
 pub(super) trait Optionally: Sized {

@@ -29,7 +29,7 @@ use clap::{Args, Subcommand};
 use self::pattern::{Data, Marks, PatternOptions};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
+use crate::output::Kind;
 use crate::page;
 
 #[derive(Subcommand)]

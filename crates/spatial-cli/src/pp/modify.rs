@@ -12,8 +12,8 @@ use super::pattern::{Captions, Marks, PatternOptions, pattern_json};
 use super::trend::Retention;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, fields};
 
 /// Superpose, thin or jitter a pattern, in that order
@@ -108,7 +108,7 @@ impl Report for Modified {
                 table.with_text(column, (0..sites.len()).map(|index| self.after.type_of(index)))?;
         }
         Ok(Contents::Points(table, sites.clone()))
-}
+    }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {
         Ok(Figure::from(self.captions.map("Before", &self.before, context))

@@ -14,8 +14,8 @@ use spatial_pp::{PatternSet, PointPattern};
 
 use super::window::{WindowChoice, Windows, needless_projection, window_json};
 use crate::context::Context;
-use crate::failure::Failure;
 use crate::coordinates::CoordinateOptions;
+use crate::failure::Failure;
 use crate::options;
 
 /// Beyond this many types a map's colours would repeat.
@@ -135,7 +135,7 @@ impl PatternOptions {
             drop_outside: true,
             merge_duplicates: false,
             jitter: None,
- project: None,
+            project: None,
             coordinates,
         }
     }
@@ -147,7 +147,8 @@ impl PatternOptions {
         let columns = Vec::from_iter(self.marks.iter().chain(&self.by).map(String::as_str));
         context.warn(&self.coordinates.unused_z(&layer, &columns));
         let name = self.file.file_stem().unwrap_or_default().to_string_lossy().into();
-        let projected = self.project(&located, context).map_err(|failure| failure.within(&self.file))?;
+        let projected =
+            self.project(&located, context).map_err(|failure| failure.within(&self.file))?;
         let mut axes = located.names().to_vec();
         if projected.is_some() {
             axes.splice(..2, ["x".into(), "y".into()]);
@@ -188,7 +189,8 @@ impl PatternOptions {
 
     /// The sites on a plane, if they are not on one yet.
     fn project(&self, located: &Located, context: &mut Context) -> Result<Option<Sites>, Failure> {
-        let is_begun = !self.coordinates.planar && context.system.projection_from(located.crs()).is_some();
+        let is_begun =
+            !self.coordinates.planar && context.system.projection_from(located.crs()).is_some();
         if !located.is_geographic() && !is_begun {
             return self.project.as_ref().map_or(Ok(None), |_| Err(needless_projection()));
         }
@@ -197,7 +199,11 @@ impl PatternOptions {
             return Err(Failure::data(message).see("--planar"));
         }
         context.choose_plane(located.sites(), self.project.as_ref())?;
-        Ok(context.system.projection_from(None).map(|own| own.sites(located.sites())).transpose()?)
+        Ok(context
+            .system
+            .projection_from(None)
+            .map(|own| own.sites(located.sites()))
+            .transpose()?)
     }
 
     fn split(

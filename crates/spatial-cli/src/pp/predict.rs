@@ -12,10 +12,10 @@ use spatial_pp::PatternModel;
 use super::pattern::{Marks, PatternOptions};
 use super::smoothing::usual_cells;
 use crate::context::Context;
-use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::coordinates::CoordinateOptions;
+use crate::failure::Failure;
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, columns, fields};
 
 /// Map a fitted model's intensity
@@ -116,7 +116,11 @@ impl Report for Predicted {
             return Ok(Contents::raster("intensity", &self.raster));
         }
         let sites = self.raster.grid().centres();
-        let table = columns([("x", sites.x().to_vec()), ("y", sites.y().to_vec()), ("intensity", self.values())])?;
+        let table = columns([
+            ("x", sites.x().to_vec()),
+            ("y", sites.y().to_vec()),
+            ("intensity", self.values()),
+        ])?;
         Ok(Contents::Points(table, sites))
     }
 

@@ -126,7 +126,10 @@ fn direct(process: impl PointProcess + 'static) -> Chosen {
 
 impl ProcessOptions {
     /// A saved model comes before all else, since it sets the coordinate system.
-    pub(super) fn read_saved(&self, context: &mut Context) -> Result<Option<spatial_pp::PatternModel>, Failure> {
+    pub(super) fn read_saved(
+        &self,
+        context: &mut Context,
+    ) -> Result<Option<spatial_pp::PatternModel>, Failure> {
         match &self.model {
             NameOrSaved::Saved(path) => context.read_pattern_model(path).map(Some),
             NameOrSaved::Name(_) => Ok(None),
@@ -171,9 +174,9 @@ impl ProcessOptions {
                 )
             }
             (None, name) => {
- let name = &name.unwrap_or(Model::Poisson);
-               let window = window.unwrap_or_else(Window::unit_square);
-context.system.extent = Some(window.bounds());
+                let name = &name.unwrap_or(Model::Poisson);
+                let window = window.unwrap_or_else(Window::unit_square);
+                context.system.extent = Some(window.bounds());
                 let trend = match (self.trend.read(context)?, &self.intensity) {
                     (Some(terms), _) if terms.uses_types() => {
                         return Err(Failure::usage(

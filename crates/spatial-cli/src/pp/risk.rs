@@ -37,8 +37,12 @@ pub(crate) struct Options {
 impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         self.smoothing.check(context)?;
-        if context.globals.output.as_ref().is_some_and(|path| extension(path) == "asc") && self.case.is_none() {
-            return Err(Failure::usage("an .asc file holds one grid; choose it with --case, or write .tif"));
+        if context.globals.output.as_ref().is_some_and(|path| extension(path) == "asc")
+            && self.case.is_none()
+        {
+            return Err(Failure::usage(
+                "an .asc file holds one grid; choose it with --case, or write .tif",
+            ));
         }
         if self.control.is_some() && self.control == self.case {
             return Err(Failure::usage("--case and --control must be different types"));

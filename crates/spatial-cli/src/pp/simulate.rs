@@ -17,8 +17,8 @@ use super::trend::Retention;
 use super::window::{WindowChoice, window_json};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 use crate::report::{Report, columns, fields};
 
 /// Simulate point patterns
@@ -55,7 +55,11 @@ impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         context.expect_output(&[Kind::Table, Kind::Features])?;
         let saved = self.process.read_saved(context)?;
-        let window = self.window.as_ref().map(|choice| choice.read_alone(self.planar, self.project.as_ref(), context)).transpose()?;
+        let window = self
+            .window
+            .as_ref()
+            .map(|choice| choice.read_alone(self.planar, self.project.as_ref(), context))
+            .transpose()?;
         let monitor =
             if self.nsim == 1 { context.monitor.clone() } else { context.monitor.silent() };
         let (chosen, window) = self.process.build(saved, window, &monitor, context)?;
@@ -122,8 +126,8 @@ impl Report for Simulated {
     }
 
     fn saved_json(&self) -> Result<Contents, Failure> {
-self.file(Kind::Json)
-}
+        self.file(Kind::Json)
+    }
 
     fn file(&self, kind: Kind) -> Result<Contents, Failure> {
         let sites = Sites::from_points(self.patterns.iter().flat_map(|p| p.sites().iter()))?;
@@ -154,7 +158,7 @@ self.file(Kind::Json)
             table = table.with_text("type", types.into_iter().map(Some))?;
         }
         Ok(Contents::Points(table, sites))
-}
+    }
 
     fn figure(&self, context: &Context) -> Result<Figure, Failure> {
         let map = |index: usize| {

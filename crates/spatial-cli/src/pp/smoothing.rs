@@ -6,8 +6,8 @@ use spatial_pp::{Bandwidth, IntensityCorrection, Kernel, KernelIntensity};
 
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options;
+use crate::output::Kind;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum Shape {
@@ -87,7 +87,9 @@ impl SmoothingOptions {
 
     pub(super) fn check(&self, context: &Context) -> Result<(), Failure> {
         context.expect_output(&Kind::MAPPED)?;
-        if self.is_at_points() && (self.grid.is_some() || context.output_kind() == Some(Kind::Raster)) {
+        if self.is_at_points()
+            && (self.grid.is_some() || context.output_kind() == Some(Kind::Raster))
+        {
             return Err(Failure::usage("--grid and rasters do not go with --at points"));
         }
         Ok(())
@@ -106,4 +108,3 @@ pub(super) fn usual_cells(window: &Window) -> [usize; 2] {
     let [width, height] = [window.bounds().width(), window.bounds().height()];
     [width, height].map(|side| (256.0 * side / width.max(height)).ceil() as usize)
 }
-

@@ -15,8 +15,8 @@ use super::pattern::{Captions, Marks, PatternOptions};
 use super::{curves, tabulated};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::options;
+use crate::output::{Contents, Kind};
 
 /// Estimate a summary function, such as Ripley's K
 ///
@@ -164,8 +164,8 @@ impl Analysis for MomentDensity {
     }
 
     fn other_file(&self, kind: Kind) -> Result<Option<Contents>, Failure> {
-Ok((kind == Kind::Raster).then(|| Contents::Lags("density", self.raster().clone())))
-}
+        Ok((kind == Kind::Raster).then(|| Contents::Lags("density", self.raster().clone())))
+    }
 
     fn figure(&self, map: Figure, _: &Captions, context: &Context) -> Figure {
         let density = Map::new("Second-moment density")

@@ -90,7 +90,7 @@ impl Surfaces {
 }
 
 impl Analysis for Surfaces {
-const HAS_PLACES: bool = true;
+    const HAS_PLACES: bool = true;
 
     fn warnings(&self) -> Vec<Warning> {
         self.warnings.clone()
@@ -125,7 +125,7 @@ const HAS_PLACES: bool = true;
 
     fn columns(&self) -> Columns {
         let column = |surface: &Surface| (surface.column(), surface.values());
-let sites = self.sites();
+        let sites = self.sites();
         named([("x", sites.x().to_vec()), ("y", sites.y().to_vec())])
             .into_iter()
             .chain(self.surfaces.iter().map(column))
@@ -133,8 +133,9 @@ let sites = self.sites();
     }
 
     fn other_file(&self, kind: Kind) -> Result<Option<Contents>, Failure> {
-let band = |surface: &Surface| Some((surface.column(), surface.raster()?.clone()));
-        Ok((kind == Kind::Raster).then(|| Contents::Rasters(self.surfaces.iter().filter_map(band).collect())))
+        let band = |surface: &Surface| Some((surface.column(), surface.raster()?.clone()));
+        Ok((kind == Kind::Raster)
+            .then(|| Contents::Rasters(self.surfaces.iter().filter_map(band).collect())))
     }
 
     fn figure(&self, map: Figure, captions: &Captions, context: &Context) -> Figure {

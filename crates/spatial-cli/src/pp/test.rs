@@ -19,8 +19,8 @@ use super::null::NullOptions;
 use super::pattern::{Captions, Marks, PatternOptions};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options::{self, Side};
+use crate::output::Kind;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Method {

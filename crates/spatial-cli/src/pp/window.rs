@@ -51,8 +51,16 @@ impl WindowChoice {
     }
 
     /// `sites` are the points as their file gives them, and `by` the column that names their patterns.
-    pub(super) fn read(&self, sites: &Sites, by: Option<&str>, context: &mut Context) -> Result<Windows, Failure> {
-        let project = |windows: Windows, crs: Option<&Crs>, context: &Context| match context.system.projection_from(crs) {
+    pub(super) fn read(
+        &self,
+        sites: &Sites,
+        by: Option<&str>,
+        context: &mut Context,
+    ) -> Result<Windows, Failure> {
+        let project = |windows: Windows, crs: Option<&Crs>, context: &Context| match context
+            .system
+            .projection_from(crs)
+        {
             Some(projection) => windows.map(|window| Ok(projection.window(&window, sites)?)),
             None => Ok(windows),
         };
@@ -75,41 +83,63 @@ impl WindowChoice {
         };
         context.system.admit(layer.crs(), path)?;
         let windows = match by.filter(|column| layer.table().find(column).is_some()) {
-            Some(column) => Windows::Own(own_windows(&layer, column).map_err(|failure| failure.within(path))?),
+            Some(column) => {
+                Windows::Own(own_windows(&layer, column).map_err(|failure| failure.within(path))?)
+            }
             None => Windows::Shared(layer.window().map_err(|error| in_file(error, path))?),
         };
         project(windows, layer.crs(), context).map_err(|failure| failure.within(path))
     }
 
     /// A window that no points come with, so that it must itself tell whether it is in degrees.
-    pub(super) fn read_alone(&self, is_planar: bool, wanted: Option<&Crs>, context: &mut Context) -> Result<Window, Failure> {
+    pub(super) fn read_alone(
+        &self,
+        is_planar: bool,
+        wanted: Option<&Crs>,
+        context: &mut Context,
+    ) -> Result<Window, Failure> {
         let outline = match self {
             Self::Given(window) => Some(corners(window.bounds())?),
             Self::File(path) => {
                 let layer = context.read(path)?;
-                let settings = Coordinates::new().accept_degrees(true).centroids(true).planar(is_planar);
+                let settings =
+                    Coordinates::new().accept_degrees(true).centroids(true).planar(is_planar);
                 let located = settings.locate(&layer).map_err(|error| in_file(error, path))?;
                 context.system.admit(located.crs(), path)?;
                 let is_projected = located.crs().is_some_and(|crs| !crs.is_geographic());
-                let whole = layer.has_shapes().then(|| layer.window().ok()).flatten().map(|own| own.bounds());
-                whole.or(located.sites().bounds()).filter(|_| !is_projected).map(corners).transpose()?
+                let whole = layer
+                    .has_shapes()
+                    .then(|| layer.window().ok())
+                    .flatten()
+                    .map(|own| own.bounds());
+                whole
+                    .or(located.sites().bounds())
+                    .filter(|_| !is_projected)
+                    .map(corners)
+                    .transpose()?
             }
             _ => None,
         };
-        match outline.filter(|_| !is_planar && context.system.given().is_some_and(Crs::is_geographic)) {
+        match outline
+            .filter(|_| !is_planar && context.system.given().is_some_and(Crs::is_geographic))
+        {
             Some(degrees) => context.choose_plane(&degrees, wanted)?,
             None if wanted.is_some() => return Err(needless_projection()),
             None => {}
         }
-        match self.read(&Sites::default(), None, context)? {
+        match self.read(&Sites::from_points([[0.0; 2]; 0])?, None, context)? {
             Windows::Shared(window) => Ok(window),
-            _ => Err(Failure::usage("there are no points to take the hull of; give a rectangle or a file")),
+            _ => Err(Failure::usage(
+                "there are no points to take the hull of; give a rectangle or a file",
+            )),
         }
     }
 }
 
 pub(super) fn needless_projection() -> Failure {
-    Failure::usage("--project needs longitude and latitude; leave it out, or state the system with --crs")
+    Failure::usage(
+        "--project needs longitude and latitude; leave it out, or state the system with --crs",
+    )
 }
 
 fn corners(bounds: Bounds) -> Result<Sites, Failure> {
@@ -148,7 +178,11 @@ impl Windows {
     fn map(self, change: impl Fn(Window) -> Result<Window, Failure>) -> Result<Self, Failure> {
         Ok(match self {
             Self::Shared(window) => Self::Shared(change(window)?),
-            Self::Own(all) => Self::Own(all.into_iter().map(|(name, own)| Ok((name, change(own)?))).collect::<Result<_, Failure>>()?),
+            Self::Own(all) => Self::Own(
+                all.into_iter()
+                    .map(|(name, own)| Ok((name, change(own)?)))
+                    .collect::<Result<_, Failure>>()?,
+            ),
             other => other,
         })
     }

@@ -14,7 +14,9 @@ fn square(code: u32) -> String {
 
 #[test]
 fn degrees_are_projected_and_the_unit_is_stated() {
-    let folder = Folder::new().with("london.csv", LONDON).with("world.csv", "lon,lat\n0,0\n100,60\n-120,-40\n");
+    let folder = Folder::new()
+        .with("london.csv", LONDON)
+        .with("world.csv", "lon,lat\n0,0\n100,60\n-120,-40\n");
     // The first two points are 694.4 m apart on the ellipsoid.
     let k = folder.json("pp summary london.csv --window -0.1,0.1,51.4,51.6 --r 694,695");
     let estimate = numbers(&k["estimate"]);
@@ -32,28 +34,54 @@ fn a_model_of_projected_points_gives_back_degrees() {
     folder.text("pp fit london.csv --window -0.1,0.1,51.4,51.6 -o model.json");
     folder.text("pp simulate --model model.json --nsim 20 -o points.csv");
     let table = Layer::read(folder.path("points.csv")).unwrap().into_table();
-    assert!(table.len() > 40 && table.numbers("lat").unwrap().iter().all(|lat| (lat - 51.5).abs() < 0.1001));
-    let total = folder.json("pp diagnose london.csv --model model.json --nsim 0")["total"].as_f64().unwrap();
+    assert!(
+        table.len() > 40
+            && table.numbers("lat").unwrap().iter().all(|lat| (lat - 51.5).abs() < 0.1001)
+    );
+    let total = folder.json("pp diagnose london.csv --model model.json --nsim 0")["total"]
+        .as_f64()
+        .unwrap();
     assert!(total.abs() < 1e-6);
     folder.text("pp fit plane.csv -o flat.json");
-    folder.assert_fails("pp diagnose london.csv --model flat.json", 1, "the model or the first pattern is planar");
+    folder.assert_fails(
+        "pp diagnose london.csv --model flat.json",
+        1,
+        "the model or the first pattern is planar",
+    );
 }
 
 #[test]
 fn a_system_is_carried_to_every_output_and_never_mixed() {
-    let folder = Folder::new().with("sites.csv", SITES).with("utm.csv", &square(32631)).with("gps.csv", &square(4326));
+    let folder = Folder::new()
+        .with("sites.csv", SITES)
+        .with("utm.csv", &square(32631))
+        .with("gps.csv", &square(4326));
     for name in ["map.tif", "map.asc", "map.gpkg", "points.shp", "map.geojson"] {
-        folder.text(&format!("geostat krige sites.csv {KRIGE} --grid 3,2 --crs EPSG:28992 -o {name}"));
+        folder.text(&format!(
+            "geostat krige sites.csv {KRIGE} --grid 3,2 --crs EPSG:28992 -o {name}"
+        ));
         let layer = Layer::read(folder.path(name)).unwrap();
         assert_eq!((layer.table().len(), layer.crs()), (6, Some(&Crs::from_epsg(28992))), "{name}");
     }
     let bands = Reader::new().read(folder.path("map.tif")).unwrap().into_bands().unwrap();
     assert_eq!(Vec::from_iter(bands.iter().map(|band| band.0)), ["mean", "variance"]);
     assert_eq!(folder.json("pp summary sites.csv --window utm.csv")["crs"], "EPSG:32631");
-    folder.assert_fails("pp summary map.gpkg --window utm.csv", 1, "utm.csv: it is in WGS 84 / UTM zone 31N");
+    folder.assert_fails(
+        "pp summary map.gpkg --window utm.csv",
+        1,
+        "utm.csv: it is in WGS 84 / UTM zone 31N",
+    );
     folder.assert_fails("pp summary sites.csv --window gps.csv", 1, "--crs or --planar");
-    folder.assert_fails("geostat krige points.shp --formula mean~1 --model nugget(1) --at utm.csv", 1, "one system");
-    folder.assert_fails("pp fit points.shp --trend a --covariate a=map.tif", 1, "mean and variance (FILE:NAME)");
+    folder.assert_fails(
+        "geostat krige points.shp --formula mean~1 --model nugget(1) --at utm.csv",
+        1,
+        "one system",
+    );
+    folder.assert_fails(
+        "pp fit points.shp --trend a --covariate a=map.tif",
+        1,
+        "mean and variance (FILE:NAME)",
+    );
     folder.text("pp summary points.shp --window map.tif:mean");
 }
 
@@ -78,8 +106,13 @@ fn the_readers_remedies_name_their_options() {
 #[test]
 fn standard_input_serves_as_a_file_and_is_guarded_as_one() {
     let folder = Folder::new().with("sites.csv", SITES);
-    let piped = |line: &str| folder.command(line).stdin(File::open(folder.path("sites.csv")).unwrap()).output().unwrap();
-    assert_eq!(piped("pp summary - --json").stdout, folder.text("pp summary sites.csv --json").as_bytes());
+    let piped = |line: &str| {
+        folder.command(line).stdin(File::open(folder.path("sites.csv")).unwrap()).output().unwrap()
+    };
+    assert_eq!(
+        piped("pp summary - --json").stdout,
+        folder.text("pp summary sites.csv --json").as_bytes()
+    );
     assert_eq!(piped("pp summary - -o sites.csv").status.code(), Some(2));
     assert_eq!(folder.read("sites.csv"), SITES);
 }
@@ -88,8 +121,15 @@ fn standard_input_serves_as_a_file_and_is_guarded_as_one() {
 fn a_run_that_fails_to_write_one_file_writes_none() {
     let folder = Folder::new().with("sites.csv", SITES).with("k.csv", "old");
     std::fs::create_dir(folder.path("taken.svg")).unwrap();
-    folder.assert_fails("pp summary sites.csv -o k.csv --plot taken.svg", 1, "cannot write `taken.svg`");
-    assert_eq!((folder.read("k.csv"), folder.path("").read_dir().unwrap().count()), ("old".into(), 3));
+    folder.assert_fails(
+        "pp summary sites.csv -o k.csv --plot taken.svg",
+        1,
+        "cannot write `taken.svg`",
+    );
+    assert_eq!(
+        (folder.read("k.csv"), folder.path("").read_dir().unwrap().count()),
+        ("old".into(), 3)
+    );
     std::fs::hard_link(folder.path("sites.csv"), folder.path("twin.csv")).unwrap();
     folder.assert_fails("pp summary sites.csv -o twin.csv", 2, "is an input");
 }

@@ -141,13 +141,15 @@ fn areas_get_a_spatial_model_only_if_they_need_one() {
 #[test]
 fn columbus_and_north_carolina_have_their_known_results() {
     let folder = Folder::new();
-    let crime = folder.json("lattice report datasets/columbus.geojson --formula \"CRIME ~ INC + HOVAL\"");
+    let crime =
+        folder.json("lattice report datasets/columbus.geojson --formula \"CRIME ~ INC + HOVAL\"");
     assert_says(&crime, "autocorrelation", "Moran's I is 0.5,");
     assert_says(&crime, "regression", "favour a spatial lag model");
     assert_says(&crime, "model", "ρ = 0.423");
     assert_says(&crime, "model", "falls with INC and HOVAL");
 
-    let deaths = folder.json("lattice report datasets/nc-sids.geojson --value SID74 --population BIR74");
+    let deaths =
+        folder.json("lattice report datasets/nc-sids.geojson --value SID74 --population BIR74");
     assert_says(&deaths, "data", "667 cases in 100 areas");
     assert_says(&deaths, "autocorrelation", "Moran's I is 0.249");
     assert_says(&deaths, "risk", "wholly above 1");
@@ -158,10 +160,12 @@ const AWKWARD_FILE: &str = "-it's <u>$HOME.csv";
 const AWKWARD_COLUMN: &str = "<i>a&b $(x)";
 
 fn awkward_report() -> (Folder, Value) {
-    let rows = (0..40).map(|row| format!("<s>{row},{row},{},{}\n", row % 3, (row / 8) * 10 + row % 5));
+    let rows =
+        (0..40).map(|row| format!("<s>{row},{row},{},{}\n", row % 3, (row / 8) * 10 + row % 5));
     let table = format!("name,x,y,{AWKWARD_COLUMN}\n{}", String::from_iter(rows));
     let folder = Folder::new().with(AWKWARD_FILE, &table);
-    let mut command = folder.command("lattice report --neighbours knn:6 --id name --seed 7 --json -o page.html");
+    let mut command =
+        folder.command("lattice report --neighbours knn:6 --id name --seed 7 --json -o page.html");
     command.args(["--unit", "\"><q>", "--value", AWKWARD_COLUMN, "--", AWKWARD_FILE]);
     let report = serde_json::from_slice(&command.output().unwrap().stdout).unwrap();
     (folder, report)
@@ -174,7 +178,10 @@ fn the_page_holds_text_as_text_and_needs_nothing_else() {
     assert_says(&report, "clusters", "stand out");
     let page = folder.read("page.html");
     for tag in ["u", "i", "s", "q"] {
-        assert!(page.contains(&format!("&lt;{tag}&gt;")) && !page.contains(&format!("<{tag}>")), "{tag}");
+        assert!(
+            page.contains(&format!("&lt;{tag}&gt;")) && !page.contains(&format!("<{tag}>")),
+            "{tag}"
+        );
     }
     let mut targets = page.split("href=\"").skip(1);
     assert!(targets.all(|target| target.starts_with('#') || target.starts_with("data:image/png")));
@@ -187,7 +194,8 @@ fn the_page_holds_text_as_text_and_needs_nothing_else() {
 fn a_shell_repeats_each_step_from_its_printed_command() {
     let (folder, report) = awkward_report();
     let run = |line: &Value| -> Value {
-        let script = format!("spatial() {{ \"$SPATIAL\" \"$@\"; }}; {} --json", line.as_str().unwrap());
+        let script =
+            format!("spatial() {{ \"$SPATIAL\" \"$@\"; }}; {} --json", line.as_str().unwrap());
         let mut shell = std::process::Command::new("sh");
         shell.args(["-c", &script]).env("SPATIAL", env!("CARGO_BIN_EXE_spatial"));
         let output = shell.current_dir(folder.path("")).output().unwrap();
@@ -223,7 +231,11 @@ fn only_o_writes_a_page_and_only_of_usable_data() {
     folder.assert_fails("pp report datasets/pyramidal.csv --by subject", 2, "leave out --by");
     folder.assert_fails("pp report one.csv --window 0,1,0,1 -o page.html", 1, "points");
     folder.assert_fails("geostat report datasets/meuse.csv -o page.html", 2, "--formula");
-    folder.assert_fails("lattice report datasets/columbus.geojson --formula \"CRIME ~ NO\"", 1, "NO");
+    folder.assert_fails(
+        "lattice report datasets/columbus.geojson --formula \"CRIME ~ NO\"",
+        1,
+        "NO",
+    );
     let line = "geostat report datasets/meuse.csv --formula \"zinc ~ 1\" --at in.json -o in.json";
     let folder = folder.with("in.json", "{}");
     folder.assert_fails(line, 2, "is an input");
@@ -233,6 +245,8 @@ fn only_o_writes_a_page_and_only_of_usable_data() {
 #[test]
 fn many_points_get_fewer_simulations_and_are_told_so() {
     let report = pattern_report("binomial --param n=2001");
-    assert!(finding(&report, "interaction")["commands"][0].as_str().unwrap().ends_with("--nsim 199"));
+    assert!(
+        finding(&report, "interaction")["commands"][0].as_str().unwrap().ends_with("--nsim 199")
+    );
     assert!(report["assumptions"].to_string().contains("can be below 0.005"));
 }

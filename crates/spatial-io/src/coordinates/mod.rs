@@ -105,7 +105,8 @@ impl Coordinates {
         let sites = Sites::from_axes(axes)?.with_source_rows(table.source_rows())?;
         // Beside shapes, columns may be in any system.
         let crs = layer.crs().filter(|_| !self.is_line && (from_shapes || layer.shapes.is_none()));
-        let mut located = Located { sites, names, crs: crs.cloned(), is_geographic: false, warnings: Vec::new() };
+        let mut located =
+            Located { sites, names, crs: crs.cloned(), is_geographic: false, warnings: Vec::new() };
         if self.planar || self.is_line {
             return Ok(located);
         }
@@ -113,7 +114,8 @@ impl Coordinates {
             Some(evidence) if !self.accepts_degrees => return Err(Error::Geographic { evidence }),
             Some(_) => {
                 located.is_geographic = true;
-                located.crs = Some(located.crs.filter(Crs::is_geographic).unwrap_or_else(Crs::wgs84));
+                located.crs =
+                    Some(located.crs.filter(Crs::is_geographic).unwrap_or_else(Crs::wgs84));
                 if from_shapes {
                     located.names.splice(..2, ["lon".into(), "lat".into()]);
                 }
@@ -125,7 +127,9 @@ impl Coordinates {
 
     fn points(&self, layer: &Layer) -> Result<Vec<(f64, f64)>, Error> {
         match self.takes_centroids.then(|| layer.areas()) {
-            Some(Ok(areas)) => Ok(Sites::centroids(&areas)?.iter().map(|[x, y, _]| (x, y)).collect()),
+            Some(Ok(areas)) => {
+                Ok(Sites::centroids(&areas)?.iter().map(|[x, y, _]| (x, y)).collect())
+            }
             _ => layer.shapes_as("point", |shape| match shape {
                 Some(Geometry::Point(point)) => Some(point.x_y()),
                 _ => None,
@@ -136,18 +140,20 @@ impl Coordinates {
     fn plane_columns(&self, table: &Table, prefers_degrees: bool) -> Result<[String; 2], Error> {
         let simple = Vec::from_iter(table.names().iter().map(|name| names::simplified(name)));
         let find = |usual: &str| {
-            table.find(usual).or_else(|| Some(table.names()[simple.iter().position(|name| name == usual)?].as_str()))
+            table.find(usual).or_else(|| {
+                Some(table.names()[simple.iter().position(|name| name == usual)?].as_str())
+            })
         };
         let complete = |usual: [&str; 2]| {
             let [x, y] =
                 [0, 1].map(|axis| self.names[axis].as_deref().or_else(|| find(usual[axis])));
             Some([x?.to_owned(), y?.to_owned()])
         };
-        let [x, y] =
-            names::usual_pairs(prefers_degrees).into_iter().find_map(complete).ok_or_else(|| {
-                Error::NoCoordinates {
-                    columns: table.names().iter().map(|name| format!("`{name}`")).collect(),
-                }
+        let [x, y] = names::usual_pairs(prefers_degrees)
+            .into_iter()
+            .find_map(complete)
+            .ok_or_else(|| Error::NoCoordinates {
+                columns: table.names().iter().map(|name| format!("`{name}`")).collect(),
             })?;
         check::that(
             x.to_lowercase() != y.to_lowercase(),
@@ -170,9 +176,15 @@ impl Located {
             format_args!("`{x}`; swap them"),
         )?;
         Ok(match &self.crs {
-            _ if angles[0][0] && angles[1][1] => Some(format!("`{x}` and `{y}` are longitude and latitude")),
-            Some(crs) if crs.is_geographic() => Some(format!("the coordinates are degrees in {crs}")),
-            None if is_presumed => Some("GeoJSON that names no system holds longitude and latitude".into()),
+            _ if angles[0][0] && angles[1][1] => {
+                Some(format!("`{x}` and `{y}` are longitude and latitude"))
+            }
+            Some(crs) if crs.is_geographic() => {
+                Some(format!("the coordinates are degrees in {crs}"))
+            }
+            None if is_presumed => {
+                Some("GeoJSON that names no system holds longitude and latitude".into())
+            }
             _ => None,
         })
     }

@@ -20,7 +20,8 @@ const PLANAR: [[&str; 2]; 17] = [
     ["xcentroid", "ycentroid"],
     ["xm", "ym"],
 ];
-const LONGITUDES: [&str; 7] = ["lon", "long", "longitude", "lng", "decimallongitude", "londd", "longdd"];
+const LONGITUDES: [&str; 7] =
+    ["lon", "long", "longitude", "lng", "decimallongitude", "londd", "longdd"];
 const LATITUDES: [&str; 4] = ["lat", "latitude", "decimallatitude", "latdd"];
 
 /// `Easting (m)` becomes `easting`.
@@ -38,11 +39,15 @@ pub(super) fn usual_pairs(prefers_degrees: bool) -> Vec<[&'static str; 2]> {
 
 pub(crate) fn has_usual_pair(names: &[impl AsRef<str>]) -> bool {
     let names = Vec::from_iter(names.iter().map(|name| simplified(name.as_ref())));
-    usual_pairs(false).iter().any(|pair| pair.iter().all(|usual| names.iter().any(|name| name == usual)))
+    usual_pairs(false)
+        .iter()
+        .any(|pair| pair.iter().all(|usual| names.iter().any(|name| name == usual)))
 }
 
 /// Whether the name, or a word of it, says longitude, and whether latitude.
 pub(super) fn angles(name: &str) -> [bool; 2] {
-    let words = Vec::from_iter(name.split(|c: char| !c.is_alphabetic()).chain([name]).map(simplified));
-    [&LONGITUDES[..], &LATITUDES[..]].map(|usual| words.iter().any(|word| usual.contains(&word.as_str())))
+    let words =
+        Vec::from_iter(name.split(|c: char| !c.is_alphabetic()).chain([name]).map(simplified));
+    [&LONGITUDES[..], &LATITUDES[..]]
+        .map(|usual| words.iter().any(|word| usual.contains(&word.as_str())))
 }

@@ -32,7 +32,9 @@ pub(super) fn datum_of(wkt: &str) -> Option<String> {
         ("ordnancesurveyofgreatbritain", "osgb"),
         ("geocentricofaustralia", "gda"),
     ];
-    Some(spellings.iter().fold(String::from_iter(bare).to_lowercase(), |name, (long, short)| name.replace(long, short)))
+    Some(spellings.iter().fold(String::from_iter(bare).to_lowercase(), |name, (long, short)| {
+        name.replace(long, short)
+    }))
 }
 
 impl Definition {
@@ -43,7 +45,8 @@ impl Definition {
         }
         let mut depth = 0usize;
         for byte in wkt.bytes() {
-            depth = (depth + usize::from(b"[(".contains(&byte))).saturating_sub(usize::from(b"])".contains(&byte)));
+            depth = (depth + usize::from(b"[(".contains(&byte)))
+                .saturating_sub(usize::from(b"])".contains(&byte)));
             if depth > MOST_NESTING {
                 return Err("its brackets nest too deeply; export it again");
             }
@@ -77,19 +80,23 @@ impl Definition {
     /// Datums that shift by a grid, which we do not have, are left unshifted.
     pub(super) fn projection(&self) -> Option<Proj> {
         let text = self.proj.as_ref()?.replace("+datum=NAD27", "+ellps=clrk66");
-        let words = text.split_whitespace().filter(|word| !word.contains("grids=") || word.ends_with("@null"));
+        let words = text
+            .split_whitespace()
+            .filter(|word| !word.contains("grids=") || word.ends_with("@null"));
         Proj::from_proj_string(&Vec::from_iter(words).join(" ")).ok()
     }
 
     pub(super) fn shifts_to_wgs84(&self) -> bool {
         self.proj.as_ref().is_some_and(|text| {
-            ["+towgs84=", "+datum=", "@null"].iter().any(|key| text.contains(key)) && !text.contains("NAD27")
+            ["+towgs84=", "+datum=", "@null"].iter().any(|key| text.contains(key))
+                && !text.contains("NAD27")
         })
     }
 
     /// Whether both put the same places at the same coordinates, however they are spelt.
     pub(super) fn agrees_with(&self, other: &Self) -> bool {
-        self.wkt == other.wkt || self.projection().zip(other.projection()).is_some_and(|(a, b)| coincide(&a, &b))
+        self.wkt == other.wkt
+            || self.projection().zip(other.projection()).is_some_and(|(a, b)| coincide(&a, &b))
     }
 }
 
@@ -111,7 +118,8 @@ fn coincide(ours: &Proj, theirs: &Proj) -> bool {
     let agree_at = |[east, north]: [f64; 2]| {
         let (x, y) = ((ours.false_easting() + east) / unit, (ours.false_northing() + north) / unit);
         let (lon, lat) = transform_xy(ours, &underlying(ours)?, x, y).ok()?;
-        let [first, second] = [ours, theirs].map(|own| transform_xy(&underlying(own)?, own, lon, lat).ok());
+        let [first, second] =
+            [ours, theirs].map(|own| transform_xy(&underlying(own)?, own, lon, lat).ok());
         let (first, second) = first.zip(second)?;
         Some((first.0 - second.0).hypot(first.1 - second.1) * unit < 0.05)
     };

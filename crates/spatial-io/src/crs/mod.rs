@@ -72,7 +72,8 @@ impl Crs {
 
     /// Text that parses to this system again: its code if it has one, and otherwise its definition.
     pub fn identifier(&self) -> String {
-        self.code.map_or_else(|| self.wkt().unwrap_or_default().into(), |code| format!("EPSG:{code}"))
+        self.code
+            .map_or_else(|| self.wkt().unwrap_or_default().into(), |code| format!("EPSG:{code}"))
     }
 
     /// Requires that `other` is this system.
@@ -82,7 +83,9 @@ impl Crs {
     pub fn expect_same(&self, other: &Self) -> Result<(), Error> {
         match self == other {
             true => Ok(()),
-            false => Err(Error::MixedSystems { expected: self.to_string(), found: other.to_string() }),
+            false => {
+                Err(Error::MixedSystems { expected: self.to_string(), found: other.to_string() })
+            }
         }
     }
 
@@ -93,14 +96,20 @@ impl Crs {
     /// The system that a file states. One that is not understood is no reason to refuse its data.
     pub(crate) fn stated(text: &str, warnings: &mut Vec<Warning>) -> Option<Self> {
         let warn = |error| {
-            warnings.push(Warning::new(WarningKind::InputIgnored, format!("{error}. The file is read as stating none")));
+            warnings.push(Warning::new(
+                WarningKind::InputIgnored,
+                format!("{error}. The file is read as stating none"),
+            ));
         };
         text.parse().map_err(warn).ok()
     }
 }
 
 /// That of the `.prj` file.
-pub(crate) fn of_companion(companions: Companions<'_>, warnings: &mut Vec<Warning>) -> Result<Option<Crs>, Error> {
+pub(crate) fn of_companion(
+    companions: Companions<'_>,
+    warnings: &mut Vec<Warning>,
+) -> Result<Option<Crs>, Error> {
     let text = companions("prj")?.filter(|text| !text.trim_ascii().is_empty());
     Ok(text.and_then(|text| Crs::stated(&String::from_utf8_lossy(&text), warnings)))
 }
@@ -125,7 +134,8 @@ impl FromStr for Crs {
             "900913" | "102100" => Some(3857),
             _ => last.parse().ok().filter(|_| upper.contains("EPSG") || last == upper),
         };
-        code.map(Self::from_epsg).ok_or_else(|| invalid("give a code such as EPSG:4326, or well-known text"))
+        code.map(Self::from_epsg)
+            .ok_or_else(|| invalid("give a code such as EPSG:4326, or well-known text"))
     }
 }
 

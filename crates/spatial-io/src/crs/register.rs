@@ -22,8 +22,10 @@ pub(super) fn definition(code: u32) -> Option<Definition> {
 pub(super) fn identify(unknown: &Definition) -> Option<u32> {
     let datum = unknown.projection().and(datum_of(&unknown.wkt))?;
     let is_match = |&code: &u32| {
-        entry(code).is_some_and(|[wkt, _]| (wkt.starts_with("PROJCS") || wkt.starts_with("GEOGCS")) && datum_of(wkt).as_ref() == Some(&datum))
-            && definition(code).is_some_and(|known| known.agrees_with(unknown))
+        entry(code).is_some_and(|[wkt, _]| {
+            (wkt.starts_with("PROJCS") || wkt.starts_with("GEOGCS"))
+                && datum_of(wkt).as_ref() == Some(&datum)
+        }) && definition(code).is_some_and(|known| known.agrees_with(unknown))
     };
     // Later codes repeat some systems with their axes swapped, and some early ones repeat UTM.
     [4326, 3857].into_iter().chain(20000..=32766).chain(2000..20000).find(is_match)

@@ -36,7 +36,8 @@ pub(crate) fn parse(text: &str) -> Result<Raster, Error> {
     // Values have no marks for thousands, so a comma is a decimal mark.
     let number = |word: &str| {
         let is_gap = ["NA", "null", "*"].contains(&word);
-        let value = word.parse().ok().or_else(|| cell::number(word, ',')).or(is_gap.then_some(f64::NAN));
+        let value =
+            word.parse().ok().or_else(|| cell::number(word, ',')).or(is_gap.then_some(f64::NAN));
         value.ok_or_else(|| malformed(format!("`{word:.40}` is not a number")))
     };
     let mut header = HashMap::new();
@@ -65,7 +66,9 @@ pub(crate) fn parse(text: &str) -> Result<Raster, Error> {
     let ((columns, x), (rows, y)) = (axis("ncols", "dx", "x")?, axis("nrows", "dy", "y")?);
     // Writers in single precision round the code and the cells to different numbers of digits.
     let missing = header.get("nodata_value").or(header.get("nodata")).copied().unwrap_or(f64::NAN);
-    let is_missing = |value: f64| value == missing || missing.abs() > 1e30 && (value / missing - 1.0).abs() < 1e-5;
+    let is_missing = |value: f64| {
+        value == missing || missing.abs() > 1e30 && (value / missing - 1.0).abs() < 1e-5
+    };
     let value = |word| number(word).map(|value| if is_missing(value) { f64::NAN } else { value });
     let values: Vec<f64> = words.map(value).collect::<Result<_, _>>()?;
     if values.len() as f64 != columns * rows {

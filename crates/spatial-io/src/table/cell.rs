@@ -7,8 +7,8 @@ use unicode_normalization::UnicodeNormalization;
 const MISSING_ANYWHERE: [&str; 8] = ["", "NA", "N/A", "#N/A", "NULL", "<NA>", "\\N", "NaN"];
 /// In a column of text these may be real values. They match in any letter case.
 const MISSING_NUMBERS: [&str; 22] = [
-    "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "missing", "nodata", "no data",
-    "-", "--", "---", "–", "—", ".", "..", "...", "?", "*",
+    "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "missing", "nodata",
+    "no data", "-", "--", "---", "–", "—", ".", "..", "...", "?", "*",
 ];
 const SPREADSHEET_ERRORS: [&str; 9] =
     ["#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV", "#WERT!", "#N/D"];
@@ -92,7 +92,10 @@ pub(crate) fn number(cell: &str, decimal: char) -> Option<f64> {
         }
     }
     let is_plain = !rest.contains(other) && !whole.contains(['-', '+']);
-    format!("{sign}{}{}", groups.concat(), rest.replace(decimal, ".")).parse().ok().filter(|_| is_plain)
+    format!("{sign}{}{}", groups.concat(), rest.replace(decimal, "."))
+        .parse()
+        .ok()
+        .filter(|_| is_plain)
 }
 
 pub(super) fn is_number(cell: &str) -> bool {

@@ -16,7 +16,11 @@ pub(crate) enum Column {
 
 impl Column {
     /// Numbers if every cell is one or marks a missing one. `declared` are further such marks.
-    pub(crate) fn from_cells(cells: &[impl AsRef<str>], decimal: char, declared: &[String]) -> Self {
+    pub(crate) fn from_cells(
+        cells: &[impl AsRef<str>],
+        decimal: char,
+        declared: &[String],
+    ) -> Self {
         let tidied = || cells.iter().map(|own| cell::tidy(own.as_ref()));
         let is_declared = |own: &str| declared.iter().any(|mark| mark == own);
         let is_gap = |own: &str| is_missing_number(own) || is_declared(own);
@@ -45,7 +49,9 @@ impl Column {
     pub(crate) fn from_text(cells: &[String], declared: &[String]) -> Self {
         let has_fraction = |own: &String| own.contains('.') && own.trim().parse::<f64>().is_ok();
         if cells.iter().any(has_fraction)
-            && !cells.iter().any(|own| own.contains(',') || cell::is_code(own.split('.').next().unwrap_or_default()))
+            && !cells.iter().any(|own| {
+                own.contains(',') || cell::is_code(own.split('.').next().unwrap_or_default())
+            })
             && let numbers @ Self::Numbers(_) = Self::from_cells(cells, '.', declared)
         {
             return numbers;
@@ -85,14 +91,21 @@ pub(crate) fn table(
     let (mut table, mut used, mut renamed) = (Table::new(), HashSet::new(), Vec::new());
     for (number, (mut name, column)) in (1..).zip(columns) {
         if !used.insert(name.clone()) {
-            let numbered = [2, 3].into_iter().chain(number..).map(|count| format!("{name}_{count}"));
-            let new = { numbered }.find(|new| !given.contains(new) && used.insert(new.clone())).unwrap_or_default();
+            let numbered =
+                [2, 3].into_iter().chain(number..).map(|count| format!("{name}_{count}"));
+            let new = { numbered }
+                .find(|new| !given.contains(new) && used.insert(new.clone()))
+                .unwrap_or_default();
             renamed.push(format!("`{name}` as `{new}`"));
             name = new;
         }
         table = match column {
             Column::Numbers(mut values) => {
-                warnings.extend(sentinel::apply(&mut values, &format!("`{name}`"), &reader.missing));
+                warnings.extend(sentinel::apply(
+                    &mut values,
+                    &format!("`{name}`"),
+                    &reader.missing,
+                ));
                 table.with_numbers(name, values)?
             }
             Column::Text(cells) => {
@@ -102,7 +115,8 @@ pub(crate) fn table(
         };
     }
     if !renamed.is_empty() {
-        let message = format!("columns share a name, so the later ones are read as: {}", list(&renamed, 20));
+        let message =
+            format!("columns share a name, so the later ones are read as: {}", list(&renamed, 20));
         warnings.push(Warning::new(WarningKind::Assumption, message));
     }
     Ok(table)

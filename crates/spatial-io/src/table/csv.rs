@@ -26,7 +26,9 @@ pub(crate) fn write(columns: &[(&str, Values<'_>)], rows: usize) -> String {
     for row in 0..rows {
         for (index, (_, values)) in columns.iter().enumerate() {
             match values {
-                Values::Numbers(values) if !values[row].is_nan() => push_number(&mut out, values[row]),
+                Values::Numbers(values) if !values[row].is_nan() => {
+                    push_number(&mut out, values[row])
+                }
                 Values::Text(cells) if let Some(text) = &cells[row] => out.push_str(&field(text)),
                 _ => out.push_str("NA"),
             }

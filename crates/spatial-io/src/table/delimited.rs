@@ -50,7 +50,9 @@ fn likeliest_separator(text: &str, line: usize) -> u8 {
         let full = sample.iter().filter(|record| width > 1 && record.1.len() == width);
         let score: f64 = full.map(|record| 0.3 + numbers(&record.1) as f64 / width as f64).sum();
         let is_header = |cells: &Cells<'_>| {
-            cells.len() + 1 >= width.max(3) && cells.len() <= width + 1 && 2 * numbers(cells) < cells.len()
+            cells.len() + 1 >= width.max(3)
+                && cells.len() <= width + 1
+                && 2 * numbers(cells) < cells.len()
                 && cells.iter().filter(|own| cell::is_word(own)).count() > 1
         };
         let has_header = sample.iter().take(50).any(|record| is_header(&record.1));
@@ -132,10 +134,13 @@ pub(super) fn layer<'a, R: Records<'a>>(
     };
     let names = Vec::from_iter(header.names.iter().enumerate().map(numbered));
     let data = &sample[sample.partition_point(|record| record.0 <= header.last_line)..];
-    let need_care = |columns: &[Cells<'_>]| numerals::need_care(columns.iter().flatten().map(AsRef::as_ref));
-    let is_plain = chosen != Some(',') && !numerals::need_care(data.iter().flat_map(|record| &record.1).map(AsRef::as_ref));
+    let need_care =
+        |columns: &[Cells<'_>]| numerals::need_care(columns.iter().flatten().map(AsRef::as_ref));
+    let is_plain = chosen != Some(',')
+        && !numerals::need_care(data.iter().flat_map(|record| &record.1).map(AsRef::as_ref));
 
-    let PlainNumbers { mut columns, gaps, lines, skipped } = plain_numbers(records, &header, is_plain)?;
+    let PlainNumbers { mut columns, gaps, lines, skipped } =
+        plain_numbers(records, &header, is_plain)?;
     limits::cells(lines.len(), columns.iter().filter(|own| own.is_none()).count())?;
     let mut cells = other_cells(records, &header, &columns)?;
     warnings.extend(header.warnings.iter().cloned().chain(skipped));
@@ -148,8 +153,13 @@ pub(super) fn layer<'a, R: Records<'a>>(
         let has_commas;
         (marks, has_commas) = numerals::decimal_marks(&cells, &names, &lines, separator)?;
         warnings.extend(has_commas.then(|| {
-            let name = SEPARATORS.iter().find(|own| own.0 == separator).map_or("another mark", |own| own.1);
-            let message = format!("the table is read as separated by {name}, with a comma as the decimal mark");
+            let name = SEPARATORS
+                .iter()
+                .find(|own| own.0 == separator)
+                .map_or("another mark", |own| own.1);
+            let message = format!(
+                "the table is read as separated by {name}, with a comma as the decimal mark"
+            );
             Warning::new(WarningKind::Assumption, message)
         }));
     } else if chosen.is_none() && separator == b';' {

@@ -28,7 +28,8 @@ pub(crate) fn is_gslib(text: &str) -> bool {
     counts(text).is_some_and(|(variables, _)| {
         let mut lines = text.lines().skip(2);
         let names = lines.by_ref().take(variables).take_while(|line| cell::is_word(line.trim()));
-        names.count() == variables && lines.find(|line| !line.trim().is_empty()).is_some_and(is_numbers)
+        names.count() == variables
+            && lines.find(|line| !line.trim().is_empty()).is_some_and(is_numbers)
     })
 }
 
@@ -48,7 +49,9 @@ fn nodes(grid: &[f64], rows: usize) -> Result<Vec<(String, Column)>, Error> {
         _ => [[f64::NAN; 3]; 3],
     };
     check::that(
-        sizes.iter().all(|size| *size >= 1.0 && size.fract() == 0.0) && step[0] > 0.0 && step[1] > 0.0,
+        sizes.iter().all(|size| *size >= 1.0 && size.fract() == 0.0)
+            && step[0] > 0.0
+            && step[1] > 0.0,
         "grid",
         "nx ny nz, and then perhaps xmn ymn zmn xsiz ysiz zsiz",
         format_args!("{grid:?}"),
@@ -65,16 +68,26 @@ fn nodes(grid: &[f64], rows: usize) -> Result<Vec<(String, Column)>, Error> {
         let place = |node: usize| first[axis] + step[axis] * (node / stride % size) as f64;
         (name.to_owned(), Column::Numbers((0..rows).map(place).collect()))
     };
-    Ok(["x", "y", "z"].into_iter().enumerate().take(if nz > 1.0 { 3 } else { 2 }).map(axis).collect())
+    Ok(["x", "y", "z"]
+        .into_iter()
+        .enumerate()
+        .take(if nz > 1.0 { 3 } else { 2 })
+        .map(axis)
+        .collect())
 }
 
-pub(crate) fn read(text: &str, reader: &Reader, mut warnings: Vec<Warning>) -> Result<Layer, Error> {
+pub(crate) fn read(
+    text: &str,
+    reader: &Reader,
+    mut warnings: Vec<Warning>,
+) -> Result<Layer, Error> {
     let (variables, appended) = counts(text).ok_or_else(|| {
         malformed("the second line must start with the number of variables; correct it".into())
     })?;
     limits::cells(0, variables)?;
     let mut lines = (1..).zip(text.lines()).skip(2);
-    let names = Vec::from_iter(lines.by_ref().take(variables).map(|line| cell::tidy(line.1).into_owned()));
+    let names =
+        Vec::from_iter(lines.by_ref().take(variables).map(|line| cell::tidy(line.1).into_owned()));
     if names.len() < variables {
         return Err(malformed(format!(
             "{variables} variables are promised, but {} lines follow; correct the count",
@@ -90,10 +103,14 @@ pub(crate) fn read(text: &str, reader: &Reader, mut warnings: Vec<Warning>) -> R
                     "the record that ends on line {line} does not have {variables} values; look for a missing or an extra one"
                 )));
             }
-            let is_gap = cell::is_missing_number(word) || reader.missing.iter().any(|mark| mark == word);
+            let is_gap =
+                cell::is_missing_number(word) || reader.missing.iter().any(|mark| mark == word);
             let value = if is_gap { Some(f64::NAN) } else { cell::number(word, '.') };
             values[next].push(value.ok_or_else(|| {
-                malformed(format!("line {line} has \"{word:.40}\" for `{}`; correct it", names[next]))
+                malformed(format!(
+                    "line {line} has \"{word:.40}\" for `{}`; correct it",
+                    names[next]
+                ))
             })?);
             starts.extend((next == 0).then_some(line));
             next = (next + 1) % variables;
@@ -104,7 +121,8 @@ pub(crate) fn read(text: &str, reader: &Reader, mut warnings: Vec<Warning>) -> R
             "the last record has {next} of {variables} values; the file may be cut short"
         )));
     }
-    let mut columns = Vec::from_iter(names.into_iter().zip(values.into_iter().map(Column::Numbers)));
+    let mut columns =
+        Vec::from_iter(names.into_iter().zip(values.into_iter().map(Column::Numbers)));
     let has_x = columns.iter().any(|column| column.0.eq_ignore_ascii_case("x"));
     let stated = Some(appended).filter(|sizes| sizes.len() > 1).or_else(|| sizes_in_title(text));
     // Programs that list points write their number as the first size.

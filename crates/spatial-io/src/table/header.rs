@@ -10,8 +10,8 @@ use super::{Cells, Record};
 use crate::coordinates::names::has_usual_pair;
 
 const UNITS: [&str; 16] = [
-    "m", "km", "cm", "mm", "ft", "kg", "g", "ppm", "ppb", "%", "deg", "degrees", "°", "unit", "units",
-    "metres",
+    "m", "km", "cm", "mm", "ft", "kg", "g", "ppm", "ppb", "%", "deg", "degrees", "°", "unit",
+    "units", "metres",
 ];
 
 pub(super) struct Header {
@@ -43,7 +43,11 @@ fn numeric_columns(sample: &[Record<'_>], width: usize) -> Vec<bool> {
     let is_numeric = |column: usize| {
         // Whatever comes before a column's first number may be a title, however long.
         let cells = full.iter().map(|record| &record.1[column]).skip_while(|cell| !is_number(cell));
-        cells.filter(|cell| !is_missing_number(cell)).map(|cell| if is_number(cell) { 1 } else { -1 }).sum::<isize>() > 0
+        cells
+            .filter(|cell| !is_missing_number(cell))
+            .map(|cell| if is_number(cell) { 1 } else { -1 })
+            .sum::<isize>()
+            > 0
     };
     (0..width).map(is_numeric).collect()
 }
@@ -63,7 +67,8 @@ fn are_units(cells: &Cells<'_>) -> bool {
 
 /// The record with the most words above numbers.
 fn likeliest(sample: &[Record<'_>], is_numeric: &[bool]) -> Option<usize> {
-    let typical = sample.iter().map(|record| filled(&record.1)).max().unwrap_or(0).min(is_numeric.len());
+    let typical =
+        sample.iter().map(|record| filled(&record.1)).max().unwrap_or(0).min(is_numeric.len());
     let is_wide = |cells: &Cells<'_>| 2 * filled(cells) > typical;
     if !is_numeric.contains(&true) {
         return sample.iter().position(|record| is_wide(&record.1));
@@ -101,7 +106,10 @@ fn likeliest(sample: &[Record<'_>], is_numeric: &[bool]) -> Option<usize> {
 /// R leaves out the name of the column of row names.
 fn has_row_names(names: usize, data: &[Record<'_>]) -> bool {
     let firsts = Vec::from_iter(data.iter().map(|record| record.1[0].as_ref()));
-    let counts_up = firsts.iter().map(|first| first.parse::<u64>().ok()).is_sorted_by(|a, b| a.is_some() && a < b);
+    let counts_up = firsts
+        .iter()
+        .map(|first| first.parse::<u64>().ok())
+        .is_sorted_by(|a, b| a.is_some() && a < b);
     let are_names = firsts.iter().all(|first| !is_number(first));
     data.iter().all(|record| record.1.len() == names + 1)
         && data.iter().any(|record| !record.1[names].is_empty())
@@ -115,7 +123,8 @@ pub(super) fn find(sample: &[Record<'_>], is_first: bool) -> Header {
     let mut warnings = Vec::new();
     let mut ignore = |message| warnings.push(Warning::new(WarningKind::InputIgnored, message));
     let Some(index) = (if is_first { Some(0) } else { likeliest(sample, &is_numeric) }) else {
-        let message = "there is no header, so the columns are named `column_1`, `column_2` and so on";
+        let message =
+            "there is no header, so the columns are named `column_1`, `column_2` and so on";
         let warnings = vec![Warning::new(WarningKind::Assumption, message)];
         return Header { names: vec![String::new(); width], last_line: 0, is_numeric, warnings };
     };
@@ -124,13 +133,17 @@ pub(super) fn find(sample: &[Record<'_>], is_first: bool) -> Header {
         ignore(format!("the header is on line {line}; ignored {} above it", count(index, "line")));
     }
     let is_caption = |record: &&Record<'_>| {
-        let is_rule = record.1.iter().all(|cell| cell.len() > 2 && cell.chars().all(|c| "-=:".contains(c)));
+        let is_rule =
+            record.1.iter().all(|cell| cell.len() > 2 && cell.chars().all(|c| "-=:".contains(c)));
         let words = among_numeric(&record.1, &is_numeric, is_word);
         is_rule || words > 0 && among_numeric(&record.1, &is_numeric, starts_as_number) == 0
     };
     let captions = sample[index + 1..].iter().take(2).take_while(is_caption).count();
     for (line, cells) in &sample[index + 1..][..captions] {
-        ignore(format!("ignored line {line}, which holds no numbers, as units or a second header: {:.60}", cells.join(", ")));
+        ignore(format!(
+            "ignored line {line}, which holds no numbers, as units or a second header: {:.60}",
+            cells.join(", ")
+        ));
     }
     let mut names = Vec::from_iter(cells.iter().map(|name| {
         let words = cell::tidy(name);

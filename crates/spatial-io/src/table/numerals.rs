@@ -43,12 +43,15 @@ fn evidence<'a>(cells: impl Iterator<Item = &'a str>) -> Evidence {
 
 /// Whether some cell is a number that is not written plainly.
 pub(super) fn need_care<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
-    cells.any(|cell| cell.parse::<f64>().is_err() && cell.contains([',', '.']) && super::cell::is_number(cell))
+    cells.any(|cell| {
+        cell.parse::<f64>().is_err() && cell.contains([',', '.']) && super::cell::is_number(cell)
+    })
 }
 
 /// Semicolons suggest a locale in which a point sets off thousands.
 pub(super) fn doubt_about_points(data: &[Record<'_>], width: usize) -> Option<Warning> {
-    let column = |index: usize| data.iter().map(move |record| record.1.get(index).map_or("", AsRef::as_ref));
+    let column =
+        |index: usize| data.iter().map(move |record| record.1.get(index).map_or("", AsRef::as_ref));
     let all = Vec::from_iter((0..width).map(|index| evidence(column(index))));
     let example = all.iter().enumerate().find_map(|(index, own)| match own {
         Evidence::Both(row) if !all.contains(&Evidence::For('.')) => column(index).nth(*row),

@@ -24,10 +24,14 @@ impl Header {
         let Some((column, first)) = filled.next().filter(|(_, cell)| is_word(cell)) else {
             return Kind::Data;
         };
-        let is_name = |(cell, name): (&std::borrow::Cow<'_, str>, &String)| cell.trim_start_matches('\u{feff}') == name;
+        let is_name = |(cell, name): (&std::borrow::Cow<'_, str>, &String)| {
+            cell.trim_start_matches('\u{feff}') == name
+        };
         let is_amid_numbers = self.is_numeric.get(column) == Some(&true);
         let (is_short, is_alone) = (cells.len() < self.names.len(), filled.next().is_none());
-        if self.is_numeric.contains(&true) && !is_short && cells.iter().zip(&self.names).all(is_name)
+        if self.is_numeric.contains(&true)
+            && !is_short
+            && cells.iter().zip(&self.names).all(is_name)
             || first.starts_with('#') && (is_short || is_amid_numbers)
         {
             Kind::Aside
@@ -48,7 +52,8 @@ impl Header {
         mut visit: impl FnMut(usize, &mut Cells<'a>),
     ) -> Result<Option<Warning>, Error> {
         let width = self.names.len();
-        let named = self.names.iter().rposition(|name| !name.is_empty()).map_or(width, |last| last + 1);
+        let named =
+            self.names.iter().rposition(|name| !name.is_empty()).map_or(width, |last| last + 1);
         let mut take = |line: usize, cells: &mut Cells<'a>| {
             if cells.len() < named || cells.iter().skip(width).any(|cell| !cell.is_empty()) {
                 let remedy = if cells.len() > width {

@@ -12,7 +12,9 @@ const USUAL: [f64; 15] = [
 
 /// Blanks the `declared` codes, and warns of a usual one that stands apart from the other values of `subject`.
 pub(crate) fn apply(values: &mut [f64], subject: &str, declared: &[String]) -> Option<Warning> {
-    for code in declared.iter().filter_map(|mark| cell::number(mark, '.').or(cell::number(mark, ','))) {
+    for code in
+        declared.iter().filter_map(|mark| cell::number(mark, '.').or(cell::number(mark, ',')))
+    {
         // A file of single precision holds the code rounded.
         let rounded = f64::from(code as f32);
         let is_code = |value: f64| value == code || code.fract() != 0.0 && value == rounded;
@@ -24,7 +26,9 @@ pub(crate) fn apply(values: &mut [f64], subject: &str, declared: &[String]) -> O
     };
     let stands_apart = |&code: &f64| {
         let size = code.abs();
-        if !(size >= 1e20 && size.is_finite() || USUAL.iter().any(|&usual| usual as f32 == size as f32)) {
+        if !(size >= 1e20 && size.is_finite()
+            || USUAL.iter().any(|&usual| usual as f32 == size as f32))
+        {
             return false;
         }
         let [low, high] = range(code);

@@ -46,7 +46,9 @@ fn text(value: &DataRef<'_>) -> String {
             text if text.rfind('.').is_some_and(|point| point + 4 == text.len()) => text + "0",
             text => text,
         },
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.trim().into(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.trim().into()
+        }
         DataRef::SharedString(text) => text.trim().into(),
         DataRef::Bool(truth) => truth.to_string().to_uppercase(),
         DataRef::DateTime(time) if time.is_duration() || !(0.0..3e6).contains(&time.as_f64()) => {
@@ -64,8 +66,11 @@ fn text(value: &DataRef<'_>) -> String {
 }
 
 fn cells(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &str, most: usize) -> Result<Vec<Cell>, Error> {
-    let (mut source, mut cells, mut size) = (book.worksheet_cells_reader(sheet).map_err(malformed)?, Vec::new(), 0);
-    while cells.len() < most && let Some(cell) = source.next_cell().map_err(malformed)? {
+    let (mut source, mut cells, mut size) =
+        (book.worksheet_cells_reader(sheet).map_err(malformed)?, Vec::new(), 0);
+    while cells.len() < most
+        && let Some(cell) = source.next_cell().map_err(malformed)?
+    {
         let ((row, column), text) = (cell.get_position(), text(cell.get_value()));
         // One long shared string may fill every cell.
         size += text.len();
@@ -82,17 +87,26 @@ pub(crate) fn read(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
     let mut names = Vec::new();
     for sheet in book.sheets_metadata().to_vec() {
         let is_offered = sheet.visible == SheetVisible::Visible || reader.part.is_some();
-        if sheet.typ == SheetType::WorkSheet && is_offered && !cells(&mut book, &sheet.name, 1)?.is_empty() {
+        if sheet.typ == SheetType::WorkSheet
+            && is_offered
+            && !cells(&mut book, &sheet.name, 1)?.is_empty()
+        {
             names.push(sheet.name);
         }
     }
-    let name = names.get(reader.choose(&names, "sheet")?.unwrap_or(0)).ok_or_else(|| malformed("every sheet is empty"))?;
+    let name = names
+        .get(reader.choose(&names, "sheet")?.unwrap_or(0))
+        .ok_or_else(|| malformed("every sheet is empty"))?;
     let warning = (names.len() > 1 && reader.part.is_none()).then(|| {
-        let message = format!("read the sheet `{name}`, and not {}; name another to read that", list(&names[1..], 10));
+        let message = format!(
+            "read the sheet `{name}`, and not {}; name another to read that",
+            list(&names[1..], 10)
+        );
         Warning::new(WarningKind::InputIgnored, message)
     });
     let all = cells(&mut book, name, usize::MAX)?;
-    let cells = &all[all.partition_point(|cell| cell.0 as usize + 1 < reader.header_line.unwrap_or(0))..];
+    let cells =
+        &all[all.partition_point(|cell| cell.0 as usize + 1 < reader.header_line.unwrap_or(0))..];
     let width = cells.iter().map(|cell| cell.1 as usize + 1).max().unwrap_or(0);
     limits::cells(cells.chunk_by(|a, b| a.0 == b.0).count(), width)?;
     delimited::layer(&Sheet { cells, width }, b',', reader, warning.into_iter().collect())

@@ -82,7 +82,8 @@ impl<'de> serde::de::Visitor<'de> for NestVisitor {
     }
 
     fn visit_seq<A: serde::de::SeqAccess<'de>>(self, mut items: A) -> Result<Nest, A::Error> {
-        let all: Vec<Nest> = std::iter::from_fn(|| items.next_element().transpose()).collect::<Result<_, _>>()?;
+        let all: Vec<Nest> =
+            std::iter::from_fn(|| items.next_element().transpose()).collect::<Result<_, _>>()?;
         Ok(match all[..] {
             [Nest::Number(x), Nest::Number(y), Nest::Number(z), ..] => Nest::Position([x, y, z]),
             [Nest::Number(x), Nest::Number(y)] => Nest::Position([x, y, f64::NAN]),
@@ -131,10 +132,18 @@ fn with_nulls(text: &str) -> String {
     let (mut out, mut rest) = (String::new(), text);
     while !rest.is_empty() {
         let (outside, quoted) = rest.split_at(rest.find('"').unwrap_or(rest.len()));
-        out += &["-Infinity", "Infinity", "NaN"].iter().fold(outside.to_owned(), |own, word| own.replace(word, "null"));
+        out += &["-Infinity", "Infinity", "NaN"]
+            .iter()
+            .fold(outside.to_owned(), |own, word| own.replace(word, "null"));
         let mut is_escaped = true;
-        let closes = |c: char| !std::mem::replace(&mut is_escaped, false) && { is_escaped = c == '\\'; c == '"' };
-        let (string, after) = quoted.split_at(quoted.find(closes).map_or(quoted.len(), |end| end + 1));
+        let closes = |c: char| {
+            !std::mem::replace(&mut is_escaped, false) && {
+                is_escaped = c == '\\';
+                c == '"'
+            }
+        };
+        let (string, after) =
+            quoted.split_at(quoted.find(closes).map_or(quoted.len(), |end| end + 1));
         out += string;
         rest = after;
     }
@@ -149,7 +158,11 @@ fn objects(text: &str) -> serde_json::Result<Vec<Object>> {
     }
 }
 
-pub(crate) fn read(text: &str, reader: &Reader, mut warnings: Vec<Warning>) -> Result<Layer, Error> {
+pub(crate) fn read(
+    text: &str,
+    reader: &Reader,
+    mut warnings: Vec<Warning>,
+) -> Result<Layer, Error> {
     let text = encoding::unfenced(text).0;
     let mut objects = objects(text).or_else(|_| objects(&with_nulls(text))).map_err(malformed)?;
     let member = objects.first_mut().ok_or_else(|| malformed("the file is empty"))?.crs.take();
@@ -163,14 +176,19 @@ pub(crate) fn read(text: &str, reader: &Reader, mut warnings: Vec<Warning>) -> R
     };
     let shapes = (1..).zip(&features).map(convert).collect::<Result<_, _>>()?;
     let crs = member.as_ref().filter(|own| !own.is_null()).and_then(|own| {
-        let name = own.pointer("/properties/name").or(own.pointer("/properties/code")).unwrap_or(own);
+        let name =
+            own.pointer("/properties/name").or(own.pointer("/properties/code")).unwrap_or(own);
         Crs::stated(&name.as_str().map_or_else(|| name.to_string(), Into::into), &mut warnings)
     });
-    let mut layer = Layer::from_features(properties(features, reader)?, shapes, crs, reader, warnings)?;
-    let bounds = super::bounds(layer.shapes.iter().flatten().flatten()).filter(|_| member.is_none());
-    let doubt = bounds.and_then(|bounds| match bounds.x().iter().chain(&bounds.y()).all(|own| own.abs() <= OPEN_SEA) {
-        true => Some("lie around (0, 0) in the open sea"),
-        false => (!could_be_degrees(bounds)).then_some("cannot be degrees"),
+    let mut layer =
+        Layer::from_features(properties(features, reader)?, shapes, crs, reader, warnings)?;
+    let bounds =
+        super::bounds(layer.shapes.iter().flatten().flatten()).filter(|_| member.is_none());
+    let doubt = bounds.and_then(|bounds| {
+        match bounds.x().iter().chain(&bounds.y()).all(|own| own.abs() <= OPEN_SEA) {
+            true => Some("lie around (0, 0) in the open sea"),
+            false => (!could_be_degrees(bounds)).then_some("cannot be degrees"),
+        }
     });
     layer.presumes_degrees = bounds.is_some() && doubt.is_none();
     layer.warnings.extend(doubt.map(|why| {
@@ -197,7 +215,9 @@ fn properties(features: Vec<Object>, reader: &Reader) -> Result<Vec<(String, Col
             columns[index].1[row] = value;
         }
     }
-    if !columns.iter().any(|own| own.0.eq_ignore_ascii_case("id")) && !ids.iter().all(Value::is_null) {
+    if !columns.iter().any(|own| own.0.eq_ignore_ascii_case("id"))
+        && !ids.iter().all(Value::is_null)
+    {
         columns.push(("id".into(), ids));
     }
     let column = |values: Vec<Value>| {
@@ -225,16 +245,22 @@ pub(crate) fn write(layer: &Layer) -> String {
     };
     let feature = |row: usize| {
         let value = |values: &Values<'_>| match values {
-            Values::Numbers(own) if own[row].fract() == 0.0 && own[row].abs() < 1e15 => json!(own[row] as i64),
+            Values::Numbers(own) if own[row].fract() == 0.0 && own[row].abs() < 1e15 => {
+                json!(own[row] as i64)
+            }
             Values::Numbers(own) => json!(own[row]),
             Values::Text(own) => json!(own[row]),
         };
-        let properties = Map::from_iter(columns.iter().map(|(name, values)| (name.to_string(), value(values))));
+        let properties =
+            Map::from_iter(columns.iter().map(|(name, values)| (name.to_string(), value(values))));
         let shape = layer.shapes.as_ref().and_then(|shapes| shapes[row].as_ref());
-        json!({"type": "Feature", "properties": properties, "geometry": shape.map(geometry)}).to_string()
+        json!({"type": "Feature", "properties": properties, "geometry": shape.map(geometry)})
+            .to_string()
     };
     let features = Vec::from_iter((0..layer.table.len()).map(feature));
-    let named = |name: String| format!("\"crs\":{},", json!({"type": "name", "properties": {"name": name}}));
+    let named = |name: String| {
+        format!("\"crs\":{},", json!({"type": "name", "properties": {"name": name}}))
+    };
     let crs = match layer.written_crs().map(|crs| (crs.epsg(), crs)) {
         None => "\"crs\":null,".into(),
         Some((Some(4326), _)) => String::new(),

@@ -40,7 +40,10 @@ INSERT INTO gpkg_spatial_ref_sys VALUES ('Undefined Cartesian SRS', -1, 'NONE', 
 ";
 
 fn malformed(reason: impl std::fmt::Display) -> Error {
-    Error::Malformed { format: "as a GeoPackage", reason: format!("{reason}; export the layer again") }
+    Error::Malformed {
+        format: "as a GeoPackage",
+        reason: format!("{reason}; export the layer again"),
+    }
 }
 
 fn quoted(name: &str) -> String {
@@ -56,7 +59,10 @@ fn open_log(path: &Path) -> Option<PathBuf> {
 
 fn refuse_if_open(path: &Path) -> Result<(), Error> {
     open_log(path).map_or(Ok(()), |log| {
-        let reason = format!("another program has unsaved changes in `{}`; close the layer there first", log.display());
+        let reason = format!(
+            "another program has unsaved changes in `{}`; close the layer there first",
+            log.display()
+        );
         Err(Error::Unsupported { reason })
     })
 }
@@ -66,9 +72,15 @@ fn open(contents: &[u8]) -> rusqlite::Result<Connection> {
     let mut database = Connection::open_in_memory()?;
     // A database in memory cannot be in the write-ahead mode that these two bytes may ask for.
     let (start, rest) = (&contents[..18], &contents[20..]);
-    database.deserialize_read_exact(MAIN_DB, start.chain(&[1, 1][..]).chain(rest), contents.len(), true)?;
+    database.deserialize_read_exact(
+        MAIN_DB,
+        start.chain(&[1, 1][..]).chain(rest),
+        contents.len(),
+        true,
+    )?;
     database.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
-    database.set_limit(Limit::SQLITE_LIMIT_LENGTH, contents.len().try_into().unwrap_or(i32::MAX))?;
+    database
+        .set_limit(Limit::SQLITE_LIMIT_LENGTH, contents.len().try_into().unwrap_or(i32::MAX))?;
     // A view can run for ever, so the steps are limited in proportion to the file.
     let mut allowed = 1000 + contents.len() / 100;
     let is_spent = move || {
@@ -79,14 +91,23 @@ fn open(contents: &[u8]) -> rusqlite::Result<Connection> {
     Ok(database)
 }
 
-fn system(database: &Connection, id: i64, warnings: &mut Vec<Warning>) -> rusqlite::Result<Option<Crs>> {
+fn system(
+    database: &Connection,
+    id: i64,
+    warnings: &mut Vec<Warning>,
+) -> rusqlite::Result<Option<Crs>> {
     let query = "SELECT upper(organization), organization_coordsys_id, definition FROM gpkg_spatial_ref_sys WHERE srs_id = ?";
-    let entry: Option<(String, i64, String)> = database.query_row(query, [id], |row| row.try_into()).optional()?;
+    let entry: Option<(String, i64, String)> =
+        database.query_row(query, [id], |row| row.try_into()).optional()?;
     Ok(entry.and_then(|(authority, code, text)| {
         let coded = u32::try_from(code).ok().filter(|_| authority == "EPSG").map(Crs::from_epsg);
         let is_undefined = text == "undefined" || text.contains("Undefined");
         // GDAL gives the undefined geographic system to any layer that has none, so that says nothing.
-        if is_undefined || coded.as_ref().is_some_and(|own| own.wkt().is_some()) { coded } else { Crs::stated(&text, warnings) }
+        if is_undefined || coded.as_ref().is_some_and(|own| own.wkt().is_some()) {
+            coded
+        } else {
+            Crs::stated(&text, warnings)
+        }
     }))
 }
 
@@ -116,21 +137,34 @@ pub(crate) fn read(contents: &[u8], path: Option<&Path>, reader: &Reader) -> Res
     }
     let database = open(contents).map_err(malformed)?;
     let query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes') AND table_name <> 'layer_styles' LIMIT 100000";
-    let names: rusqlite::Result<Vec<String>> = database.prepare(query).and_then(|mut own| own.query_map([], |row| row.get(0))?.collect());
+    let names: rusqlite::Result<Vec<String>> =
+        database.prepare(query).and_then(|mut own| own.query_map([], |row| row.get(0))?.collect());
     let names = names.map_err(malformed)?;
     if names.is_empty() {
-        return Err(Error::Unsupported { reason: "the GeoPackage has no features; export a raster as GeoTIFF".into() });
+        return Err(Error::Unsupported {
+            reason: "the GeoPackage has no features; export a raster as GeoTIFF".into(),
+        });
     }
     let name = &names[reader.choose_one(&names, "layer")?];
-    let query = "SELECT column_name, srs_id FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE";
-    let geometry: Option<(String, i64)> = database.query_row(query, [name], |row| row.try_into()).ok();
+    let query =
+        "SELECT column_name, srs_id FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE";
+    let geometry: Option<(String, i64)> =
+        database.query_row(query, [name], |row| row.try_into()).ok();
     let mut warnings = Vec::new();
-    let crs = geometry.as_ref().map_or(Ok(None), |own| system(&database, own.1, &mut warnings)).map_err(malformed)?;
+    let crs = geometry
+        .as_ref()
+        .map_or(Ok(None), |own| system(&database, own.1, &mut warnings))
+        .map_err(malformed)?;
 
-    let mut statement = database.prepare(&format!("SELECT * FROM {}", quoted(name))).map_err(malformed)?;
-    let mut columns = Vec::from_iter(statement.column_names().into_iter().map(|own| (own.to_owned(), Vec::new())));
+    let mut statement =
+        database.prepare(&format!("SELECT * FROM {}", quoted(name))).map_err(malformed)?;
+    let mut columns =
+        Vec::from_iter(statement.column_names().map(|own| (own.to_owned(), Vec::new())));
     let place = |own: &(String, i64)| {
-        columns.iter().position(|column| column.0.eq_ignore_ascii_case(&own.0)).ok_or_else(|| malformed("its column of geometries is missing"))
+        columns
+            .iter()
+            .position(|column| column.0.eq_ignore_ascii_case(&own.0))
+            .ok_or_else(|| malformed("its column of geometries is missing"))
     };
     let place = geometry.as_ref().map(place).transpose()?;
     let (mut rows, mut shapes, mut size) = (statement.query([]).map_err(malformed)?, Vec::new(), 0);
@@ -142,20 +176,27 @@ pub(crate) fn read(contents: &[u8], path: Option<&Path>, reader: &Reader) -> Res
             match value {
                 ValueRef::Null if place == Some(index) => {}
                 _ if place == Some(index) => {
-                    let damaged = || malformed(format!("the geometry of row {} is damaged", shapes.len() + 1));
+                    let damaged = || {
+                        malformed(format!("the geometry of row {} is damaged", shapes.len() + 1))
+                    };
                     shape = value.as_blob().ok().and_then(wkb::read).ok_or_else(damaged)?;
                 }
                 ValueRef::Null | ValueRef::Blob(_) => values.push(Value::Null),
                 ValueRef::Integer(whole) => values.push(whole.into()),
                 ValueRef::Real(real) => values.push(real.into()),
-                ValueRef::Text(text) => values.push(String::from_utf8_lossy(text).into_owned().into()),
+                ValueRef::Text(text) => {
+                    values.push(String::from_utf8_lossy(text).into_owned().into())
+                }
             }
         }
         limits::bytes(size as f64)?;
         shapes.push(shape);
     }
     place.map(|index| columns.remove(index));
-    let columns = columns.into_iter().map(|(name, values)| (tidy(&name).into_owned(), column(values, reader))).collect();
+    let columns = columns
+        .into_iter()
+        .map(|(name, values)| (tidy(&name).into_owned(), column(values, reader)))
+        .collect();
     if place.is_some() {
         return Layer::from_features(columns, shapes, crs, reader, warnings);
     }
@@ -183,15 +224,15 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
         return Err(Error::TooManyColumns { found: columns.len(), most: MOST_COLUMNS });
     }
     // The keys of a layer that was read from a GeoPackage stay its keys.
-    let is_key = |own: &(&str, Values<'_>)| {
-        matches!(own, ("fid", Values::Numbers(keys)) if is_whole(keys) && keys.is_sorted_by(|a, b| a < b) && keys.first() >= Some(&1.0))
-    };
+    let is_key = |own: &(&str, Values<'_>)| matches!(own, ("fid", Values::Numbers(keys)) if is_whole(keys) && keys.is_sorted_by(|a, b| a < b) && keys.first() >= Some(&1.0));
     let keys = columns.iter().position(is_key).map(|index| columns.remove(index).1);
     let (mut files, mut taken, mut fields) = (Files::new(), HashSet::new(), String::new());
     for (name, values) in &columns {
         let free = free_name(name, &mut taken);
         if free != *name {
-            files = files.with_warning(format!("a GeoPackage ignores letter case in names, so `{name}` is written as `{free}`"));
+            files = files.with_warning(format!(
+                "a GeoPackage ignores letter case in names, so `{name}` is written as `{free}`"
+            ));
         }
         let kind = match values {
             Values::Numbers(own) if is_whole(own) => "MEDIUMINT",
@@ -202,7 +243,8 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
     }
     let (key, geometry) = (free_name("fid", &mut taken), free_name("geom", &mut taken));
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let is_reserved = ["gpkg", "sqlite_", "rtree_"].iter().any(|start| stem.to_lowercase().starts_with(start));
+    let is_reserved =
+        ["gpkg", "sqlite_", "rtree_"].iter().any(|start| stem.to_lowercase().starts_with(start));
     let name = if is_reserved { format!("layer_{stem}") } else { stem.into() };
     let (kind, crs) = (if are_areas { "MULTIPOLYGON" } else { "POINT" }, layer.written_crs());
     let code = |crs: &Crs| crs.epsg().and_then(|code| i32::try_from(code).ok());
@@ -215,34 +257,55 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
             let authority = if code(&crs).is_some() { "EPSG" } else { "NONE" };
             database.execute(
                 "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?1, ?2, ?3, ?2, ?4, NULL)",
-                params![crs.name().unwrap_or("unnamed"), id, authority, crs.wkt().unwrap_or("undefined")],
+                params![
+                    crs.name().unwrap_or("unnamed"),
+                    id,
+                    authority,
+                    crs.wkt().unwrap_or("undefined")
+                ],
             )?;
         }
         let bounds = super::bounds(shapes.iter().flatten());
-        let [[west, east], [south, north]] = bounds.map_or([[f64::NAN; 2]; 2], |own| [own.x(), own.y()]);
+        let [[west, east], [south, north]] =
+            bounds.map_or([[f64::NAN; 2]; 2], |own| [own.x(), own.y()]);
         database.execute(
             "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) VALUES (?1, 'features', ?1, ?2, ?3, ?4, ?5, ?6)",
             params![name, west, south, east, north, id],
         )?;
-        database.execute("INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, 0, 0)", params![name, geometry, kind, id])?;
+        database.execute(
+            "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, 0, 0)",
+            params![name, geometry, kind, id],
+        )?;
         let table = quoted(&name);
         database.execute(&format!("CREATE TABLE {table} ({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {geometry} {kind}{fields})"), [])?;
         let transaction = database.transaction()?;
-        let mut insert = transaction.prepare(&format!("INSERT INTO {table} VALUES (?, ?{})", ", ?".repeat(columns.len())))?;
+        let mut insert = transaction.prepare(&format!(
+            "INSERT INTO {table} VALUES (?, ?{})",
+            ", ?".repeat(columns.len())
+        ))?;
         for (row, shape) in shapes.iter().enumerate() {
             // SQLite stores NaN as null, and a whole number in a column of integers as one.
             let value = |values: &Values<'_>| match values {
                 Values::Numbers(own) => Value::Real(own[row]),
                 Values::Text(own) => own[row].clone().into(),
             };
-            let own = [keys.as_ref().map_or(Value::Null, value), shape.as_ref().map(|shape| wkb::write(shape, id)).into()];
-            insert.execute(params_from_iter(own.into_iter().chain(columns.iter().map(|column| value(&column.1)))))?;
+            let own = [
+                keys.as_ref().map_or(Value::Null, value),
+                shape.as_ref().map(|shape| wkb::write(shape, id)).into(),
+            ];
+            insert.execute(params_from_iter(
+                own.into_iter().chain(columns.iter().map(|column| value(&column.1))),
+            ))?;
         }
         drop(insert);
         transaction.commit()?;
         Ok(database.serialize(MAIN_DB)?.to_vec())
     };
-    let failed = |fault| Error::Unsupported { reason: format!("the layer cannot be stored as a GeoPackage ({fault}); write CSV or GeoJSON") };
+    let failed = |fault| Error::Unsupported {
+        reason: format!(
+            "the layer cannot be stored as a GeoPackage ({fault}); write CSV or GeoJSON"
+        ),
+    };
     refuse_other_layers(path, &name)?;
     Ok(files.with(path, build().map_err(failed)?))
 }
@@ -250,12 +313,16 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
 /// Replacing a file of several layers would lose more than the user has named.
 fn refuse_other_layers(path: &Path, name: &str) -> Result<(), Error> {
     let others = std::fs::read(path).ok().filter(|old| old.len() >= 100).and_then(|old| {
-        let query = "SELECT count(*) FROM gpkg_contents WHERE table_name NOT IN (?, 'layer_styles')";
+        let query =
+            "SELECT count(*) FROM gpkg_contents WHERE table_name NOT IN (?, 'layer_styles')";
         open(&old).ok()?.query_row(query, [name], |row| row.get::<_, i64>(0)).ok()
     });
     match others {
         Some(1..) => Err(Error::Unsupported {
-            reason: format!("`{}` holds other layers, which would be lost; choose another name, or remove the file", path.display()),
+            reason: format!(
+                "`{}` holds other layers, which would be lost; choose another name, or remove the file",
+                path.display()
+            ),
         }),
         _ => Ok(()),
     }

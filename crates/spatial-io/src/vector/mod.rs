@@ -43,7 +43,11 @@ impl Shape {
             Self::Point([x, y, _]) => (!x.is_nan()).then(|| Point::new(x, y).into()),
             Self::Area(mut polygons) => {
                 polygons.retain(|polygon| !polygon.is_empty());
-                if polygons.len() > 1 { Some(MultiPolygon(polygons).into()) } else { polygons.pop().map(Into::into) }
+                if polygons.len() > 1 {
+                    Some(MultiPolygon(polygons).into())
+                } else {
+                    polygons.pop().map(Into::into)
+                }
             }
             Self::Other => Some(Geometry::GeometryCollection(GeometryCollection::default())),
         }
@@ -71,23 +75,35 @@ impl Layer {
         reader: &Reader,
         mut warnings: Vec<Warning>,
     ) -> Result<Self, Error> {
-        let find = |name: &str| columns.iter().position(|column| column.0.eq_ignore_ascii_case(name));
+        let find =
+            |name: &str| columns.iter().position(|column| column.0.eq_ignore_ascii_case(name));
         let (id, has_z) = (find("id"), find("z").is_some());
-        let heights = || shapes.iter().map(|shape| if let Shape::Point([.., z]) = shape { *z } else { f64::NAN });
+        let heights = || {
+            shapes.iter().map(|shape| if let Shape::Point([.., z]) = shape { *z } else { f64::NAN })
+        };
         if !has_z && heights().any(|z| z.abs() > 0.0) {
             columns.push(("z".into(), Column::Numbers(heights().collect())));
         }
         let shapes = Vec::from_iter(shapes.into_iter().map(Shape::into_geometry));
-        let is_finite = |shape: &Geometry| shape.coords_iter().all(|own| own.x.is_finite() && own.y.is_finite());
-        let broken: Rows = (0..shapes.len()).filter(|&row| !shapes[row].iter().all(is_finite)).collect();
+        let is_finite = |shape: &Geometry| {
+            shape.coords_iter().all(|own| own.x.is_finite() && own.y.is_finite())
+        };
+        let broken: Rows =
+            (0..shapes.len()).filter(|&row| !shapes[row].iter().all(is_finite)).collect();
         if !broken.is_empty() {
-            return Err(Error::WrongShapes { needed: "shape with finite coordinates", rows: broken });
+            return Err(Error::WrongShapes {
+                needed: "shape with finite coordinates",
+                rows: broken,
+            });
         }
         let rows: Rows = (0..shapes.len()).filter(|&row| shapes[row].is_none()).collect();
         if !rows.is_empty() {
-            let ids = Vec::from_iter(rows.indices().iter().filter_map(|&row| columns[id?].1.get(row)));
-            let ids = if ids.is_empty() { String::new() } else { format!(" (id {})", list(&ids, 10)) };
-            let message = format!("{} without a geometry: {rows}{ids}", count(rows.len(), "feature"));
+            let ids =
+                Vec::from_iter(rows.indices().iter().filter_map(|&row| columns[id?].1.get(row)));
+            let ids =
+                if ids.is_empty() { String::new() } else { format!(" (id {})", list(&ids, 10)) };
+            let message =
+                format!("{} without a geometry: {rows}{ids}", count(rows.len(), "feature"));
             warnings.push(Warning::new(WarningKind::UndefinedValues, message).with_rows(rows));
         }
         let table = column::table(columns, shapes.len(), reader, &mut warnings)?;
@@ -99,8 +115,12 @@ impl Layer {
     fn uniform_shapes(&self) -> Result<(&[Option<Geometry>], bool), Error> {
         let shapes = self.shapes.as_deref().ok_or(Error::NoShapes {})?;
         let are_areas = shapes.iter().flatten().any(|shape| polygons(shape).is_some());
-        let fits = |shape: &Geometry| if are_areas { polygons(shape).is_some() } else { matches!(shape, Geometry::Point(_)) };
-        self.shapes_as(if are_areas { "polygon" } else { "point" }, |shape| shape.is_none_or(fits).then_some(()))?;
+        let fits = |shape: &Geometry| {
+            if are_areas { polygons(shape).is_some() } else { matches!(shape, Geometry::Point(_)) }
+        };
+        self.shapes_as(if are_areas { "polygon" } else { "point" }, |shape| {
+            shape.is_none_or(fits).then_some(())
+        })?;
         Ok((shapes, are_areas))
     }
 }

@@ -24,24 +24,38 @@ fn kind(bytes: &mut Bytes<'_>) -> Option<Kind> {
     bytes.is_little_endian = bytes.unsigned(1)? == 1;
     let word = bytes.unsigned(4)?;
     let extra = (word & 0xffff) / 1000;
-    Some(Kind { code: (word & 0xffff) % 1000, has_z: extra & 1 == 1 || word >> 31 == 1, has_m: extra & 2 == 2 || word >> 30 & 1 == 1 })
+    Some(Kind {
+        code: (word & 0xffff) % 1000,
+        has_z: extra & 1 == 1 || word >> 31 == 1,
+        has_m: extra & 2 == 2 || word >> 30 & 1 == 1,
+    })
 }
 
 fn position(bytes: &mut Bytes<'_>, kind: Kind) -> Option<[f64; 3]> {
-    let position = [bytes.float()?, bytes.float()?, if kind.has_z { bytes.float()? } else { f64::NAN }];
+    let position =
+        [bytes.float()?, bytes.float()?, if kind.has_z { bytes.float()? } else { f64::NAN }];
     bytes.take(8 * usize::from(kind.has_m)).map(|_| position)
 }
 
 fn polygon(bytes: &mut Bytes<'_>, kind: Kind) -> Option<Polygon> {
     let ring = |bytes: &mut Bytes<'_>| {
-        (0..bytes.count(16)?).map(|_| position(bytes, kind).map(|[x, y, _]| Coord { x, y })).collect::<Option<LineString>>()
+        (0..bytes.count(16)?)
+            .map(|_| position(bytes, kind).map(|[x, y, _]| Coord { x, y }))
+            .collect::<Option<LineString>>()
     };
-    let mut rings = (0..bytes.count(4)?).map(|_| ring(bytes)).collect::<Option<Vec<_>>>()?.into_iter();
+    let mut rings =
+        (0..bytes.count(4)?).map(|_| ring(bytes)).collect::<Option<Vec<_>>>()?.into_iter();
     Some(Polygon::new(rings.next().unwrap_or(LineString(Vec::new())), rings.collect()))
 }
 
-fn parts<T>(bytes: &mut Bytes<'_>, code: u64, read: fn(&mut Bytes<'_>, Kind) -> Option<T>) -> Option<Vec<T>> {
-    (0..bytes.count(9)?).map(|_| kind(bytes).filter(|own| own.code == code).and_then(|own| read(bytes, own))).collect()
+fn parts<T>(
+    bytes: &mut Bytes<'_>,
+    code: u64,
+    read: fn(&mut Bytes<'_>, Kind) -> Option<T>,
+) -> Option<Vec<T>> {
+    (0..bytes.count(9)?)
+        .map(|_| kind(bytes).filter(|own| own.code == code).and_then(|own| read(bytes, own)))
+        .collect()
 }
 
 /// None if it is damaged.
@@ -67,7 +81,9 @@ pub(super) fn write(shape: &Geometry, system: i32) -> Vec<u8> {
         out.push(1);
         push_count(out, code as usize);
     };
-    let push_position = |out: &mut Vec<u8>, own: &Coord| out.extend([own.x, own.y].map(f64::to_le_bytes).as_flattened());
+    let push_position = |out: &mut Vec<u8>, own: &Coord| {
+        out.extend([own.x, own.y].map(f64::to_le_bytes).as_flattened())
+    };
     if let Geometry::Point(point) = shape {
         push_kind(&mut out, POINT);
         push_position(&mut out, &point.0);

@@ -43,12 +43,15 @@ fn shape(text: &str) -> Option<Shape> {
     let parsed: Wkt<f64> = text.parse().or_else(|_| text.replacen('(', " Z(", 1).parse()).ok()?;
     let position = |own: &Coord<f64>| [own.x, own.y, own.z.unwrap_or(f64::NAN)];
     let polygon = |own: &wkt::types::Polygon<f64>| {
-        let mut rings = own.rings().iter().map(|ring| ring.coords().iter().map(|own| (own.x, own.y)).collect());
+        let mut rings =
+            own.rings().iter().map(|ring| ring.coords().iter().map(|own| (own.x, own.y)).collect());
         Some(Polygon::new(rings.next()?, rings.collect()))
     };
     Some(match &parsed {
         Wkt::Point(own) => own.coord().map_or(Shape::None, |own| Shape::Point(position(own))),
-        Wkt::MultiPoint(own) => Shape::of_points(&Vec::from_iter(own.points().iter().filter_map(|own| own.coord().map(position)))),
+        Wkt::MultiPoint(own) => Shape::of_points(&Vec::from_iter(
+            own.points().iter().filter_map(|own| own.coord().map(position)),
+        )),
         Wkt::Polygon(own) => Shape::Area(polygon(own).into_iter().collect()),
         Wkt::MultiPolygon(own) => Shape::Area(own.polygons().iter().filter_map(polygon).collect()),
         _ => Shape::Other,
@@ -56,19 +59,27 @@ fn shape(text: &str) -> Option<Shape> {
 }
 
 /// Removes the first column whose first cell is a geometry, and reads it.
-pub(crate) fn take_shapes(columns: &mut Vec<(String, Column)>, lines: &[usize]) -> Result<Option<Found>, Error> {
-    let holds_shapes = |column: &(String, Column)| {
-        matches!(&column.1, Column::Text(cells) if cells.iter().flatten().next().is_some_and(|first| kind(first).is_some()))
-    };
-    let Some((column, Column::Text(cells))) = columns.iter().position(holds_shapes).map(|index| columns.remove(index)) else {
+pub(crate) fn take_shapes(
+    columns: &mut Vec<(String, Column)>,
+    lines: &[usize],
+) -> Result<Option<Found>, Error> {
+    let holds_shapes = |column: &(String, Column)| matches!(&column.1, Column::Text(cells) if cells.iter().flatten().next().is_some_and(|first| kind(first).is_some()));
+    let Some((column, Column::Text(cells))) =
+        columns.iter().position(holds_shapes).map(|index| columns.remove(index))
+    else {
         return Ok(None);
     };
     let code = cells.iter().flatten().find_map(|text| split_system(text).0);
     let read = |(cell, line): (&Option<String>, &usize)| {
         let Some(text) = cell else { return Ok(Shape::None) };
-        let fault = |why: &str| Error::Malformed { format: "WKT", reason: format!("line {line} has \"{text:.60}\" in `{column}`, {why}") };
+        let fault = |why: &str| Error::Malformed {
+            format: "WKT",
+            reason: format!("line {line} has \"{text:.60}\" in `{column}`, {why}"),
+        };
         if split_system(text).0.is_some_and(|own| Some(own) != code) {
-            return Err(fault("in another coordinate system than the rows above; project all to one"));
+            return Err(fault(
+                "in another coordinate system than the rows above; project all to one",
+            ));
         }
         shape(text).ok_or_else(|| fault("which is not a whole geometry; a spreadsheet cuts cells at 32,767 characters, so export it again"))
     };

@@ -10,14 +10,25 @@ fn a_layer_survives_every_format() -> Outcome {
     let text = [Some("01001"), Some("a, \"b\"\nc"), None, Some("é'); DROP--")];
     let table = Table::new().with_numbers("v", numbers)?.with_text("a\"; b, c", text)?;
     let points = Sites::from_points([1.0 / 3.0, 2.0, 3.0, 4.0].map(|x| [x, 200.0]))?;
-    let layer = Layer::new(table).with_points(&points)?.with_crs(Some(Crs::from_epsg(28992))).with_wkt_column("WKT");
+    let layer = Layer::new(table)
+        .with_points(&points)?
+        .with_crs(Some(Crs::from_epsg(28992)))
+        .with_wkt_column("WKT");
     let folder = tempfile::tempdir()?;
-    let formats = [("csv", true), ("geojson", true), ("shp", cfg!(feature = "shapefile")), ("gpkg", cfg!(feature = "geopackage"))];
+    let formats = [
+        ("csv", true),
+        ("geojson", true),
+        ("shp", cfg!(feature = "shapefile")),
+        ("gpkg", cfg!(feature = "geopackage")),
+    ];
     for (format, _) in formats.into_iter().filter(|own| own.1) {
         let path = folder.path().join(format!("it's a layer.{format}"));
         layer.to_files(&path)?.write()?;
         let copy = Layer::read(&path)?;
-        assert_eq!((sites(&copy)?, copy.crs()), (points.clone(), layer.crs().filter(|_| format != "csv")));
+        assert_eq!(
+            (sites(&copy)?, copy.crs()),
+            (points.clone(), layer.crs().filter(|_| format != "csv"))
+        );
         for name in layer.table().names() {
             assert_eq!(cells(&copy, name), cells(&layer, name), "{format}");
         }
@@ -27,8 +38,13 @@ fn a_layer_survives_every_format() -> Outcome {
 
 #[test]
 fn geojson_is_in_degrees_unless_it_says_or_shows_otherwise() -> Outcome {
-    let point = |member: &str, place: &str| parse(format!(r#"{{"type": "Point", {member} "coordinates": {place}}}"#));
-    let named = point(r#""crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::28992"}},"#, "[181072, 333611]")?;
+    let point = |member: &str, place: &str| {
+        parse(format!(r#"{{"type": "Point", {member} "coordinates": {place}}}"#))
+    };
+    let named = point(
+        r#""crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::28992"}},"#,
+        "[181072, 333611]",
+    )?;
     assert_eq!((named.crs().and_then(Crs::epsg), named.warnings().len()), (Some(28992), 0));
     assert_warns(point("", "[181072, 333611]")?.warnings(), "cannot be degrees");
     assert!(matches!(sites(&point("", "[5.7, 50.9]")?), Err(Error::Geographic { .. })));
@@ -59,5 +75,8 @@ fn broken_shapes_are_errors() {
         assert_refused(parse(text), "not valid GeoJSON");
     }
     assert_refused(parse("id,shape\n1,POINT (1 2)\n2,\"POLYGON ((0 0, 1 0\"\n"), "line 3");
-    assert_refused(parse("id,shape\n1,SRID=4326;POINT (1 2)\n2,SRID=3857;POINT (1 2)\n"), "another coordinate system");
+    assert_refused(
+        parse("id,shape\n1,SRID=4326;POINT (1 2)\n2,SRID=3857;POINT (1 2)\n"),
+        "another coordinate system",
+    );
 }

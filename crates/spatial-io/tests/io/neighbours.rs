@@ -91,4 +91,3 @@ fn gal_ids_must_be_distinct_words() -> Outcome {
     );
     Ok(())
 }
-

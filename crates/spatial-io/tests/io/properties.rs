@@ -19,14 +19,22 @@ const TEXTS: [&str; 6] = [
 ];
 
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig { rng_seed: RngSeed::Fixed(1), cases, failure_persistence: None, ..Default::default() }
+    ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        cases,
+        failure_persistence: None,
+        ..Default::default()
+    }
 }
 
 /// Places, the bytes to cut there, and those to put in.
 pub(crate) fn damage() -> impl Strategy<Value = Vec<(Index, usize, Vec<u8>)>> {
     let byte = prop_oneof![any::<u8>(), select(&b"\0\xff\"\n\r,; 09e-.#"[..])];
     let swap = (any::<Index>(), byte.clone()).prop_map(|(place, byte)| (place, 1, vec![byte]));
-    prop::collection::vec(prop_oneof![3 => swap, 1 => (any::<Index>(), 0..4usize, prop::collection::vec(byte, 0..4))], 1..4)
+    prop::collection::vec(
+        prop_oneof![3 => swap, 1 => (any::<Index>(), 0..4usize, prop::collection::vec(byte, 0..4))],
+        1..4,
+    )
 }
 
 pub(crate) fn damaged(contents: &[u8], changes: &[(Index, usize, Vec<u8>)]) -> Vec<u8> {
@@ -38,7 +46,12 @@ pub(crate) fn damaged(contents: &[u8], changes: &[(Index, usize, Vec<u8>)]) -> V
 }
 
 fn number() -> impl Strategy<Value = f64> {
-    prop_oneof![-1e4..1e4, prop::num::f64::NORMAL, (-99_999..99_999).prop_map(|own| f64::from(own) / 1000.0), Just(f64::NAN)]
+    prop_oneof![
+        -1e4..1e4,
+        prop::num::f64::NORMAL,
+        (-99_999..99_999).prop_map(|own| f64::from(own) / 1000.0),
+        Just(f64::NAN)
+    ]
 }
 
 proptest! {

@@ -5,7 +5,10 @@ use crate::{Outcome, assert_refused};
 
 #[test]
 fn an_ascii_header_is_read_by_its_keys() -> Outcome {
-    let expected = Raster::new(Grid::new(Bounds::new([0.0, 20.0], [0.0, 20.0])?, 2, 2)?, [3.0, 4.0, 1.0, 2.0])?;
+    let expected = Raster::new(
+        Grid::new(Bounds::new([0.0, 20.0], [0.0, 20.0])?, 2, 2)?,
+        [3.0, 4.0, 1.0, 2.0],
+    )?;
     let headers = [
         "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 10\nNODATA_value -9999",
         "ncols 2\nnrows 2\nxllcenter 5\nyllcenter 5\ncellsize 10",
@@ -26,11 +29,19 @@ fn a_written_raster_keeps_its_digits_its_place_and_its_system() -> Outcome {
     let text = ascii_grid::write(&raster);
     assert!(text.contains("cellsize 0.0025\nNODATA_value -99999\n5 6\n-99999 4\n"), "{text}");
     let folder = tempfile::tempdir()?;
-    for name in ["grid.asc", "grid.tif"].into_iter().take(if cfg!(feature = "geotiff") { 2 } else { 1 }) {
+    for name in
+        ["grid.asc", "grid.tif"].into_iter().take(if cfg!(feature = "geotiff") { 2 } else { 1 })
+    {
         let path = folder.path().join(name);
-        Bands::new("depth", raster.clone()).with_crs(Some(Crs::wgs84())).to_files(&path)?.write()?;
+        Bands::new("depth", raster.clone())
+            .with_crs(Some(Crs::wgs84()))
+            .to_files(&path)?
+            .write()?;
         let copy = Reader::new().read(&path)?.into_bands()?;
-        assert_eq!((ascii_grid::write(copy.first()), copy.crs()), (text.clone(), Some(&Crs::wgs84())));
+        assert_eq!(
+            (ascii_grid::write(copy.first()), copy.crs()),
+            (text.clone(), Some(&Crs::wgs84()))
+        );
     }
     Ok(())
 }

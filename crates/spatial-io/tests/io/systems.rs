@@ -15,7 +15,8 @@ fn projections_match_proj() -> Outcome {
         (27700, [-1.5, 52.5], [434_039.457, 289_239.281], 0.1),
     ];
     for (code, degrees, [x, y], tolerance) in cases {
-        let found = Projection::new(&Crs::wgs84(), &Crs::from_epsg(code))?.sites(&Sites::from_points([degrees])?)?;
+        let found = Projection::new(&Crs::wgs84(), &Crs::from_epsg(code))?
+            .sites(&Sites::from_points([degrees])?)?;
         assert!((found.x()[0] - x).hypot(found.y()[0] - y) < tolerance, "{code}: {found:?}");
     }
     assert_refused(Crs::from_epsg(32631).expect_same(&Crs::from_epsg(32632)), "UTM zone 32N");
@@ -31,14 +32,19 @@ fn the_local_plane_keeps_areas_and_the_points_on_a_windows_edge() -> Outcome {
     let e = (1.0 - (1.0 - 1.0 / 298.257_223_563_f64).powi(2)).sqrt();
     let zone = |latitude: f64| {
         let sine = latitude.to_radians().sin();
-        6_378_137f64.powi(2) * (1.0 - e * e) / 2.0 * (sine / (1.0 - (e * sine).powi(2)) + (e * sine).atanh() / e)
+        6_378_137f64.powi(2) * (1.0 - e * e) / 2.0
+            * (sine / (1.0 - (e * sine).powi(2)) + (e * sine).atanh() / e)
     };
     assert!((window.area() / (2f64.to_radians() * (zone(51.0) - zone(50.0))) - 1.0).abs() < 1e-6);
     let plane = projection.sites(&degrees)?;
     assert!(plane.iter().all(|[x, y, _]| window.contains([x, y])));
 
-    let halves = Raster::new(Grid::new(Bounds::new([179.0, 181.0], [50.0, 51.0])?, 2, 1)?, [1.0, 2.0])?;
+    let halves =
+        Raster::new(Grid::new(Bounds::new([179.0, 181.0], [50.0, 51.0])?, 2, 1)?, [1.0, 2.0])?;
     let warped = projection.raster(&halves, window.bounds())?;
-    assert_eq!(Vec::from_iter(plane.iter().map(|[x, y, _]| warped.value_at([x, y]))), [1.0, 2.0, 2.0].map(Some));
+    assert_eq!(
+        Vec::from_iter(plane.iter().map(|[x, y, _]| warped.value_at([x, y]))),
+        [1.0, 2.0, 2.0].map(Some)
+    );
     Ok(())
 }

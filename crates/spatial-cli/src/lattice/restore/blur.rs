@@ -28,7 +28,9 @@ impl BlurOption {
                 (Blur::square(options::count(side)?), format!("box, {side} pixels a side"))
             }
             _ if text == "none" => (Ok(Blur::default()), "none".into()),
-            _ if ["csv", "txt", "asc", "tif", "tiff", "png"].contains(&extension(text.as_ref()).as_str()) => {
+            _ if ["csv", "txt", "asc", "tif", "tiff", "png"]
+                .contains(&extension(text.as_ref()).as_str()) =>
+            {
                 return Ok(Self::File(text.into()));
             }
             _ => {

@@ -19,8 +19,8 @@ use self::picture::Picture;
 use self::report::{Outcome, class_map};
 use crate::context::{Context, extension};
 use crate::failure::Failure;
-use crate::output::{Contents, Kind, expect_kind};
 use crate::options::refuse_unused;
+use crate::output::{Contents, Kind, expect_kind};
 
 /// Restore an image or a raster from noise and a known blur, and fill in its gaps
 ///
@@ -127,9 +127,14 @@ impl Options {
             "a prior other than potts",
         )?;
         self.maps().try_for_each(|(option, path, _)| expect_kind(option, path, &IMAGES))?;
-        let inputs = [Some(&*self.file), self.truth.as_deref(), self.blur.as_ref().and_then(BlurOption::path)];
+        let inputs = [
+            Some(&*self.file),
+            self.truth.as_deref(),
+            self.blur.as_ref().and_then(BlurOption::path),
+        ];
         inputs.into_iter().flatten().try_for_each(|path| context.protect(path))?;
-        let shared = context.globals.output.iter().chain(&context.globals.plot).map(PathBuf::as_path);
+        let shared =
+            context.globals.output.iter().chain(&context.globals.plot).map(PathBuf::as_path);
         context.expect_free(shared.chain(self.maps().map(|own| own.1)))
     }
 

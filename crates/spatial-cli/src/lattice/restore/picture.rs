@@ -9,8 +9,8 @@ use spatial_io::png::{self, Depth};
 
 use crate::context::{Context, extension};
 use crate::failure::Failure;
-use crate::output::{Contents, Kind};
 use crate::input::{STANDARD_INPUT, in_file, names_raster};
+use crate::output::{Contents, Kind};
 
 pub(super) struct Picture {
     pub(super) channels: Vec<Raster>,
@@ -21,16 +21,17 @@ pub(super) struct Picture {
 impl Picture {
     pub(super) fn read(path: &Path, context: &mut Context) -> Result<Self, Failure> {
         match extension(path).as_str() {
-            _ if names_raster(path) || path.as_os_str() == STANDARD_INPUT => Ok(Self { channels: vec![context.read_raster(path)?], depth: None }),
+            _ if names_raster(path) || path.as_os_str() == STANDARD_INPUT => {
+                Ok(Self { channels: vec![context.read_raster(path)?], depth: None })
+            }
             "png" => {
-                let image = png::read(&context.read_bytes(path)?).map_err(|error| in_file(error, path))?;
+                let image =
+                    png::read(&context.read_bytes(path)?).map_err(|error| in_file(error, path))?;
                 context.warn(image.warnings());
                 Ok(Self { depth: Some(image.depth()), channels: image.into_channels() })
             }
-            _ => {
-                Err(Failure::data("an image must be a .png, .tif or .asc file; convert it")
-                    .within(path))
-            }
+            _ => Err(Failure::data("an image must be a .png, .tif or .asc file; convert it")
+                .within(path)),
         }
     }
 
@@ -62,7 +63,9 @@ impl Picture {
     pub(super) fn encode(&self, path: &Path, context: &mut Context) -> Result<Contents, Failure> {
         if Kind::of(path) == Some(Kind::Raster) {
             let names = if self.channels.len() == 1 { &["value"] } else { self.names() };
-            return Ok(Contents::Rasters(names.iter().map(|&name| name.into()).zip(self.channels.clone()).collect()));
+            return Ok(Contents::Rasters(
+                names.iter().map(|&name| name.into()).zip(self.channels.clone()).collect(),
+            ));
         }
         let (depth, [low, high]) = (self.depth.unwrap_or(Depth::Sixteen), self.extremes());
         let (white, mut clipped) = (depth.white(), 0);
@@ -83,7 +86,7 @@ impl Picture {
             (_, 0) => None,
             _ => Some(format!("has {} clipped to the range 0 to {white}", count(clipped, "value"))),
         };
-                let message = change.map(|change| {
+        let message = change.map(|change| {
             format!("{} {change}; write .tif for the values themselves", path.display())
         });
         context.warn(&message.map(|message| Warning::new(WarningKind::Assumption, message)));

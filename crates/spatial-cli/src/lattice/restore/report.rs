@@ -157,12 +157,12 @@ impl Report for Outcome {
         self.object(false)
     }
 
-    fn saved_json(&self) -> Result<Map<String, Value>, Failure> {
-        self.object(true)
+    fn saved_json(&self) -> Result<Contents, Failure> {
+        self.object(true).map(Contents::Object)
     }
 
     fn file(&self, _: Kind) -> Result<Contents, Failure> {
-                let centres = self.observed.grid().centres();
+        let centres = self.observed.grid().centres();
         let (mut names, mut values) =
             (vec!["x".into(), "y".into()], vec![centres.x().into(), centres.y().into()]);
         for (channel, colour) in self.observed.names().iter().enumerate() {

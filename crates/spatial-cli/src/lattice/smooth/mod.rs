@@ -15,12 +15,12 @@ use spatial_plot::{Chart, Figure, Palette};
 
 use self::model::ModelOptions;
 use super::areas::{AreaOptions, Areas, explain};
-use super::sheet::{Sheet};
+use super::sheet::Sheet;
 use super::source::Source;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options;
+use crate::output::Kind;
 use crate::posterior::{self, ChainOptions};
 use crate::report::{fields, panels};
 

@@ -18,8 +18,12 @@ pub(super) fn test(section: &mut Section, study: &Study<'_>) -> Result<(), Failu
     let curve = Departures::of(&test, ["distance", "gamma"])?;
     let (subject, p) = (study.subject(), p_is(curve.p_value));
     section.finding = match curve.told(["less alike", "more alike"], study.unit()) {
-        _ if curve.p_value > LEVEL => format!("The variogram gives no evidence that nearby {subject} are alike ({p})."),
-        Some(departures) => format!("The {subject} are spatially dependent ({p}): compared with shuffled ones, pairs are {departures}."),
+        _ if curve.p_value > LEVEL => {
+            format!("The variogram gives no evidence that nearby {subject} are alike ({p}).")
+        }
+        Some(departures) => format!(
+            "The {subject} are spatially dependent ({p}): compared with shuffled ones, pairs are {departures}."
+        ),
         None => curve.borderline("independence"),
     };
     section.note(format!(

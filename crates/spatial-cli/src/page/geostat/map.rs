@@ -18,7 +18,8 @@ pub(super) fn krige(section: &mut Section, study: &Study<'_>, fit: &Fit) -> Resu
         section.finding = format!("No map is drawn, because {obstacle}.");
         return Ok(());
     }
-    let [columns, rows] = [survey.aspect, survey.aspect.recip()].map(|share| (CELLS * share.min(1.0)).ceil());
+    let [columns, rows] =
+        [survey.aspect, survey.aspect.recip()].map(|share| (CELLS * share.min(1.0)).ceil());
     let grid = targets.is_none().then(|| format!("{columns},{rows}"));
     let step = study.predictor("krige", fit).with_some("at", targets).with_some("grid", grid);
     let map = section.run(step.switch("back-transform", survey.is_transformed))?;
@@ -37,8 +38,11 @@ pub(super) fn krige(section: &mut Section, study: &Study<'_>, fit: &Fit) -> Resu
     }
     if survey.is_transformed {
         let medians = Sample::new(map.numbers("back_transformed/median")?);
-        section.finding += &format!(" On the original scale, the median prediction runs {}.", span(&medians));
-        section.note("The back-transformed mean is not the median: it also depends on the kriging variance.");
+        section.finding +=
+            &format!(" On the original scale, the median prediction runs {}.", span(&medians));
+        section.note(
+            "The back-transformed mean is not the median: it also depends on the kriging variance.",
+        );
     }
     section.figures.extend(map.figures);
     Ok(())
@@ -47,10 +51,13 @@ pub(super) fn krige(section: &mut Section, study: &Study<'_>, fit: &Fit) -> Resu
 /// Why a grid will not do.
 fn obstacle(survey: &Survey<'_>) -> Option<String> {
     let is_axis = |name: &&str| survey.axes.iter().any(|axis| axis.eq_ignore_ascii_case(name));
-    let unknown = Vec::from_iter(survey.formula.covariates().into_iter().filter(|name| !is_axis(name)));
+    let unknown =
+        Vec::from_iter(survey.formula.covariates().into_iter().filter(|name| !is_axis(name)));
     if !unknown.is_empty() {
         let names = list(&unknown, usize::MAX);
-        return Some(format!("the trend needs {names} at each place; give a file of such places with --at"));
+        return Some(format!(
+            "the trend needs {names} at each place; give a file of such places with --at"
+        ));
     }
     let is_flat = survey.axes.len() == 2 && survey.aspect.is_normal();
     (!is_flat).then(|| "the sites do not span a plane; give the places to predict with --at".into())

@@ -54,14 +54,22 @@ pub(crate) fn report(survey: Survey<'_>, context: &mut Context) -> Result<(), Fa
     let mut page = Page::new(&study.survey.response, &study.given, context);
     study.describe(&mut page);
     page.section("dependence", "Are nearby values alike?", |own| dependence::test(own, &study));
-    let chosen = page.section("model", "Which model describes the dependence?", |own| model::choose(own, &study));
+    let chosen = page.section("model", "Which model describes the dependence?", |own| {
+        model::choose(own, &study)
+    });
     if let Some(mut fit) = chosen.flatten() {
         if study.survey.axes.len() > 1 && !study.survey.is_geographic {
-            let turned = page.section("anisotropy", "Does direction matter?", |own| direction::test(own, &study, &fit));
+            let turned = page.section("anisotropy", "Does direction matter?", |own| {
+                direction::test(own, &study, &fit)
+            });
             fit = turned.flatten().unwrap_or(fit);
         }
-        page.section("validation", "How well does the model predict?", |own| validation::check(own, &study, &fit));
-        page.section("kriging", "What lies between the sites?", |own| map::krige(own, &study, &fit));
+        page.section("validation", "How well does the model predict?", |own| {
+            validation::check(own, &study, &fit)
+        });
+        page.section("kriging", "What lies between the sites?", |own| {
+            map::krige(own, &study, &fit)
+        });
     }
     study.state_assumptions(&mut page);
     page.deliver(context)
@@ -70,9 +78,11 @@ pub(crate) fn report(survey: Survey<'_>, context: &mut Context) -> Result<(), Fa
 impl<'a> Study<'a> {
     fn new(survey: Survey<'a>, context: &Context) -> Result<Self, Failure> {
         let (given, sites) = (Given::read(&["at"])?, survey.observations.sites());
-        let shrinkage = (MOST_PAIRED as f64 / sites.len() as f64).powf(2.0 / survey.axes.len() as f64);
+        let shrinkage =
+            (MOST_PAIRED as f64 / sites.len() as f64).powf(2.0 / survey.axes.len() as f64);
         let cutoff = (shrinkage < 1.0).then(|| shrinkage * sites.diagonal() / 3.0);
-        let unit = if survey.is_geographic { Some("km".into()) } else { context.unit().map(Into::into) };
+        let unit =
+            if survey.is_geographic { Some("km".into()) } else { context.unit().map(Into::into) };
         Ok(Self { given, survey, unit, cutoff })
     }
 
@@ -118,8 +128,14 @@ impl<'a> Study<'a> {
         page.section("data", "What are the data?", |section| {
             let values = Sample::new(observations.values().iter().copied());
             let sites = counted(self.sites(), "site");
-            section.finding = format!("At {sites}, {response} runs {}.", distribution::span(&values));
-            distribution::doubt_skewness(section, self.subject(), &Sample::new(observations.residuals()), &values);
+            section.finding =
+                format!("At {sites}, {response} runs {}.", distribution::span(&values));
+            distribution::doubt_skewness(
+                section,
+                self.subject(),
+                &Sample::new(observations.residuals()),
+                &values,
+            );
             section.note(format!("The formula is {}.", self.survey.formula));
             section.figures.push(map.clone());
             distribution::show(section, response, &values, "sites");

@@ -10,8 +10,11 @@ use crate::page::section::Section;
 use crate::page::wording::{length, percent, rounded};
 
 /// From rough to smooth, each with its name and the term of `--model`. The last is not valid on the sphere.
-const FAMILIES: [(&str, &str); 3] =
-    [("exponential", "exponential"), ("spherical", "spherical"), ("Matérn", "matern(smoothness=1.5)")];
+const FAMILIES: [(&str, &str); 3] = [
+    ("exponential", "exponential"),
+    ("spherical", "spherical"),
+    ("Matérn", "matern(smoothness=1.5)"),
+];
 /// The fall in AIC that spatial structure must earn. The best of several families gains a little by chance.
 const LEAST_GAIN: f64 = 2.0;
 
@@ -25,13 +28,28 @@ pub(super) struct Fit {
 
 impl Fit {
     /// Fits noise, and `term` unless that is empty.
-    pub(super) fn new(section: &mut Section, study: &Study<'_>, family: &'static str, term: &str) -> Result<Self, Failure> {
+    pub(super) fn new(
+        section: &mut Section,
+        study: &Study<'_>,
+        family: &'static str,
+        term: &str,
+    ) -> Result<Self, Failure> {
         // Two values at one place can differ only by measurement error.
-        let noise = if study.survey.observations.sites().coincident().is_empty() { "nugget" } else { "error" };
+        let noise = if study.survey.observations.sites().coincident().is_empty() {
+            "nugget"
+        } else {
+            "error"
+        };
         let template = if term.is_empty() { noise.into() } else { format!("{noise} + {term}") };
         let step = study.binned("fit").with("model", template).with("method", "reml");
         let outcome = section.try_out(step.with_some("approx", study.approximation()))?;
-        Ok(Self { family, term: term.into(), model: outcome.whole()?, aic: outcome.number("aic")?, outcome })
+        Ok(Self {
+            family,
+            term: term.into(),
+            model: outcome.whole()?,
+            aic: outcome.number("aic")?,
+            outcome,
+        })
     }
 
     /// The component that is not noise.
@@ -45,7 +63,11 @@ impl Fit {
         section.figures.extend(self.outcome.last_figure());
         let row = |term: &Term| vec![term.name.clone(), term.with_error()];
         let parameters: Vec<Term> = self.outcome.get("parameters")?;
-        section.table("The model's parameters", &["Parameter", "Estimate (std. error)"], parameters.iter().map(row));
+        section.table(
+            "The model's parameters",
+            &["Parameter", "Estimate (std. error)"],
+            parameters.iter().map(row),
+        );
         if study.has_trend() {
             let terms: Vec<Term> = self.outcome.get("coefficients")?;
             coefficients::tabulate(section, "The trend", &terms, None);
@@ -62,12 +84,17 @@ pub(super) fn choose(section: &mut Section, study: &Study<'_>) -> Result<Option<
     let mut fits = structured(section, study)?;
     fits.sort_by(|a, b| a.aic.total_cmp(&b.aic));
     let row = |fit: &Fit| vec![fit.family.into(), format!("{:.1}", fit.aic).replace('-', "−")];
-    section.table("Models tried, of which a lower AIC is better", &["Model", "AIC"], fits.iter().chain([&noise]).map(row));
+    section.table(
+        "Models tried, of which a lower AIC is better",
+        &["Model", "AIC"],
+        fits.iter().chain([&noise]).map(row),
+    );
     section.note(format!(
         "Each model is fitted to the data by restricted maximum likelihood, and not to the binned points, so it may \
          stray from them at long distances. It must lower the AIC of noise alone by {LEAST_GAIN}."
     ));
-    let Some(best) = fits.into_iter().next().filter(|best| best.aic < noise.aic - LEAST_GAIN) else {
+    let Some(best) = fits.into_iter().next().filter(|best| best.aic < noise.aic - LEAST_GAIN)
+    else {
         section.finding = format!(
             "No spatial model fits clearly better than independent noise, so no map is drawn: the best prediction at a \
              new place is {}.",

@@ -40,7 +40,8 @@ pub(super) fn check(section: &mut Section, study: &Study<'_>, fit: &Fit) -> Resu
         ("Mean squared standardised residual", scores.number("mean_square_standardised")?, "1"),
         ("Coverage of 95% intervals", coverage, "0.95"),
     ];
-    let row = |(name, value, ideal): (&str, f64, &str)| vec![name.into(), rounded(value), ideal.into()];
+    let row =
+        |(name, value, ideal): (&str, f64, &str)| vec![name.into(), rounded(value), ideal.into()];
     section.table("Leave-one-out scores", &["Score", "Value", "Ideal"], rows.map(row));
     let errors = scores.numbers("residual")?.into_iter().zip(scores.numbers("variance")?);
     let standardised = Sample::new(errors.map(|(error, variance)| error / variance.sqrt()));

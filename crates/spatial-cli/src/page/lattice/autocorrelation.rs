@@ -13,14 +13,24 @@ const LEAST_FOR_ORDERS: usize = 30;
 pub(super) fn test(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
     let permutations = if study.areas() <= MANY_AREAS / 10 { 9999 } else { 999 };
     let test = section.run(study.on_values("test").with("permutations", permutations))?;
-    let (moran, expected, p) = (test.number("statistic")?, test.number("expected")?, test.number("p_value")?);
+    let (moran, expected, p) =
+        (test.number("statistic")?, test.number("expected")?, test.number("p_value")?);
     let quantity = study.quantity();
     let verdict = match (p <= LEVEL, moran > expected) {
-        (true, true) => format!("Neighbours are more alike in {quantity} than chance would make them"),
-        (true, false) => format!("Neighbours differ more in {quantity} than chance would make them"),
+        (true, true) => {
+            format!("Neighbours are more alike in {quantity} than chance would make them")
+        }
+        (true, false) => {
+            format!("Neighbours differ more in {quantity} than chance would make them")
+        }
         (false, _) => format!("There is no evidence of spatial autocorrelation in {quantity}"),
     };
-    section.finding = format!("{verdict}: Moran's I is {}, against {} expected ({}).", rounded(moran), rounded(expected), p_is(p));
+    section.finding = format!(
+        "{verdict}: Moran's I is {}, against {} expected ({}).",
+        rounded(moran),
+        rounded(expected),
+        p_is(p)
+    );
     section.note(format!(
         "The scatterplot sets each area against its neighbours' weighted values. The two-sided p-value is from {} \
          permutations. A trend across the map gives autocorrelation too.",

@@ -22,8 +22,11 @@ const MOST_DRAWS: usize = 1_000_000_000;
 pub(super) fn find(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
     // A lone cluster needs a two-sided p-value of the level over the number of areas.
     let needed = (2.0 * study.areas() as f64 / LEVEL).ceil() as usize;
-    let permutations = needed.max(10_000).min((MOST_DRAWS / study.areas()).max(1000)).next_multiple_of(1000) - 1;
-    let tests = section.run(study.on_values("local").with("permutations", permutations).drawn(study.is_mapped()))?;
+    let permutations =
+        needed.max(10_000).min((MOST_DRAWS / study.areas()).max(1000)).next_multiple_of(1000) - 1;
+    let tests = section.run(
+        study.on_values("local").with("permutations", permutations).drawn(study.is_mapped()),
+    )?;
     section.figures.extend(tests.figures.first().cloned());
     let clusters: Vec<Option<&str>> = tests.get("cluster")?;
     let groups = KINDS.map(|(kind, meaning)| {
@@ -31,7 +34,9 @@ pub(super) fn find(section: &mut Section, study: &Study<'_>) -> Result<(), Failu
         (meaning, Vec::from_iter(members.map(|own| own.0)))
     });
     let groups = Vec::from_iter(groups.into_iter().filter(|group| !group.1.is_empty()));
-    let parts = Vec::from_iter(groups.iter().map(|(meaning, names)| format!("{} {meaning}", whole(names.len()))));
+    let parts = Vec::from_iter(
+        groups.iter().map(|(meaning, names)| format!("{} {meaning}", whole(names.len()))),
+    );
     section.finding = match groups.iter().map(|group| group.1.len()).sum() {
         0 => "At a false discovery rate of 5%, no single area stands out as part of a cluster or as an outlier.".into(),
         1 => format!("At a false discovery rate of 5%, one area stands out: it is {}.", groups[0].0),

@@ -21,7 +21,8 @@ struct Marginal {
 }
 
 fn against_exposure(step: Step, study: &Study<'_>) -> Step {
-    step.with_some("expected", study.subject.expected.as_ref()).with_some("population", study.subject.population.as_ref())
+    step.with_some("expected", study.subject.expected.as_ref())
+        .with_some("population", study.subject.population.as_ref())
 }
 
 pub(super) fn describe(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
@@ -55,7 +56,10 @@ pub(super) fn report(page: &mut Page, study: &Study<'_>) {
 }
 
 fn smooth(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
-    let is_bare = study.value.chars().all(|own| own.is_ascii_alphabetic() || own == '_' || own.is_ascii_digit())
+    let is_bare = study
+        .value
+        .chars()
+        .all(|own| own.is_ascii_alphabetic() || own == '_' || own.is_ascii_digit())
         && !study.value.starts_with(|own: char| !own.is_ascii_alphabetic());
     let formula = match &study.subject.formula {
         Some(formula) => formula.to_string(),
@@ -64,7 +68,10 @@ fn smooth(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
     };
     let step = against_exposure(study.given.step("smooth").with("formula", formula), study);
     if study.areas() > MANY_AREAS {
-        section.finding = format!("To save time beyond {} areas, risks are not smoothed; the command below does it.", whole(MANY_AREAS));
+        section.finding = format!(
+            "To save time beyond {} areas, risks are not smoothed; the command below does it.",
+            whole(MANY_AREAS)
+        );
         section.commands.push(step.line());
         return Ok(());
     }
@@ -73,9 +80,16 @@ fn smooth(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
     let below = fit.numbers("upper")?.into_iter().filter(|&end| end < 1.0).count();
     let verdict = match above + below {
         0 => "In no area does the 95% credible interval exclude 1".into(),
-        _ => format!("The 95% credible interval is wholly above 1 in {}, and wholly below in {}", counted(above, "area"), whole(below)),
+        _ => format!(
+            "The 95% credible interval is wholly above 1 in {}, and wholly below in {}",
+            counted(above, "area"),
+            whole(below)
+        ),
     };
-    section.finding = format!("Smoothed relative risks run {}. {verdict}.", span(&Sample::new(fit.numbers("fitted/mean")?)));
+    section.finding = format!(
+        "Smoothed relative risks run {}. {verdict}.",
+        span(&Sample::new(fit.numbers("fitted/mean")?))
+    );
     parameters(section, &fit)?;
     section.note("The intervals hold for each area on its own. Smoothing can hide a single area of high risk.");
     section.figures.extend(fit.figures.into_iter().take(2));
@@ -85,8 +99,12 @@ fn smooth(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
 fn parameters(section: &mut Section, fit: &Outcome) -> Result<(), Failure> {
     let terms: Vec<Marginal> = fit.get("coefficients")?;
     let sign = |own: &Marginal| f64::from(own.lower > 0.0) - f64::from(own.upper < 0.0);
-    section.finding += &coefficients::associations("the risk", terms.iter().map(|own| (own.name.as_str(), sign(own))));
-    let [sigma, mixing]: [Marginal; 2] = [fit.get("hyperparameters/sigma")?, fit.get("hyperparameters/mixing")?];
+    section.finding += &coefficients::associations(
+        "the risk",
+        terms.iter().map(|own| (own.name.as_str(), sign(own))),
+    );
+    let [sigma, mixing]: [Marginal; 2] =
+        [fit.get("hyperparameters/sigma")?, fit.get("hyperparameters/mixing")?];
     section.note(format!(
         "A BYM2 model lets each area borrow strength from its neighbours. Beside any covariates, the log risks have a \
          standard deviation (sigma) of {}, and between {} and {} of their variance is spatial (mixing).",
@@ -94,7 +112,17 @@ fn parameters(section: &mut Section, fit: &Outcome) -> Result<(), Failure> {
         percent(mixing.lower),
         percent(mixing.upper)
     ));
-    let row = |own: &Marginal| vec![own.name.clone(), rounded(own.mean), format!("{} to {}", rounded(own.lower), rounded(own.upper))];
-    section.table("The posterior, for the log relative risk", &["Term", "Mean", "95% interval"], terms.iter().chain([&sigma, &mixing]).map(row));
+    let row = |own: &Marginal| {
+        vec![
+            own.name.clone(),
+            rounded(own.mean),
+            format!("{} to {}", rounded(own.lower), rounded(own.upper)),
+        ]
+    };
+    section.table(
+        "The posterior, for the log relative risk",
+        &["Term", "Mean", "95% interval"],
+        terms.iter().chain([&sigma, &mixing]).map(row),
+    );
     Ok(())
 }

@@ -63,11 +63,16 @@ impl Subject {
     /// The column or the expression to analyse.
     pub(crate) fn value(&self) -> Result<String, Failure> {
         let response = self.formula.as_ref().and_then(Formula::response_name);
-        let column = |name: String| match name.strip_prefix('`').and_then(|own| own.strip_suffix('`')) {
-            Some(inside) if !inside.contains('`') => inside.into(),
-            _ => name,
+        let column =
+            |name: String| match name.strip_prefix('`').and_then(|own| own.strip_suffix('`')) {
+                Some(inside) if !inside.contains('`') => inside.into(),
+                _ => name,
+            };
+        let missing = || {
+            Failure::usage(
+                "the formula has no response; write one before a `~`, as in \"CRIME ~ INC\"",
+            )
         };
-        let missing = || Failure::usage("the formula has no response; write one before a `~`, as in \"CRIME ~ INC\"");
         self.value.clone().or(response.map(column)).ok_or_else(missing)
     }
 
@@ -81,7 +86,11 @@ impl Subject {
     }
 }
 
-pub(crate) fn report(subject: &Subject, region: Region, context: &mut Context) -> Result<(), Failure> {
+pub(crate) fn report(
+    subject: &Subject,
+    region: Region,
+    context: &mut Context,
+) -> Result<(), Failure> {
     let given = Given::read(&["value", "formula", "expected", "population"])?;
     let study = Study { given, subject, region, value: subject.value()? };
     let mut page = Page::new(&study.value, &study.given, context);
@@ -92,14 +101,19 @@ pub(crate) fn report(subject: &Subject, region: Region, context: &mut Context) -
         }
         let values = Sample::new(study.region.values.iter().copied());
         let areas = counted(study.areas(), "area");
-        section.finding = format!("Over {areas}, {} runs {}.", study.value, distribution::span(&values));
+        section.finding =
+            format!("Over {areas}, {} runs {}.", study.value, distribution::span(&values));
         distribution::doubt_skewness(section, "values", &values, &values);
         section.figures.extend(study.region.map.clone());
         distribution::show(section, &study.value, &values, "areas");
         Ok(())
     });
-    page.section("neighbours", "Which areas are neighbours?", |own| neighbours::describe(own, &study));
-    page.section("autocorrelation", "Are neighbours alike?", |own| autocorrelation::test(own, &study));
+    page.section("neighbours", "Which areas are neighbours?", |own| {
+        neighbours::describe(own, &study)
+    });
+    page.section("autocorrelation", "Are neighbours alike?", |own| {
+        autocorrelation::test(own, &study)
+    });
     page.section("clusters", "Where are the clusters?", |own| clusters::find(own, &study));
     page.assume(
         "Every result depends on who counts as a neighbour, and on how the region was cut into areas. Try another \
@@ -130,7 +144,10 @@ impl Study<'_> {
 
     /// A command on the values, or for counts on their standardised rates.
     fn on_values(&self, name: &str) -> Step {
-        self.given.step(name).with("value", &self.value).with_some("population", self.subject.exposure())
+        self.given
+            .step(name)
+            .with("value", &self.value)
+            .with_some("population", self.subject.exposure())
     }
 
     fn quantity(&self) -> String {

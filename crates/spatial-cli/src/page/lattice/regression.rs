@@ -41,9 +41,13 @@ struct Impact {
 }
 
 pub(super) fn report(page: &mut Page, study: &Study<'_>, formula: &Formula) {
-    let needed = page.section("regression", "Do the covariates explain the pattern?", |own| least_squares(own, study, formula));
+    let needed = page.section("regression", "Do the covariates explain the pattern?", |own| {
+        least_squares(own, study, formula)
+    });
     if let Some((dependence, aic)) = needed.flatten() {
-        page.section("model", "What does a spatial model say?", |own| spatial(own, study, formula, dependence, aic));
+        page.section("model", "What does a spatial model say?", |own| {
+            spatial(own, study, formula, dependence, aic)
+        });
     }
     page.assume(
         "The regressions are linear, with normal errors of one variance. They show association, not cause, and a \
@@ -56,23 +60,38 @@ fn find_test(fit: &Outcome, name: &str) -> Result<Option<Test>, Failure> {
 }
 
 /// Gives the dependence that remains, if any, and the AIC to beat.
-fn least_squares(section: &mut Section, study: &Study<'_>, formula: &Formula) -> Result<Option<(Dependence, f64)>, Failure> {
+fn least_squares(
+    section: &mut Section,
+    study: &Study<'_>,
+    formula: &Formula,
+) -> Result<Option<(Dependence, f64)>, Failure> {
     let fit = section.run(study.given.step("regress").with("formula", formula).drawn(false))?;
     let moran = section.run(study.given.step("test").with("formula", formula))?;
     let terms: Vec<Term> = fit.get("coefficients")?;
     let freedom = Some(fit.number("responses")? - terms.len() as f64);
     coefficients::tabulate(section, &format!("Least squares: {formula}"), &terms, freedom);
-    let tests = MULTIPLIERS.iter().map(|own| find_test(&fit, own.0)).collect::<Result<Vec<_>, _>>()?;
+    let tests =
+        MULTIPLIERS.iter().map(|own| find_test(&fit, own.0)).collect::<Result<Vec<_>, _>>()?;
     let row = |(test, (_, label)): (&Option<Test>, (&str, &str))| {
         test.as_ref().map(|test| vec![label.into(), rounded(test.statistic), chance(test.p_value)])
     };
-    section.table("Lagrange multiplier tests", &["Dependence", "Statistic", "p"], tests.iter().zip(MULTIPLIERS).filter_map(row));
+    section.table(
+        "Lagrange multiplier tests",
+        &["Dependence", "Statistic", "p"],
+        tests.iter().zip(MULTIPLIERS).filter_map(row),
+    );
 
     let p = moran.number("p_value")?;
-    let residuals = format!("Moran's I of the residuals is {} ({})", rounded(moran.number("statistic")?), p_is(p));
+    let residuals = format!(
+        "Moran's I of the residuals is {} ({})",
+        rounded(moran.number("statistic")?),
+        p_is(p)
+    );
     section.figures.extend(moran.figures);
     let [Some(error), Some(lag), robust_error, robust_lag] = tests.as_slice() else {
-        return Err(Failure::data("the residuals cannot be tested for dependence; check that the fit is not exact"));
+        return Err(Failure::data(
+            "the residuals cannot be tested for dependence; check that the fit is not exact",
+        ));
     };
     if p.min(error.p_value).min(lag.p_value) > LEVEL {
         let signs = terms.iter().filter_map(|term| term.verdict(freedom));
@@ -87,7 +106,11 @@ fn least_squares(section: &mut Section, study: &Study<'_>, formula: &Formula) ->
         true => (Dependence::Lag, "lag", robust_lag),
         false => (Dependence::Error, "error", robust_error),
     };
-    let cause = if p <= LEVEL { String::new() } else { format!(", but the test for a spatial {name} rejects") };
+    let cause = if p <= LEVEL {
+        String::new()
+    } else {
+        format!(", but the test for a spatial {name} rejects")
+    };
     section.finding = format!(
         "Spatial dependence remains beside the covariates, so least squares may mislead: {residuals}{cause}. The \
          diagnostics favour a spatial {name} model."
@@ -101,7 +124,13 @@ fn least_squares(section: &mut Section, study: &Study<'_>, formula: &Formula) ->
     Ok(Some((dependence, fit.number("aic")?)))
 }
 
-fn spatial(section: &mut Section, study: &Study<'_>, formula: &Formula, dependence: Dependence, plain_aic: f64) -> Result<(), Failure> {
+fn spatial(
+    section: &mut Section,
+    study: &Study<'_>,
+    formula: &Formula,
+    dependence: Dependence,
+    plain_aic: f64,
+) -> Result<(), Failure> {
     let (name, key, symbol) = match dependence {
         Dependence::Lag => ("lag", "rho", "ρ"),
         Dependence::Error => ("error", "lambda", "λ"),
@@ -110,8 +139,13 @@ fn spatial(section: &mut Section, study: &Study<'_>, formula: &Formula, dependen
     let step = study.given.step("regress").with("formula", formula).with("model", name);
     let has_gaps = study.areas() < study.region.names.len();
     let fit = section.run(step.with_some("missing", has_gaps.then_some("drop")))?;
-    let own = Term { name: symbol.into(), estimate: fit.number(key)?, std_error: fit.get(&format!("{key}_std_error"))? };
-    let ratio = find_test(&fit, "likelihood-ratio")?.map(|test| format!(" (likelihood ratio test, {})", p_is(test.p_value)));
+    let own = Term {
+        name: symbol.into(),
+        estimate: fit.number(key)?,
+        std_error: fit.get(&format!("{key}_std_error"))?,
+    };
+    let ratio = find_test(&fit, "likelihood-ratio")?
+        .map(|test| format!(" (likelihood ratio test, {})", p_is(test.p_value)));
     section.finding = format!(
         "The spatial {name} model has {symbol} = {}{}, and an AIC of {:.1} against {plain_aic:.1} for least squares.",
         rounded(own.estimate),
@@ -119,16 +153,30 @@ fn spatial(section: &mut Section, study: &Study<'_>, formula: &Formula, dependen
         fit.number("aic")?
     );
     let mut terms: Vec<Term> = fit.get("coefficients")?;
-    coefficients::tabulate(section, &format!("Spatial {name} model: {formula}"), &[terms.clone(), vec![own]].concat(), None);
+    coefficients::tabulate(
+        section,
+        &format!("Spatial {name} model: {formula}"),
+        &[terms.clone(), vec![own]].concat(),
+        None,
+    );
     if dependence == Dependence::Lag {
         terms = impacts(section, &fit)?;
     } else {
         section.note("Here the errors of neighbours are correlated, and the coefficients read as in least squares.");
     }
-    section.finding += &coefficients::associations(&study.value, terms.iter().filter_map(|term| term.verdict(None)));
+    section.finding += &coefficients::associations(
+        &study.value,
+        terms.iter().filter_map(|term| term.verdict(None)),
+    );
     section.notes.extend(find_test(&fit, "lm-residual")?.map(|test| match test.p_value <= LEVEL {
-        true => format!("The residuals are still autocorrelated ({}), so this model is not enough.", p_is(test.p_value)),
-        false => format!("There is no evidence of autocorrelation left in the residuals ({}).", p_is(test.p_value)),
+        true => format!(
+            "The residuals are still autocorrelated ({}), so this model is not enough.",
+            p_is(test.p_value)
+        ),
+        false => format!(
+            "There is no evidence of autocorrelation left in the residuals ({}).",
+            p_is(test.p_value)
+        ),
     }));
     // The map of the residuals and their scatterplot follow any map of predictions.
     section.figures.extend(fit.figures.into_iter().rev().take(2).rev());
@@ -138,8 +186,19 @@ fn spatial(section: &mut Section, study: &Study<'_>, formula: &Formula, dependen
 /// Gives each covariate's total impact.
 fn impacts(section: &mut Section, fit: &Outcome) -> Result<Vec<Term>, Failure> {
     let impacts: Vec<Impact> = fit.get("impacts")?;
-    let row = |own: &Impact| vec![own.name.clone(), own.direct.with_error(), own.indirect.with_error(), own.total.with_error()];
-    section.table("Impacts (std. error)", &["Term", "Direct", "Indirect", "Total"], impacts.iter().map(row));
+    let row = |own: &Impact| {
+        vec![
+            own.name.clone(),
+            own.direct.with_error(),
+            own.indirect.with_error(),
+            own.total.with_error(),
+        ]
+    };
+    section.table(
+        "Impacts (std. error)",
+        &["Term", "Direct", "Indirect", "Total"],
+        impacts.iter().map(row),
+    );
     section.note(
         "In a lag model a change spreads to the neighbours and back, so read the impacts, and not the coefficients. The \
          direct impact of one more unit in an area is on that area, and the indirect one on all the others together.",

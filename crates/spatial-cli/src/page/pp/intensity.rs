@@ -26,7 +26,10 @@ pub(super) fn vary(section: &mut Section, study: &Study<'_>) -> Result<Option<f6
             rounded(dispersion),
             p_is(p)
         ),
-        false => format!("Counts in quadrats give no evidence that the points are spread unevenly ({}).", p_is(p)),
+        false => format!(
+            "Counts in quadrats give no evidence that the points are spread unevenly ({}).",
+            p_is(p)
+        ),
     };
     section.note(format!(
         "Pearson's chi-square is {} on {columns} by {rows} quadrats, each set against its own area in the window.",
@@ -51,5 +54,6 @@ fn quadrats(study: &Study<'_>) -> [usize; 2] {
     let (window, bounds) = (study.pattern.window(), study.pattern.window().bounds());
     let wanted = (study.pattern.len() as f64 / POINTS_PER_QUADRAT).clamp(4.0, MOST_QUADRATS);
     let side = (window.area() / wanted).sqrt();
-    [bounds.width(), bounds.height()].map(|own| (own / side).round().clamp(1.0, MOST_QUADRATS) as usize)
+    [bounds.width(), bounds.height()]
+        .map(|own| (own / side).round().clamp(1.0, MOST_QUADRATS) as usize)
 }

@@ -15,12 +15,19 @@ pub(super) fn envelope(section: &mut Section, step: Step) -> Result<Departures, 
 }
 
 pub(super) fn nearest(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
-    let g = envelope(section, study.unmarked("envelope").with("fun", "G").with("nsim", study.simulations))?;
+    let g = envelope(
+        section,
+        study.unmarked("envelope").with("fun", "G").with("nsim", study.simulations),
+    )?;
     let p = p_is(g.p_value);
     section.finding = match (&g.above, &g.below) {
-        _ if g.p_value > LEVEL => format!("Distances to the nearest neighbour are consistent with random points ({p})."),
+        _ if g.p_value > LEVEL => {
+            format!("Distances to the nearest neighbour are consistent with random points ({p}).")
+        }
         (Some(_), None) => format!("Nearest neighbours are closer than among random points ({p})."),
-        (None, Some(_)) => format!("Nearest neighbours are further apart than among random points ({p})."),
+        (None, Some(_)) => {
+            format!("Nearest neighbours are further apart than among random points ({p}).")
+        }
         (Some(_), Some(_)) => format!(
             "Distances to the nearest neighbour are unlike those of random points, though neither all shorter nor all longer ({p})."
         ),
@@ -32,7 +39,8 @@ pub(super) fn nearest(section: &mut Section, study: &Study<'_>) -> Result<(), Fa
         place.unwrap_or("inside the envelope throughout".into())
     ));
     if study.is_planar() {
-        let test = study.unmarked("test").with("method", "clark-evans").with("nsim", study.simulations);
+        let test =
+            study.unmarked("test").with("method", "clark-evans").with("nsim", study.simulations);
         let test = section.run(test.drawn(false))?;
         section.note(format!(
             "The mean distance is {} times that of random points (Clark and Evans's test, {}).",
@@ -47,7 +55,9 @@ pub(super) fn pairs(section: &mut Section, study: &Study<'_>) -> Result<(), Fail
     let l = envelope(section, study.of_pairs(study.unmarked("envelope"), "L"))?;
     let p = p_is(l.p_value);
     section.finding = match l.told(["clustered", "regular"], study.unit()) {
-        _ if l.p_value > LEVEL => format!("The pattern is consistent with complete spatial randomness ({p})."),
+        _ if l.p_value > LEVEL => {
+            format!("The pattern is consistent with complete spatial randomness ({p}).")
+        }
         Some(departures) => format!("The pattern is not random ({p}): it is {departures}."),
         None => l.borderline("complete randomness"),
     };
@@ -64,16 +74,25 @@ pub(super) fn pairs(section: &mut Section, study: &Study<'_>) -> Result<(), Fail
     Ok(())
 }
 
-pub(super) fn beyond_trend(section: &mut Section, study: &Study<'_>, bandwidth: f64) -> Result<(), Failure> {
+pub(super) fn beyond_trend(
+    section: &mut Section,
+    study: &Study<'_>,
+    bandwidth: f64,
+) -> Result<(), Failure> {
     // The bandwidth is the default of both commands.
-    let l = envelope(section, study.of_pairs(study.unmarked("envelope").switch("inhom", true), "L"))?;
+    let l =
+        envelope(section, study.of_pairs(study.unmarked("envelope").switch("inhom", true), "L"))?;
     let p = p_is(l.p_value);
     section.finding = match l.told(["more clustered", "more regular"], study.unit()) {
         _ if l.p_value > LEVEL => {
-            format!("A varying intensity is enough to explain the pattern: beside it there is no evidence of interaction ({p}).")
+            format!(
+                "A varying intensity is enough to explain the pattern: beside it there is no evidence of interaction ({p})."
+            )
         }
         Some(departures) => {
-            format!("A smooth trend does not explain the pattern ({p}): against independent points with that trend, it is {departures}.")
+            format!(
+                "A smooth trend does not explain the pattern ({p}): against independent points with that trend, it is {departures}."
+            )
         }
         None => l.borderline("independent points with that trend"),
     };

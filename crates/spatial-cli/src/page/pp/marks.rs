@@ -19,10 +19,14 @@ pub(super) fn report(page: &mut Page, study: &Study<'_>, name: &str) {
         page.section("types", "Do the types keep apart?", |own| types(own, study));
         return;
     };
-    page.section("mark-variogram", "Do nearby points have similar marks?", |own| likeness(own, study, name));
+    page.section("mark-variogram", "Do nearby points have similar marks?", |own| {
+        likeness(own, study, name)
+    });
     // Products suit only sizes.
     if marks.iter().all(|&mark| mark >= 0.0) {
-        page.section("mark-correlation", "Are marks larger or smaller near other points?", |own| size(own, study, name));
+        page.section("mark-correlation", "Are marks larger or smaller near other points?", |own| {
+            size(own, study, name)
+        });
     }
     page.assume(format!(
         "The marks are tested by shuffling them among the points. That does not say why they depend on each other: \
@@ -34,8 +38,12 @@ fn likeness(section: &mut Section, study: &Study<'_>, name: &str) -> Result<(), 
     let curve = envelope(section, study.of_pairs(study.given.step("envelope"), "markvario"))?;
     let p = p_is(curve.p_value);
     section.finding = match curve.told(["less alike", "more alike"], study.unit()) {
-        _ if curve.p_value > LEVEL => format!("There is no evidence that nearby points are alike in {name} ({p})."),
-        Some(departures) => format!("Compared with shuffled values of {name}, pairs of points are {departures} ({p})."),
+        _ if curve.p_value > LEVEL => {
+            format!("There is no evidence that nearby points are alike in {name} ({p}).")
+        }
+        Some(departures) => format!(
+            "Compared with shuffled values of {name}, pairs of points are {departures} ({p})."
+        ),
         None => curve.borderline("independent marks"),
     };
     section.note("The mark variogram is half the mean squared difference between the marks of two points r apart.");
@@ -46,8 +54,12 @@ fn size(section: &mut Section, study: &Study<'_>, name: &str) -> Result<(), Fail
     let curve = envelope(section, study.of_pairs(study.given.step("envelope"), "markcorr"))?;
     let p = p_is(curve.p_value);
     section.finding = match curve.told(["larger", "smaller"], study.unit()) {
-        _ if curve.p_value > LEVEL => format!("There is no evidence that {name} is larger or smaller near another point ({p})."),
-        Some(departures) => format!("Compared with shuffled values, the product of a pair's {name} is {departures} ({p})."),
+        _ if curve.p_value > LEVEL => format!(
+            "There is no evidence that {name} is larger or smaller near another point ({p})."
+        ),
+        Some(departures) => format!(
+            "Compared with shuffled values, the product of a pair's {name} is {departures} ({p})."
+        ),
         None => curve.borderline("independent marks"),
     };
     section.note(
@@ -60,13 +72,17 @@ fn size(section: &mut Section, study: &Study<'_>, name: &str) -> Result<(), Fail
 fn types(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
     let (names, tested) = (study.pattern.type_names(), testable(study));
     if names.len() < 2 || tested.is_empty() {
-        section.finding = format!("The types are not compared, which takes two of them, and {LEAST_POINTS} points of one.");
+        section.finding = format!(
+            "The types are not compared, which takes two of them, and {LEAST_POINTS} points of one."
+        );
         return Ok(());
     }
     let level = LEVEL / tested.len() as f64;
-    let (mut together, mut apart, mut otherwise, mut rows) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut together, mut apart, mut otherwise, mut rows) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for &(name, count) in &tested {
-        let step = study.given.step("envelope").with("from", name).with("to", name).with("null", "labels");
+        let step =
+            study.given.step("envelope").with("from", name).with("to", name).with("null", "labels");
         let l = envelope(section, study.of_pairs(step, "L").with("level", significant(level, 4)))?;
         let (group, verdict) = match (&l.above, &l.below) {
             _ if l.p_value > level => (None, "as if shuffled"),
@@ -78,13 +94,22 @@ fn types(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
         rows.push(vec![name.into(), whole(count), chance(l.p_value), verdict.into()]);
     }
     section.table("Each type against shuffled labels", &["Type", "Points", "p", "Lies"], rows);
-    let groups = [(&together, "keep together"), (&apart, "are spread out"), (&otherwise, "depart from chance in no one direction")];
+    let groups = [
+        (&together, "keep together"),
+        (&apart, "are spread out"),
+        (&otherwise, "depart from chance in no one direction"),
+    ];
     let told = |(names, verb): (&Vec<&str>, &str)| {
         (!names.is_empty()).then(|| format!("those of {} {verb}", list(names, MOST_TYPES)))
     };
     section.finding = match Vec::from_iter(groups.into_iter().filter_map(told)) {
-        clauses if clauses.is_empty() => "There is no evidence that the types are other than mixed at random among the points.".into(),
-        clauses => format!("The types are not mixed at random among the points: {}.", clauses.join("; ")),
+        clauses if clauses.is_empty() => {
+            "There is no evidence that the types are other than mixed at random among the points."
+                .into()
+        }
+        clauses => {
+            format!("The types are not mixed at random among the points: {}.", clauses.join("; "))
+        }
     };
     section.note(format!(
         "Each type's own L is compared with that after shuffling the types among the same points, so gaps and clusters \
@@ -106,7 +131,8 @@ fn types(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
 
 /// The commonest types and their counts, as many as the simulations can test at a shared level.
 fn testable<'a>(study: &Study<'a>) -> Vec<(&'a str, usize)> {
-    let all = study.pattern.type_names().iter().map(String::as_str).zip(study.pattern.type_counts());
+    let all =
+        study.pattern.type_names().iter().map(String::as_str).zip(study.pattern.type_counts());
     let mut types = Vec::from_iter(all.filter(|own| own.1 >= LEAST_POINTS));
     types.sort_by_key(|own| std::cmp::Reverse(own.1));
     types.truncate(MOST_TYPES.min((LEVEL * (study.simulations + 1) as f64).round() as usize));
@@ -120,6 +146,8 @@ fn shares(section: &mut Section, study: &Study<'_>, first: &str) -> Result<(), F
     let step = study.given.step("risk").with_some("case", is_alone.then_some(first));
     let maps = section.run(step.with_some("bandwidth", rule))?;
     section.figures.extend(maps.figures.into_iter().skip(1));
-    section.note("A map of probability gives the smoothed share of a type among the points near each place.");
+    section.note(
+        "A map of probability gives the smoothed share of a type among the points near each place.",
+    );
     Ok(())
 }

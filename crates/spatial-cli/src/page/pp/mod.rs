@@ -37,7 +37,8 @@ struct Study<'a> {
 /// Whether numeric marks are measurements, and not the codes of types.
 pub(crate) fn are_measurements(marks: &[f64]) -> bool {
     let sample = Sample::new(marks.iter().copied());
-    marks.iter().any(|mark| mark.fract() != 0.0) || sample.sorted().chunk_by(|a, b| a == b).count() > MOST_CODES
+    marks.iter().any(|mark| mark.fract() != 0.0)
+        || sample.sorted().chunk_by(|a, b| a == b).count() > MOST_CODES
 }
 
 /// `marks` names the column of the pattern's marks, if they are to be analysed.
@@ -54,11 +55,17 @@ pub(crate) fn report(
         Ok(())
     });
     let trend = match study.is_planar() {
-        true => page.section("intensity", "Are the points spread evenly?", |own| intensity::vary(own, &study)),
+        true => page.section("intensity", "Are the points spread evenly?", |own| {
+            intensity::vary(own, &study)
+        }),
         false => None,
     };
-    page.section("neighbours", "How near is the nearest neighbour?", |own| interaction::nearest(own, &study));
-    page.section("interaction", "Clustered, random or regular?", |own| interaction::pairs(own, &study));
+    page.section("neighbours", "How near is the nearest neighbour?", |own| {
+        interaction::nearest(own, &study)
+    });
+    page.section("interaction", "Clustered, random or regular?", |own| {
+        interaction::pairs(own, &study)
+    });
     if let Some(bandwidth) = trend.flatten() {
         page.section("inhomogeneous", "Does a trend explain the pattern?", |own| {
             interaction::beyond_trend(own, &study, bandwidth)
@@ -81,9 +88,17 @@ impl<'a> Study<'a> {
             _ => 39,
         };
         let room = NEIGHBOURS / pattern.intensity() / PI;
-        let reach = if pattern.window().dimensions() == 3 { (0.75 * room).cbrt() } else { room.sqrt() };
-        let is_shorter = pattern.len() > MANY_POINTS && reach < pattern.window().shortest_side() / 4.0;
-        Ok(Self { unit: context.unit().map(Into::into), given, pattern, simulations, reach: is_shorter.then_some(reach) })
+        let reach =
+            if pattern.window().dimensions() == 3 { (0.75 * room).cbrt() } else { room.sqrt() };
+        let is_shorter =
+            pattern.len() > MANY_POINTS && reach < pattern.window().shortest_side() / 4.0;
+        Ok(Self {
+            unit: context.unit().map(Into::into),
+            given,
+            pattern,
+            simulations,
+            reach: is_shorter.then_some(reach),
+        })
     }
 
     fn is_planar(&self) -> bool {
@@ -122,11 +137,16 @@ impl<'a> Study<'a> {
             section.finding += &format!(" Their {name} runs {}.", distribution::span(&sample));
             return distribution::show(section, name, &sample, "points");
         }
-        section.finding += &format!(" By {name} they are of {}.", counted(pattern.type_names().len(), "type"));
+        section.finding +=
+            &format!(" By {name} they are of {}.", counted(pattern.type_names().len(), "type"));
         let row = |(name, count): (&String, usize)| {
             vec![name.clone(), whole(count), percent(count as f64 / pattern.len() as f64)]
         };
-        section.table(name, &["Type", "Points", "Share"], pattern.type_names().iter().zip(pattern.type_counts()).map(row));
+        section.table(
+            name,
+            &["Type", "Points", "Share"],
+            pattern.type_names().iter().zip(pattern.type_counts()).map(row),
+        );
     }
 
     fn state_assumptions(&self, page: &mut Page) {

@@ -21,8 +21,8 @@ use super::pattern::{Marks, PatternOptions};
 use super::trend::{EdgeOptions, TrendOptions};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::output::{Kind};
 use crate::options;
+use crate::output::Kind;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -133,8 +133,7 @@ impl Options {
     pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
         context.expect_output(&[Kind::Table])?;
         self.check()?;
-        let has_types = self.model == Model::MultitypeStrauss
-            || self.trend.uses_types();
+        let has_types = self.model == Model::MultitypeStrauss || self.trend.uses_types();
         let data =
             self.pattern.load(if has_types { Marks::Types } else { Marks::Unused }, context)?;
         data.refuse_measurements()?;

@@ -131,12 +131,12 @@ impl Analysis for Fitted {
     }
 
     fn other_file(&self, kind: Kind) -> Result<Option<Contents>, Failure> {
-if kind != Kind::Json {
-return Ok(None);
-}
-let saved: Value = serde_json::from_str(&self.fit.model().to_json()?)?;
+        if kind != Kind::Json {
+            return Ok(None);
+        }
+        let saved: Value = serde_json::from_str(&self.fit.model().to_json()?)?;
         Ok(Some(Contents::Object(fields(self.json()?, saved)?)))
-}
+    }
 
     fn figure(&self, map: Figure, captions: &Captions, context: &Context) -> Figure {
         let (model, mut parts) = (self.fit.model(), Vec::new());

@@ -85,20 +85,57 @@ impl Keys {
     fn projected(&self) -> Option<String> {
         let ((name, is_centred), values) = match self.code(CONVERSION) {
             Some(code @ (16001..=16060 | 16101..=16160)) => {
-                let (meridian, northing) = (f64::from(code % 100) * 6.0 - 183.0, if code > 16100 { 1e7 } else { 0.0 });
-                ((METHODS[0].1, false), [None, None, Some(0.0), Some(meridian), Some(0.9996), Some(5e5), Some(northing)])
+                let (meridian, northing) =
+                    (f64::from(code % 100) * 6.0 - 183.0, if code > 16100 { 1e7 } else { 0.0 });
+                (
+                    (METHODS[0].1, false),
+                    [
+                        None,
+                        None,
+                        Some(0.0),
+                        Some(meridian),
+                        Some(0.9996),
+                        Some(5e5),
+                        Some(northing),
+                    ],
+                )
             }
             _ => {
                 let method = METHODS.iter().find(|own| Some(own.0) == self.code(METHOD))?;
                 // Each parameter has keys for a natural origin, a false origin and a centre.
-                let keys: [&[u16]; 7] =
-                    [&[3078], &[3079], &[3081, 3085, 3089], &[3080, 3084, 3088, 3095], &[3092, 3093], &[3082, 3086, 3090], &[3083, 3087, 3091]];
-                ((method.1, method.2), keys.map(|keys| keys.iter().find_map(|&key| self.number(key))))
+                let keys: [&[u16]; 7] = [
+                    &[3078],
+                    &[3079],
+                    &[3081, 3085, 3089],
+                    &[3080, 3084, 3088, 3095],
+                    &[3092, 3093],
+                    &[3082, 3086, 3090],
+                    &[3083, 3087, 3091],
+                ];
+                (
+                    (method.1, method.2),
+                    keys.map(|keys| keys.iter().find_map(|&key| self.number(key))),
+                )
             }
         };
-        let [latitude, longitude] = if is_centred { ["latitude_of_center", "longitude_of_center"] } else { ["latitude_of_origin", "central_meridian"] };
-        let names = ["standard_parallel_1", "standard_parallel_2", latitude, longitude, "scale_factor", "false_easting", "false_northing"];
-        let parameters = names.iter().zip(values).filter_map(|(name, value)| Some(format!("PARAMETER[\"{name}\",{}],", value?)));
+        let [latitude, longitude] = if is_centred {
+            ["latitude_of_center", "longitude_of_center"]
+        } else {
+            ["latitude_of_origin", "central_meridian"]
+        };
+        let names = [
+            "standard_parallel_1",
+            "standard_parallel_2",
+            latitude,
+            longitude,
+            "scale_factor",
+            "false_easting",
+            "false_northing",
+        ];
+        let parameters = names
+            .iter()
+            .zip(values)
+            .filter_map(|(name, value)| Some(format!("PARAMETER[\"{name}\",{}],", value?)));
         let (unit, size) = match self.code(LINEAR_UNIT) {
             Some(9002) => ("foot", 0.3048),
             Some(9003) => ("US survey foot", 1200.0 / 3937.0),
@@ -108,7 +145,10 @@ impl Keys {
             None => self.number(LINEAR_UNIT_SIZE).map_or(("metre", 1.0), |size| ("unnamed", size)),
         };
         let (title, parameters) = (name.replace('_', " "), String::from_iter(parameters));
-        Some(format!("PROJCS[\"{title}\",{},PROJECTION[\"{name}\"],{parameters}UNIT[\"{unit}\",{size}]]", self.geographic()?))
+        Some(format!(
+            "PROJCS[\"{title}\",{},PROJECTION[\"{name}\"],{parameters}UNIT[\"{unit}\",{size}]]",
+            self.geographic()?
+        ))
     }
 
     pub(super) fn crs(&self, warnings: &mut Vec<Warning>) -> Option<Crs> {
@@ -116,8 +156,10 @@ impl Keys {
         if let Some(code) = self.code(if is_geographic { GEOGRAPHIC } else { PROJECTED }) {
             return Some(Crs::from_epsg(code.into()));
         }
-        let cited = self.texts.split('|').find_map(|text| text.strip_prefix(DEFINITION)).map(String::from);
-        let text = cited.or_else(|| if is_geographic { self.geographic() } else { self.projected() });
+        let cited =
+            self.texts.split('|').find_map(|text| text.strip_prefix(DEFINITION)).map(String::from);
+        let text =
+            cited.or_else(|| if is_geographic { self.geographic() } else { self.projected() });
         if text.is_none() && self.code(MODEL).is_some() {
             let message = "the raster's coordinate system is of a kind that is not read, so it cannot be compared with that of other files";
             warnings.push(Warning::new(WarningKind::InputIgnored, message));
@@ -128,8 +170,12 @@ impl Keys {
 
 /// The directory of keys, and the text that it refers to.
 pub(super) fn directory(crs: &Crs) -> (Vec<u16>, String) {
-    let code = crs.epsg().and_then(|code| u16::try_from(code).ok()).filter(|&code| code < USER_DEFINED);
-    let ascii = crs.wkt().unwrap_or_default().replace(|c: char| !c.is_ascii() || c.is_control() || c == '|', " ");
+    let code =
+        crs.epsg().and_then(|code| u16::try_from(code).ok()).filter(|&code| code < USER_DEFINED);
+    let ascii = crs
+        .wkt()
+        .unwrap_or_default()
+        .replace(|c: char| !c.is_ascii() || c.is_control() || c == '|', " ");
     let text = if code.is_some() { String::new() } else { format!("{DEFINITION}{ascii}|") };
     let (model, last) = match code {
         Some(code) if crs.is_geographic() => (2, [GEOGRAPHIC, 0, 1, code]),

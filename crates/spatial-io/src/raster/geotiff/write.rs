@@ -14,19 +14,32 @@ const CELLS_IN_STRIP: usize = 1 << 15;
 pub(crate) fn write(bands: &Bands) -> Result<Vec<u8>, Error> {
     crate::limits::cells(0, bands.iter().len())?;
     let is_big = 8.0 * bands.grid().cells() as f64 * bands.iter().len() as f64 > 4e9;
-    let encoded = if is_big { encode::<TiffKindBig>(bands) } else { encode::<TiffKindStandard>(bands) };
-    encoded.map_err(|fault| Error::Unsupported { reason: format!("the raster cannot be stored as a GeoTIFF ({fault}); write .asc or .csv") })
+    let encoded =
+        if is_big { encode::<TiffKindBig>(bands) } else { encode::<TiffKindStandard>(bands) };
+    encoded.map_err(|fault| Error::Unsupported {
+        reason: format!("the raster cannot be stored as a GeoTIFF ({fault}); write .asc or .csv"),
+    })
 }
 
 fn names(bands: &Bands) -> String {
     let escape = |text: &str| {
-        text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace(char::is_control, " ")
+        text.replace('&', "&amp;")
+            .replace('<', "&lt;")
+            .replace('>', "&gt;")
+            .replace('"', "&quot;")
+            .replace(char::is_control, " ")
     };
     let item = |(band, (name, _))| {
         // GDAL unescapes twice.
-        format!("<Item name=\"DESCRIPTION\" sample=\"{band}\" role=\"description\">{}</Item>", escape(&escape(name)))
+        format!(
+            "<Item name=\"DESCRIPTION\" sample=\"{band}\" role=\"description\">{}</Item>",
+            escape(&escape(name))
+        )
     };
-    format!("<GDALMetadata>{}</GDALMetadata>\0", String::from_iter(bands.iter().enumerate().map(item)))
+    format!(
+        "<GDALMetadata>{}</GDALMetadata>\0",
+        String::from_iter(bands.iter().enumerate().map(item))
+    )
 }
 
 fn encode<Kind: TiffKind>(bands: &Bands) -> TiffResult<Vec<u8>> {
@@ -38,13 +51,20 @@ fn encode<Kind: TiffKind>(bands: &Bands) -> TiffResult<Vec<u8>> {
     for (_, raster) in bands.iter() {
         let values = raster.values();
         for rows in Vec::from_iter(values.outer_iter().rev()).chunks(rows_in_strip) {
-            let (plain, mut packed) = (Vec::from_iter(rows.iter().flatten().flat_map(|value| value.to_ne_bytes())), Vec::new());
+            let (plain, mut packed) = (
+                Vec::from_iter(rows.iter().flatten().flat_map(|value| value.to_ne_bytes())),
+                Vec::new(),
+            );
             Deflate::with_level(DeflateLevel::Fast).write_to(&mut packed, &plain)?;
             offsets.push(Kind::convert_offset(image.write_data(&packed[..])?)?);
             lengths.push(Kind::convert_offset(packed.len() as u64)?);
         }
     }
-    for (tag, length) in [(Tag::ImageWidth, grid.columns()), (Tag::ImageLength, grid.rows()), (Tag::RowsPerStrip, rows_in_strip)] {
+    for (tag, length) in [
+        (Tag::ImageWidth, grid.columns()),
+        (Tag::ImageLength, grid.rows()),
+        (Tag::RowsPerStrip, rows_in_strip),
+    ] {
         image.write_tag(tag, length as u32)?;
     }
     let shorts: [(Tag, Vec<u16>); 7] = [
@@ -63,7 +83,10 @@ fn encode<Kind: TiffKind>(bands: &Bands) -> TiffResult<Vec<u8>> {
     image.write_tag(Tag::StripByteCounts, Kind::convert_slice(&lengths))?;
     let [dx, dy] = grid.cell_size();
     image.write_tag(Tag::ModelPixelScaleTag, &[dx, dy, 0.0][..])?;
-    image.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, grid.bounds().x()[0], grid.bounds().y()[1], 0.0][..])?;
+    image.write_tag(
+        Tag::ModelTiepointTag,
+        &[0.0, 0.0, 0.0, grid.bounds().x()[0], grid.bounds().y()[1], 0.0][..],
+    )?;
     if let Some((directory, text)) = bands.crs().map(keys::directory) {
         image.write_tag(Tag::GeoKeyDirectoryTag, &directory[..])?;
         if !text.is_empty() {

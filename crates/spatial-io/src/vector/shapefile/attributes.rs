@@ -19,8 +19,22 @@ const LONGEST_NAME: usize = 10;
 
 /// The header's language drivers, and their code pages.
 const DRIVERS: [(u8, u16); 16] = [
-    (0x03, 1252), (0x13, 932), (0x26, 866), (0x4d, 936), (0x4e, 949), (0x4f, 950), (0x50, 874), (0x57, 1252),
-    (0x58, 1252), (0x59, 1252), (0x65, 866), (0x7a, 936), (0xc8, 1250), (0xc9, 1251), (0xca, 1254), (0xcb, 1253),
+    (0x03, 1252),
+    (0x13, 932),
+    (0x26, 866),
+    (0x4d, 936),
+    (0x4e, 949),
+    (0x4f, 950),
+    (0x50, 874),
+    (0x57, 1252),
+    (0x58, 1252),
+    (0x59, 1252),
+    (0x65, 866),
+    (0x7a, 936),
+    (0xc8, 1250),
+    (0xc9, 1251),
+    (0xca, 1254),
+    (0xcb, 1253),
 ];
 
 struct Field<'a> {
@@ -39,11 +53,15 @@ fn choose_encoding(
 ) -> Result<&'static Encoding, Error> {
     let chosen = encoding::chosen(reader.encoding.as_deref())?;
     let fits = |own: &'static Encoding| {
-        texts.iter().all(|text| own.decode_without_bom_handling_and_without_replacement(whole_characters(text, own)).is_some())
+        texts.iter().all(|text| {
+            own.decode_without_bom_handling_and_without_replacement(whole_characters(text, own))
+                .is_some()
+        })
     };
     let mut warn = |message: String| warnings.push(Warning::new(WarningKind::Assumption, message));
     let by_page = page.and_then(|label| encoding::named(&String::from_utf8_lossy(label)));
-    let by_header = DRIVERS.iter().find(|own| own.0 == driver).and_then(|own| codepage::to_encoding(own.1));
+    let by_header =
+        DRIVERS.iter().find(|own| own.0 == driver).and_then(|own| codepage::to_encoding(own.1));
     let (source, stated) = match (chosen, by_page, by_header) {
         _ if texts.is_empty() => return Ok(UTF_8),
         (Some(own), ..) => ("the chosen encoding", Some(own)),
@@ -54,21 +72,35 @@ fn choose_encoding(
     match stated {
         Some(own) if chosen.is_some() => {
             if !fits(own) {
-                warn(format!("some text is not valid {}, and is read with replacement characters; name another encoding", own.name()));
+                warn(format!(
+                    "some text is not valid {}, and is read with replacement characters; name another encoding",
+                    own.name()
+                ));
             }
             return Ok(own);
         }
         // Other text is almost never valid UTF-8 by chance.
         Some(own) if own != UTF_8 && fits(UTF_8) && (own.is_single_byte() || !fits(own)) => {
-            warn(format!("{source} says {}, but the text is UTF-8 and is read so; {remedy}", own.name()));
+            warn(format!(
+                "{source} says {}, but the text is UTF-8 and is read so; {remedy}",
+                own.name()
+            ));
             return Ok(UTF_8);
         }
         Some(own) if fits(own) => {
             let guessed = encoding::guess(texts.iter().copied()).0;
             if let Some(other) = by_header.filter(|&other| other != own && driver != 0x57) {
-                warn(format!("the .dbf header says {}, but the text is read as the .cpg file's {}; {remedy}", other.name(), own.name()));
+                warn(format!(
+                    "the .dbf header says {}, but the text is read as the .cpg file's {}; {remedy}",
+                    other.name(),
+                    own.name()
+                ));
             } else if own.is_single_byte() && !guessed.is_single_byte() {
-                warn(format!("the text is read as {}, as {source} says, but looks like {}; {remedy}", own.name(), guessed.name()));
+                warn(format!(
+                    "the text is read as {}, as {source} says, but looks like {}; {remedy}",
+                    own.name(),
+                    guessed.name()
+                ));
             }
             return Ok(own);
         }
@@ -84,7 +116,13 @@ fn choose_encoding(
 /// A field's width may cut its last character in two.
 fn whole_characters<'a>(text: &'a [u8], encoding: &'static Encoding) -> &'a [u8] {
     match str::from_utf8(text) {
-        Err(fault) if encoding == UTF_8 && fault.error_len().is_none() && !text[..fault.valid_up_to()].is_ascii() => &text[..fault.valid_up_to()],
+        Err(fault)
+            if encoding == UTF_8
+                && fault.error_len().is_none()
+                && !text[..fault.valid_up_to()].is_ascii() =>
+        {
+            &text[..fault.valid_up_to()]
+        }
         _ => text,
     }
 }
@@ -96,18 +134,27 @@ fn until_zero(bytes: &[u8]) -> &[u8] {
 /// The fields of the records that are not deleted, and which those are.
 fn fields(contents: &[u8]) -> Option<(Vec<Field<'_>>, Vec<bool>)> {
     let mut header = Bytes::little_endian(contents.get(4..)?);
-    let [count, start, length] = [header.unsigned(4)?, header.unsigned(2)?, header.unsigned(2)?].map(|own| own as usize);
-    let records = contents.get(start..)?.get(..count.checked_mul(length).filter(|_| length > 0)?)?.chunks(length);
+    let [count, start, length] =
+        [header.unsigned(4)?, header.unsigned(2)?, header.unsigned(2)?].map(|own| own as usize);
+    let records = contents
+        .get(start..)?
+        .get(..count.checked_mul(length).filter(|_| length > 0)?)?
+        .chunks(length);
     let is_live = |record: &&[u8]| record[0] != b'*';
     let mut at = 1;
     let field = |entry: &'_ [u8]| {
         let place = at..at + usize::from(entry[16]).max(1);
         at = place.end;
-        (at <= length).then(|| records.clone().filter(is_live).map(|record| &record[place.clone()]).collect())
+        (at <= length)
+            .then(|| records.clone().filter(is_live).map(|record| &record[place.clone()]).collect())
     };
     let entries = contents.get(32..start)?.chunks_exact(32).take_while(|entry| entry[0] != 0x0d);
     let cells: Vec<Vec<&[u8]>> = entries.clone().map(field).collect::<Option<_>>()?;
-    let fields = entries.zip(cells).map(|(entry, cells)| Field { name: until_zero(&entry[..11]), kind: entry[11], cells });
+    let fields = entries.zip(cells).map(|(entry, cells)| Field {
+        name: until_zero(&entry[..11]),
+        kind: entry[11],
+        cells,
+    });
     Some((fields.collect(), records.map(|record| is_live(&record)).collect()))
 }
 
@@ -120,11 +167,23 @@ pub(super) fn read(
     reader: &Reader,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Columns, Vec<bool>), Error> {
-    let (fields, is_live) = fields(contents).ok_or_else(|| malformed("the header of the .dbf file claims more than the file holds"))?;
-    let cells = fields.iter().filter(|own| own.kind == b'C').flat_map(|own| &own.cells).map(|own| until_zero(own));
-    let texts = Vec::from_iter(fields.iter().map(|own| own.name).chain(cells).filter(|own| !own.is_ascii()));
+    let (fields, is_live) = fields(contents)
+        .ok_or_else(|| malformed("the header of the .dbf file claims more than the file holds"))?;
+    let cells = fields
+        .iter()
+        .filter(|own| own.kind == b'C')
+        .flat_map(|own| &own.cells)
+        .map(|own| until_zero(own));
+    let texts = Vec::from_iter(
+        fields.iter().map(|own| own.name).chain(cells).filter(|own| !own.is_ascii()),
+    );
     let encoding = choose_encoding(&texts, page, contents[29], reader, warnings)?;
-    let decode = |bytes: &[u8]| encoding.decode_without_bom_handling(whole_characters(until_zero(bytes), encoding)).0.into_owned();
+    let decode = |bytes: &[u8]| {
+        encoding
+            .decode_without_bom_handling(whole_characters(until_zero(bytes), encoding))
+            .0
+            .into_owned()
+    };
     let column = |field: &Field<'_>| {
         let cells = field.cells.iter().map(|own| decode(own));
         let spelt = |spell: fn(String) -> String| Vec::from_iter(cells.clone().map(spell));
@@ -133,29 +192,43 @@ pub(super) fn read(
                 // Asterisks stand for null, or for a number too wide for its field.
                 let numbers = spelt(|own| match own.trim_start_matches('0') {
                     _ if own.starts_with('*') => String::new(),
-                    rest if rest.starts_with(|c: char| c.is_ascii_digit()) => rest.replace(',', "."),
+                    rest if rest.starts_with(|c: char| c.is_ascii_digit()) => {
+                        rest.replace(',', ".")
+                    }
                     "" if !own.is_empty() => "0".into(),
                     _ => own.replace(',', "."),
                 });
                 Column::from_cells(&numbers, '.', &reader.missing)
             }
-            b'L' => Column::from_text(&spelt(|own| match own.to_uppercase().as_str() {
-                "T" | "Y" => "TRUE".into(),
-                "F" | "N" => "FALSE".into(),
-                _ => String::new(),
-            }), &[]),
-            b'D' => Column::from_text(&spelt(|own| match own.parse::<u32>() {
-                Ok(date @ 1..) => format!("{:04}-{:02}-{:02}", date / 10000, date / 100 % 100, date % 100),
-                _ => String::new(),
-            }), &[]),
+            b'L' => Column::from_text(
+                &spelt(|own| match own.to_uppercase().as_str() {
+                    "T" | "Y" => "TRUE".into(),
+                    "F" | "N" => "FALSE".into(),
+                    _ => String::new(),
+                }),
+                &[],
+            ),
+            b'D' => Column::from_text(
+                &spelt(|own| match own.parse::<u32>() {
+                    Ok(date @ 1..) => {
+                        format!("{:04}-{:02}-{:02}", date / 10000, date / 100 % 100, date % 100)
+                    }
+                    _ => String::new(),
+                }),
+                &[],
+            ),
             _ => Column::from_text(&spelt(|own| own), &reader.missing),
         }
     };
     let name = |field: &Field<'_>| cell::tidy(&decode(field.name)).into_owned();
-    let (known, unknown): (Vec<_>, Vec<_>) = fields.iter().partition(|own| b"CNFLD".contains(&own.kind));
+    let (known, unknown): (Vec<_>, Vec<_>) =
+        fields.iter().partition(|own| b"CNFLD".contains(&own.kind));
     let mut ignore = |message| warnings.push(Warning::new(WarningKind::InputIgnored, message));
     if !unknown.is_empty() {
-        ignore(format!("ignored fields of types that shapefiles do not have: {}", list(&Vec::from_iter(unknown.into_iter().map(name)), 10)));
+        ignore(format!(
+            "ignored fields of types that shapefiles do not have: {}",
+            list(&Vec::from_iter(unknown.into_iter().map(name)), 10)
+        ));
     }
     let deleted = is_live.iter().filter(|is| !**is).count();
     if deleted > 0 {
@@ -165,7 +238,9 @@ pub(super) fn read(
 }
 
 fn short_name(name: &str, taken: &mut HashSet<String>) -> String {
-    let cut = |ending: String| format!("{}{ending}", &name[..name.floor_char_boundary(LONGEST_NAME - ending.len())]);
+    let cut = |ending: String| {
+        format!("{}{ending}", &name[..name.floor_char_boundary(LONGEST_NAME - ending.len())])
+    };
     let endings = std::iter::once(String::new()).chain((2..).map(|number| format!("_{number}")));
     endings.map(cut).find(|own| taken.insert(own.to_lowercase())).unwrap_or_default()
 }
@@ -173,9 +248,12 @@ fn short_name(name: &str, taken: &mut HashSet<String>) -> String {
 /// The type, the decimals and the cells. Numbers keep every digit.
 fn spell(values: &Values<'_>) -> (u8, u8, Vec<String>) {
     match values {
-        Values::Text(cells) => (b'C', 0, cells.iter().map(|own| own.clone().unwrap_or_default()).collect()),
+        Values::Text(cells) => {
+            (b'C', 0, cells.iter().map(|own| own.clone().unwrap_or_default()).collect())
+        }
         Values::Numbers(values) => {
-            let is_whole = values.iter().all(|own| own.is_nan() || own.fract() == 0.0 && own.abs() < 1e15);
+            let is_whole =
+                values.iter().all(|own| own.is_nan() || own.fract() == 0.0 && own.abs() < 1e15);
             let spell = |&value: &f64| {
                 let mut text = String::new();
                 value.is_finite().then(|| csv::push_number(&mut text, value));
@@ -190,11 +268,15 @@ fn spell(values: &Values<'_>) -> (u8, u8, Vec<String>) {
 pub(super) fn write(table: &Table) -> Result<(Vec<u8>, Vec<String>), Error> {
     let columns = csv::columns(table);
     if columns.len() > MOST_FIELDS {
-        let reason = format!("a shapefile holds {MOST_FIELDS} columns, but there are {}; write a GeoPackage or CSV", columns.len());
+        let reason = format!(
+            "a shapefile holds {MOST_FIELDS} columns, but there are {}; write a GeoPackage or CSV",
+            columns.len()
+        );
         return Err(Error::Unsupported { reason });
     }
     let (mut entries, mut records) = (Vec::new(), vec![vec![b' ']; table.len()]);
-    let (mut taken, mut renamed, mut changes, mut length) = (HashSet::new(), Vec::new(), Vec::new(), 1);
+    let (mut taken, mut renamed, mut changes, mut length) =
+        (HashSet::new(), Vec::new(), Vec::new(), 1);
     for (name, values) in &columns {
         let (short, (kind, decimals, cells)) = (short_name(name, &mut taken), spell(values));
         renamed.extend((short != *name).then(|| format!("`{name}` as `{short}`")));
@@ -203,19 +285,33 @@ pub(super) fn write(table: &Table) -> Result<(Vec<u8>, Vec<String>), Error> {
             changes.push(format!("a shapefile holds {LONGEST_TEXT} bytes of text, so `{name}` is cut short; a GeoPackage keeps it whole"));
         }
         if matches!(values, Values::Numbers(own) if own.iter().any(|own| own.is_infinite())) {
-            changes.push(format!("a shapefile cannot hold the infinite values of `{name}`, so they are missing there"));
+            changes.push(format!(
+                "a shapefile cannot hold the infinite values of `{name}`, so they are missing there"
+            ));
         }
         let width = longest.clamp(if decimals > 0 { 24 } else { 1 }, LONGEST_TEXT);
-        entries.extend([short.as_bytes(), &[0; 11][short.len()..], &[kind, 0, 0, 0, 0, width as u8, decimals], &[0; 14]].concat());
+        entries.extend(
+            [
+                short.as_bytes(),
+                &[0; 11][short.len()..],
+                &[kind, 0, 0, 0, 0, width as u8, decimals],
+                &[0; 14],
+            ]
+            .concat(),
+        );
         for (record, cell) in records.iter_mut().zip(&cells) {
             let cell = &cell.as_bytes()[..cell.floor_char_boundary(width)];
-            let padding = vec![if kind == b'N' && cell.is_empty() { b'*' } else { b' ' }; width - cell.len()];
+            let padding =
+                vec![if kind == b'N' && cell.is_empty() { b'*' } else { b' ' }; width - cell.len()];
             record.extend(if kind == b'N' { [&padding, cell] } else { [cell, &padding] }.concat());
         }
         length += width;
     }
     if !renamed.is_empty() {
-        changes.push(format!("a shapefile's names have {LONGEST_NAME} bytes, so it holds {}", list(&renamed, 20)));
+        changes.push(format!(
+            "a shapefile's names have {LONGEST_NAME} bytes, so it holds {}",
+            list(&renamed, 20)
+        ));
     }
     // The date is fixed, so that equal data give equal files.
     let mut out = [[3, 100, 1, 1], (table.len() as u32).to_le_bytes()].concat();

@@ -23,7 +23,11 @@ fn malformed(reason: impl std::fmt::Display) -> Error {
     Error::Malformed { format: FORMAT, reason: format!("{reason}; copy or export the files again") }
 }
 
-pub(crate) fn read(contents: &[u8], companions: Companions<'_>, reader: &Reader) -> Result<Layer, Error> {
+pub(crate) fn read(
+    contents: &[u8],
+    companions: Companions<'_>,
+    reader: &Reader,
+) -> Result<Layer, Error> {
     if contents.starts_with(b"PK") {
         return read_zipped(contents, reader);
     }
@@ -32,14 +36,20 @@ pub(crate) fn read(contents: &[u8], companions: Companions<'_>, reader: &Reader)
 }
 
 fn read_parts(main: &[u8], companions: Companions<'_>, reader: &Reader) -> Result<Layer, Error> {
-    let (mut shapes, mut warnings) = (shapes::read(main, companions("shx")?.as_deref())?, Vec::new());
+    let (mut shapes, mut warnings) =
+        (shapes::read(main, companions("shx")?.as_deref())?, Vec::new());
     let mut columns = Vec::new();
     match companions("dbf")? {
         Some(table) => {
             let is_live;
-            (columns, is_live) = attributes::read(&table, companions("cpg")?.as_deref(), reader, &mut warnings)?;
+            (columns, is_live) =
+                attributes::read(&table, companions("cpg")?.as_deref(), reader, &mut warnings)?;
             if is_live.len() != shapes.len() {
-                return Err(malformed(format!("there are {} shapes, but the .dbf file has {} records", shapes.len(), is_live.len())));
+                return Err(malformed(format!(
+                    "there are {} shapes, but the .dbf file has {} records",
+                    shapes.len(),
+                    is_live.len()
+                )));
             }
             let mut is_live = is_live.into_iter();
             shapes.retain(|_| is_live.next() == Some(true));
@@ -56,10 +66,15 @@ fn read_parts(main: &[u8], companions: Companions<'_>, reader: &Reader) -> Resul
 fn read_zipped(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
     let mut archive = archive::open(contents, FORMAT)?;
     let count = archive.len();
-    let name = |index| Some(archive.by_index_raw(index).ok()?.enclosed_name()?.to_string_lossy().into_owned()).filter(|name| !name.starts_with("__MACOSX"));
+    let name = |index| {
+        Some(archive.by_index_raw(index).ok()?.enclosed_name()?.to_string_lossy().into_owned())
+            .filter(|name| !name.starts_with("__MACOSX"))
+    };
     let members = Vec::from_iter((0..count).map(name));
     let stems = Vec::from_iter(members.iter().flatten().filter_map(|name| {
-        name.rsplit_once('.').filter(|parts| parts.1.eq_ignore_ascii_case("shp")).map(|parts| parts.0.to_owned())
+        name.rsplit_once('.')
+            .filter(|parts| parts.1.eq_ignore_ascii_case("shp"))
+            .map(|parts| parts.0.to_owned())
     }));
     if stems.is_empty() {
         let reason = "the archive holds neither a shapefile nor an .xlsx workbook; unpack it, or save the data as CSV".into();
@@ -70,25 +85,42 @@ fn read_zipped(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
         let wanted = format!("{stem}.{extension}");
         let unpack = |index| {
             let mut bytes = Vec::new();
-            archive.borrow_mut().by_index(index).map_err(malformed)?.read_to_end(&mut bytes).map_err(malformed)?;
+            archive
+                .borrow_mut()
+                .by_index(index)
+                .map_err(malformed)?
+                .read_to_end(&mut bytes)
+                .map_err(malformed)?;
             Ok(bytes)
         };
-        members.iter().position(|name| name.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(&wanted))).map(unpack).transpose()
+        members
+            .iter()
+            .position(|name| name.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(&wanted)))
+            .map(unpack)
+            .transpose()
     };
     read_parts(&member("shp")?.unwrap_or_default(), &member, reader)
 }
 
 pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
     let (shapes, are_areas) = layer.uniform_shapes()?;
-    let ([main, index], (table, changes)) = (shapes::write(shapes, are_areas), attributes::write(&layer.table)?);
+    let ([main, index], (table, changes)) =
+        (shapes::write(shapes, are_areas), attributes::write(&layer.table)?);
     if main.len().max(table.len()) > i32::MAX as usize {
-        return Err(Error::Unsupported { reason: "a shapefile holds at most 2 GB; write a GeoPackage".into() });
+        return Err(Error::Unsupported {
+            reason: "a shapefile holds at most 2 GB; write a GeoPackage".into(),
+        });
     }
     let companions = [("shx", index), ("dbf", table), ("cpg", b"UTF-8".into())];
     let add = |files: Files, (extension, contents)| {
-        files.with(beside(path, extension).unwrap_or_else(|| path.with_extension(extension)), contents)
+        files.with(
+            beside(path, extension).unwrap_or_else(|| path.with_extension(extension)),
+            contents,
+        )
     };
     let files = companions.into_iter().fold(Files::new().with(path, main), add);
     let files = changes.into_iter().fold(files, Files::with_warning);
-    files.without(INDEXES.iter().filter_map(|own| beside(path, own))).with_prj(path, layer.written_crs().as_ref())
+    files
+        .without(INDEXES.iter().filter_map(|own| beside(path, own)))
+        .with_prj(path, layer.written_crs().as_ref())
 }

@@ -23,14 +23,21 @@ fn length_at(bytes: &[u8], at: usize) -> Option<usize> {
 }
 
 pub(super) fn read(main: &[u8], index: Option<&[u8]>) -> Result<Vec<Shape>, Error> {
-    let claimed = length_at(main, 24).filter(|_| main.starts_with(&MAGIC)).ok_or_else(|| malformed("it lacks a shapefile's header"))?;
+    let claimed = length_at(main, 24)
+        .filter(|_| main.starts_with(&MAGIC))
+        .ok_or_else(|| malformed("it lacks a shapefile's header"))?;
     if claimed.max(HEADER) > main.len() {
-        return Err(malformed(format!("the header claims {claimed} bytes, but the file has {}", main.len())));
+        return Err(malformed(format!(
+            "the header claims {claimed} bytes, but the file has {}",
+            main.len()
+        )));
     }
     // Editing leaves old records in place, so the index is the truth.
     let starts: Vec<usize> = match index.and_then(|index| index.get(HEADER..)) {
         Some(entries) => entries.chunks_exact(8).filter_map(|entry| length_at(entry, 0)).collect(),
-        None => std::iter::successors(Some(HEADER), |&at| Some(at + 8 + length_at(main, at + 4)?)).take_while(|&at| at < claimed).collect(),
+        None => std::iter::successors(Some(HEADER), |&at| Some(at + 8 + length_at(main, at + 4)?))
+            .take_while(|&at| at < claimed)
+            .collect(),
     };
     let mut unread = main.len();
     let record = |(number, at): (usize, usize)| {
@@ -49,7 +56,11 @@ fn shape(bytes: &mut Bytes<'_>) -> Option<Shape> {
     let coord = |bytes: &mut Bytes<'_>| Some(Coord { x: bytes.float()?, y: bytes.float()? });
     let point = |bytes: &mut Bytes<'_>, before_z: usize| {
         let Coord { x, y } = coord(bytes)?;
-        let z = if kind / 10 == 1 { bytes.take(before_z).and_then(|_| bytes.float())? } else { f64::NAN };
+        let z = if kind / 10 == 1 {
+            bytes.take(before_z).and_then(|_| bytes.float())?
+        } else {
+            f64::NAN
+        };
         // Anything below -1e38 means no data.
         Some(if x < -1e38 { Shape::None } else { Shape::Point([x, y, z]) })
     };
@@ -63,10 +74,18 @@ fn shape(bytes: &mut Bytes<'_>) -> Option<Shape> {
         },
         (POLYGON, 0..=2) => {
             let (parts, points) = (bytes.take(32).and_then(|_| bytes.count(4))?, bytes.count(16)?);
-            let mut starts: Vec<usize> = (0..parts).map(|_| Some(bytes.unsigned(4)? as usize)).collect::<Option<_>>()?;
-            let all: Vec<Coord> = (0..points).map(|_| coord(bytes).filter(|own| own.x.abs().max(own.y.abs()) < 1e100 && !(own.x + own.y).is_nan())).collect::<Option<_>>()?;
+            let mut starts: Vec<usize> =
+                (0..parts).map(|_| Some(bytes.unsigned(4)? as usize)).collect::<Option<_>>()?;
+            let all: Vec<Coord> = (0..points)
+                .map(|_| {
+                    coord(bytes).filter(|own| {
+                        own.x.abs().max(own.y.abs()) < 1e100 && !(own.x + own.y).is_nan()
+                    })
+                })
+                .collect::<Option<_>>()?;
             starts.push(points);
-            let rings = starts.windows(2).map(|ends| Some(LineString(all.get(ends[0]..ends[1])?.into())));
+            let rings =
+                starts.windows(2).map(|ends| Some(LineString(all.get(ends[0]..ends[1])?.into())));
             Some(Shape::Area(assemble(rings.collect::<Option<_>>()?)))
         }
         _ => Some(Shape::Other),
@@ -77,16 +96,25 @@ fn shape(bytes: &mut Bytes<'_>) -> Option<Shape> {
 fn assemble(mut rings: Vec<LineString>) -> Vec<Polygon> {
     rings.iter_mut().for_each(LineString::close);
     let (outlines, holes): (Vec<_>, Vec<_>) = rings.into_iter().partition(Winding::is_cw);
-    let mut polygons = Vec::from_iter(outlines.into_iter().map(|own| Polygon::new(own, Vec::new())));
-    let extents = Vec::from_iter(polygons.iter().map(|own| (own.bounding_rect(), own.unsigned_area())));
+    let mut polygons =
+        Vec::from_iter(outlines.into_iter().map(|own| Polygon::new(own, Vec::new())));
+    let extents =
+        Vec::from_iter(polygons.iter().map(|own| (own.bounding_rect(), own.unsigned_area())));
     for hole in holes {
         let extent = hole.bounding_rect();
-        let surrounds = |&index: &usize| {
-            let sides = hole.coords().map(|&own| coord_pos_relative_to_ring(own, polygons[index].exterior()));
-            extents[index].0.zip(extent).is_some_and(|(outer, inner)| outer.contains(&inner))
-                && { sides }.find(|side| *side != CoordPos::OnBoundary) != Some(CoordPos::Outside)
-        };
-        match (0..extents.len()).filter(surrounds).min_by(|&a, &b| extents[a].1.total_cmp(&extents[b].1)) {
+        let surrounds =
+            |&index: &usize| {
+                let sides = hole
+                    .coords()
+                    .map(|&own| coord_pos_relative_to_ring(own, polygons[index].exterior()));
+                extents[index].0.zip(extent).is_some_and(|(outer, inner)| outer.contains(&inner))
+                    && { sides }.find(|side| *side != CoordPos::OnBoundary)
+                        != Some(CoordPos::Outside)
+            };
+        match (0..extents.len())
+            .filter(surrounds)
+            .min_by(|&a, &b| extents[a].1.total_cmp(&extents[b].1))
+        {
             Some(index) => polygons[index].interiors_push(hole),
             None => polygons.push(Polygon::new(hole, Vec::new())),
         }
@@ -95,7 +123,8 @@ fn assemble(mut rings: Vec<LineString>) -> Vec<Polygon> {
 }
 
 fn extent<'a>(shapes: impl IntoIterator<Item = &'a Geometry>) -> Vec<u8> {
-    let corners = bounds(shapes).map_or([0.0; 4], |own| [own.x()[0], own.y()[0], own.x()[1], own.y()[1]]);
+    let corners =
+        bounds(shapes).map_or([0.0; 4], |own| [own.x()[0], own.y()[0], own.x()[1], own.y()[1]]);
     corners.map(f64::to_le_bytes).concat()
 }
 
@@ -104,10 +133,16 @@ fn content(shape: &Geometry) -> Vec<u8> {
     if let Geometry::Point(point) = shape {
         return POINT.to_le_bytes().into_iter().chain(position(&point.0)).collect();
     }
-    let wound = Vec::from_iter(polygons(shape).unwrap_or_default().iter().map(|own| own.orient(Direction::Reversed)));
-    let rings = Vec::from_iter(wound.iter().flat_map(|own| std::iter::once(own.exterior()).chain(own.interiors())));
-    let starts = rings.iter().scan(0, |total, ring| Some(std::mem::replace(total, *total + ring.0.len())));
-    let counts = [rings.len(), rings.iter().map(|ring| ring.0.len()).sum()].into_iter().chain(starts);
+    let wound = Vec::from_iter(
+        polygons(shape).unwrap_or_default().iter().map(|own| own.orient(Direction::Reversed)),
+    );
+    let rings = Vec::from_iter(
+        wound.iter().flat_map(|own| std::iter::once(own.exterior()).chain(own.interiors())),
+    );
+    let starts =
+        rings.iter().scan(0, |total, ring| Some(std::mem::replace(total, *total + ring.0.len())));
+    let counts =
+        [rings.len(), rings.iter().map(|ring| ring.0.len()).sum()].into_iter().chain(starts);
     let mut out = [POLYGON.to_le_bytes().into(), extent([shape])].concat();
     out.extend(counts.flat_map(|count| (count as u32).to_le_bytes()));
     out.extend(rings.iter().flat_map(|ring| ring.coords()).flat_map(position));
@@ -118,7 +153,15 @@ fn content(shape: &Geometry) -> Vec<u8> {
 pub(super) fn write(shapes: &[Option<Geometry>], are_areas: bool) -> [Vec<u8>; 2] {
     let words = |length: usize| ((length / 2) as u32).to_be_bytes();
     let kind = if are_areas { POLYGON } else { POINT };
-    let header = [&MAGIC[..], &[0; 24], &1000u32.to_le_bytes(), &kind.to_le_bytes(), &extent(shapes.iter().flatten()), &[0; 32]].concat();
+    let header = [
+        &MAGIC[..],
+        &[0; 24],
+        &1000u32.to_le_bytes(),
+        &kind.to_le_bytes(),
+        &extent(shapes.iter().flatten()),
+        &[0; 32],
+    ]
+    .concat();
     let (mut main, mut index) = (header.clone(), header);
     for (number, shape) in (1u32..).zip(shapes) {
         let content = shape.as_ref().map_or(vec![0; 4], content);
