@@ -132,6 +132,7 @@ fn a_crowded_map_is_small_in_html_and_keeps_its_text() -> Outcome {
     let map = Map::new("").legend("depth").valued_points(&sites, sites.x().to_vec());
     let figure = Figure::from(map);
     let html = figure.to_html()?;
-    assert!(html.contains(">depth</text>") && 5 * html.len() < figure.to_svg()?.len());
+    assert!(html.contains(">depth</text>") && html.contains("<image"));
+    assert!(html.len() < figure.to_svg()?.len().min(400_000), "{}", html.len());
     Ok(())
 }

@@ -77,7 +77,7 @@ pub(crate) struct Options {
     information: Curvature,
     /// What becomes of areas that lack only the response [default: keep, but drop for ols and slx]
     #[arg(long)]
-    missing: Option<Missing>,
+    missing_responses: Option<Missing>,
     /// Predict at the new areas of this file. A file of neighbours must cover the old and the new
     #[arg(long, value_name = "FILE")]
     at: Option<PathBuf>,
@@ -118,7 +118,7 @@ impl Options {
 
         // The areas to predict are linked first, so that neighbours which lack the new ones are refused as such.
         let keeps = self
-            .missing
+            .missing_responses
             .map_or(model.has_rho() || model.has_lambda(), |missing| missing == Missing::Keep);
         let (all_columns, known) = (self.formula.columns(), old.table().len());
         let has_gaps = old

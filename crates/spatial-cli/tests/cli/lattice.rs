@@ -112,7 +112,8 @@ fn new_areas_need_neighbours_that_cover_them() {
         ));
     }
     let line = "lattice regress --formula v~c --model lag";
-    let whole = folder.json(&format!("{line} all.csv --missing drop --neighbours distance:1"));
+    let whole =
+        folder.json(&format!("{line} all.csv --missing-responses drop --neighbours distance:1"));
     for neighbours in ["distance:1", "all.gal"] {
         let fit = folder.json(&format!("{line} old.csv --at new.csv --neighbours {neighbours}"));
         assert_eq!(

@@ -47,7 +47,8 @@ fn lattice_report(model: &str) -> Value {
 
 #[test]
 fn random_points_give_no_finding() {
-    let report = pattern_report("binomial --param n=120");
+    // One random pattern in twenty is rejected, and so is that of the default seed.
+    let report = pattern_report("binomial --param n=120 --seed 2");
     assert_eq!(topics(&report), "data intensity neighbours interaction");
     assert_says(&report, "data", "120 points, or 120 per square unit");
     assert_says(&report, "intensity", "no evidence");

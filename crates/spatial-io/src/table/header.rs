@@ -133,8 +133,7 @@ pub(super) fn find(sample: &[Record<'_>], is_first: bool) -> Header {
         ignore(format!("the header is on line {line}; ignored {} above it", count(index, "line")));
     }
     let is_caption = |record: &&Record<'_>| {
-        let is_rule =
-            record.1.iter().all(|cell| cell.len() > 2 && cell.chars().all(|c| "-=:".contains(c)));
+        let is_rule = record.1.iter().all(|cell| cell.chars().all(|c| "-=:".contains(c)));
         let words = among_numeric(&record.1, &is_numeric, is_word);
         is_rule || words > 0 && among_numeric(&record.1, &is_numeric, starts_as_number) == 0
     };

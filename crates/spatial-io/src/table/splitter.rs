@@ -55,8 +55,9 @@ impl<'a> Splitter<'a> {
             let ends_cell = |at: usize| {
                 bytes.get(at).is_none_or(|byte| [self.separator, b'\n', b'\r'].contains(byte))
             };
-            // R writes a quote within text as \".
-            let is_escaped = found > 0 && bytes[found - 1] == b'\\';
+            // R writes a quote within text as \". Between commas, that takes an earlier one to be believed.
+            let is_escaped =
+                found > 0 && bytes[found - 1] == b'\\' && (has_strays || self.separator != b',');
             if bytes.get(at) == Some(&b'"') && !(is_escaped && ends_cell(at + 1)) {
                 (has_pairs, at) = (true, at + 1);
             } else if ends_cell(at + gap) || gap > 0 && self.separator == b' ' {

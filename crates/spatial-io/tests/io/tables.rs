@@ -15,6 +15,7 @@ fn every_spelling_of_a_table_gives_the_same_sites() -> Outcome {
         "Survey of 2020\nYear,2020\n\nEasting (m),Northing (m)\n1.5,2\n\n3,4\nTotal,6\n",
         "# made by a logger\n# x y\n1.5 2\n3 4\n",
         "sep=|\nx|y\nm|m\n1.5|2\n3|4\n",
+        "x,y\n-,-\n1.5,2\n3,4\n",
         "x,y\n\"1,5\",2\n3,4\n",
         "Wells\n2\nXlocation\nYlocation\n1.5 2\n3 4\n",
     ];

@@ -137,8 +137,10 @@ impl<'a> Study<'a> {
             section.finding += &format!(" Their {name} runs {}.", distribution::span(&sample));
             return distribution::show(section, name, &sample, "points");
         }
-        section.finding +=
-            &format!(" By {name} they are of {}.", counted(pattern.type_names().len(), "type"));
+        section.finding += &format!(
+            " They are of {}, by the column {name}.",
+            counted(pattern.type_names().len(), "type")
+        );
         let row = |(name, count): (&String, usize)| {
             vec![name.clone(), whole(count), percent(count as f64 / pattern.len() as f64)]
         };
