@@ -52,7 +52,7 @@ kinds <- c(
   "two-bands" = "-ot Byte -b 1 -b 1 -co COMPRESS=DEFLATE",
   "two-planes" = paste("-ot Byte -b 1 -b 1 -co COMPRESS=LZW -co INTERLEAVE=BAND", tiles)
 )
-gdal("gdalwarp", "-q -tr 10 20 -dstnodata 255 terra.tif coded.vrt")
+gdal("gdalwarp", "-q -tr 10 20 -te 5e5 4e6 500200 4000400 -dstnodata 255 terra.tif coded.vrt")
 for (kind in names(kinds)) {
   gdal("gdal_translate", "-q", kinds[[kind]], "coded.vrt", paste0(kind, ".tif"))
 }

@@ -128,11 +128,11 @@ fn html_has_a_captioned_figure_for_each_part() -> Outcome {
 
 #[test]
 fn a_crowded_map_is_small_in_html_and_keeps_its_text() -> Outcome {
-    let sites = Grid::new(Bounds::new([0.0, 1.0], [0.0, 1.0])?, 200, 200)?.centres();
+    let sites = Grid::new(Bounds::new([0.0, 1.0], [0.0, 1.0])?, 500, 500)?.centres();
     let map = Map::new("").legend("depth").valued_points(&sites, sites.x().to_vec());
     let figure = Figure::from(map);
     let html = figure.to_html()?;
     assert!(html.contains(">depth</text>") && html.contains("<image"));
-    assert!(html.len() < figure.to_svg()?.len().min(400_000), "{}", html.len());
+    assert!(5 * html.len() < figure.to_svg()?.len(), "{}", html.len());
     Ok(())
 }

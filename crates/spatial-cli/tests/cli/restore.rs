@@ -113,7 +113,7 @@ fn mistakes_are_refused() {
         ("step.asc --blur box:4", 2, "must be odd"),
         ("step.asc --method gibbs --spread step.asc", 2, "is an input"),
         ("step.asc --method gibbs --spread a.asc -o ./a.asc", 2, "is named for two outputs"),
-        ("step.asc --method gibbs --spread no/a.asc", 1, "no such folder"),
+        ("step.asc --method gibbs --spread no/a.asc", 1, "no folder `no`"),
         ("stark.png -o stark.png", 2, "is an input"),
         ("step.asc --blur even.csv", 1, "an odd number"),
         ("step.asc --blur head.csv", 1, "line 1 has `a`"),
