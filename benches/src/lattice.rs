@@ -1,7 +1,7 @@
 //! The workloads on areas.
 
 use spatial_core::{Seed, Table};
-use spatial_geom::geo_types::{MultiPolygon, Rect};
+use spatial_geom::geo_types::{LineString, MultiPolygon, Polygon, Rect};
 use spatial_lattice::{
     Autocorrelation, Autoregression, Coefficient, Contiguity, GridNeighbours, LocalAutocorrelation,
     Model, Observations, Regression, RegressionFit, Style, Weights,
@@ -16,25 +16,52 @@ pub(crate) fn contiguity() -> Fallible<Workload> {
         let (x, y) = ((cell % SIDE) as f64, (cell / SIDE) as f64);
         MultiPolygon::from(Rect::new((x, y), (x + 1.0, y + 1.0)).to_polygon())
     };
-    let squares = Vec::from_iter((0..SIDE * SIDE).map(square));
-    Workload::new(Table::new().with_numbers("side", [SIDE as f64])?, move || {
-        let graph = Contiguity::queen().graph(&squares)?;
+    queen(Table::new().with_numbers("side", [SIDE as f64])?, (0..SIDE * SIDE).map(square).collect())
+}
+
+/// 100² areas of 200 vertices: squares with finely divided sides, under a smooth but wavy distortion.
+pub(crate) fn irregular_contiguity() -> Fallible<Workload> {
+    const STEPS: usize = 50;
+    let ring = |cell: usize| {
+        let vertex = move |rank: usize| {
+            let (side, step) = (rank / STEPS, rank % STEPS);
+            let [dx, dy] =
+                [[step, 0], [STEPS, step], [STEPS - step, STEPS], [0, STEPS - step]][side];
+            let [x, y] = [cell % 100 * STEPS + dx, cell / 100 * STEPS + dy]
+                .map(|own| own as f64 / STEPS as f64);
+            let wave =
+                |t: f64| 0.3 * (1.7 * t).sin() + 0.1 * (11.0 * t).sin() + 0.02 * (67.0 * t).sin();
+            [x + wave(y), y + wave(x + wave(y))]
+        };
+        (0..4 * STEPS).map(vertex)
+    };
+    let axis = |axis: usize| (0..10_000).flat_map(ring).map(move |vertex| vertex[axis]);
+    let area = |cell| Polygon::new(LineString::from_iter(ring(cell)), Vec::new()).into();
+    queen(
+        Table::new().with_numbers("x", axis(0))?.with_numbers("y", axis(1))?,
+        (0..10_000).map(area).collect(),
+    )
+}
+
+fn queen(input: Table, areas: Vec<MultiPolygon>) -> Fallible<Workload> {
+    Workload::new(input, move || {
+        let graph = Contiguity::queen().graph(&areas)?;
         Ok((0..graph.areas())
             .map(|area| graph.neighbours(area).iter().sum::<usize>() as f64)
             .collect())
     })
 }
 
-fn noisy_wave() -> Fallible<(Table, Vec<f64>, Weights)> {
+fn noisy_wave(side: usize) -> Fallible<(Table, Vec<f64>, Weights)> {
     let mut stream = Seed::default().stream(0);
     let values =
-        Vec::from_iter((0..SIDE * SIDE).map(|cell| (cell as f64 / 2000.0).sin() + stream.normal()));
-    let weights = Weights::new(GridNeighbours::queen().graph(SIDE, SIDE)?, Style::Row);
+        Vec::from_iter((0..side * side).map(|cell| (cell as f64 / 2000.0).sin() + stream.normal()));
+    let weights = Weights::new(GridNeighbours::queen().graph(side, side)?, Style::Row);
     Ok((Table::new().with_numbers("z", values.clone())?, values, weights))
 }
 
-pub(crate) fn moran() -> Fallible<Workload> {
-    let (input, values, weights) = noisy_wave()?;
+pub(crate) fn moran(side: usize) -> Fallible<Workload> {
+    let (input, values, weights) = noisy_wave(side)?;
     Workload::new(input, move || {
         let test =
             Autocorrelation::moran().permutations(999).test(values.iter().copied(), &weights)?;
@@ -43,7 +70,7 @@ pub(crate) fn moran() -> Fallible<Workload> {
 }
 
 pub(crate) fn local_moran() -> Fallible<Workload> {
-    let (input, values, weights) = noisy_wave()?;
+    let (input, values, weights) = noisy_wave(SIDE)?;
     Workload::new(input, move || {
         let tests = LocalAutocorrelation::moran()
             .permutations(999)

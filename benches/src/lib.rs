@@ -1,20 +1,22 @@
 //! The workloads that are timed beside the peers. `workloads.json` gives each one's peer and target.
 
 mod files;
+mod geostat;
+mod inputs;
 mod latent;
 mod lattice;
+mod limits;
+mod patterns;
 mod strauss;
 mod vecchia;
 
-use spatial_core::{Seed, Table};
-use spatial_geom::{Bounds, Grid, Sites, Window};
-use spatial_geostat::{
-    CrossValidation, Kriging, Likelihood, Observations, Simulation, Template, Variogram,
-};
-use spatial_pp::{
-    Bandwidth, Binomial, Correction, Csr, EnvelopeTest, GFunction, KFunction, KernelIntensity,
-    LFunction, PairCorrelation, PointPattern, Radii,
-};
+use spatial_core::Table;
+use spatial_pp::Correction::{Border, Isotropic, Translation};
+
+use self::geostat::{EXPONENTIAL, MATERN, kriging};
+pub use self::inputs::uniform;
+use self::inputs::{clustered, island, scattered, square, table};
+use self::patterns::k;
 
 /// Any error ends a benchmark.
 pub type Fallible<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -33,54 +35,56 @@ impl Workload {
     /// # Errors
     /// Fails if there is no such workload.
     pub fn prepare(name: &str) -> Fallible<Self> {
-        let square = Window::unit_square();
+        let in_chorley = || uniform(20_000, &spatial_datasets::window("chorley"));
+        let clumped = |count| Fallible::Ok(clustered(count)?.sites().clone());
         match name {
-            "k-isotropic" => k(uniform(100_000, &square)?, 0.05, Correction::Isotropic),
-            "k-border" => k(uniform(1_000_000, &square)?, 0.01, Correction::Border),
-            "k-polygon" => k(
-                uniform(20_000, &spatial_datasets::window("chorley"))?,
-                1.0,
-                Correction::Isotropic,
-            ),
-            "k-clustered" => k(clustered(100_000)?, 0.02, Correction::Isotropic),
-            "pcf" => {
-                let pattern = uniform(100_000, &square)?;
-                let g =
-                    PairCorrelation::new(Radii::up_to(0.02)).correction(Correction::Translation);
-                // Near zero the peer's binning dominates.
-                Self::new(table(pattern.sites())?, move || {
-                    Ok(g.estimate(&pattern)?.values().to_vec().split_off(40))
-                })
-            }
-            "g" => {
-                let (pattern, g) =
-                    (uniform(1_000_000, &square)?, GFunction::new(Radii::up_to(0.002)));
-                Self::new(table(pattern.sites())?, move || {
-                    Ok(g.estimate(&pattern)?.values().to_vec())
-                })
-            }
-            "intensity" => {
-                let (pattern, smoother) =
-                    (uniform(100_000, &square)?, KernelIntensity::new(Bandwidth::Fixed(0.01)));
-                Self::new(table(pattern.sites())?, move || {
-                    Ok(smoother.fit(&pattern)?.leave_one_out()?.to_vec())
-                })
-            }
-            "envelope" => envelope(),
+            "k-isotropic" => k(square(100_000)?, 0.05, Isotropic),
+            "k-border" => k(square(1_000_000)?, 0.01, Border),
+            "k-polygon" => k(in_chorley()?, 1.0, Isotropic),
+            "k-coast" => k(uniform(20_000, &island(5_000)?)?, 1.0, Isotropic),
+            "k-translation" => k(in_chorley()?, 1.0, Translation),
+            "k-translation-coast" => k(uniform(20_000, &island(5_000)?)?, 1.0, Translation),
+            "k-clustered" => k(clustered(100_000)?, 0.02, Isotropic),
+            "k-many" => patterns::many(2_000, 50),
+            "k-1" => k(square(100_000)?, 0.02, Isotropic),
+            "k-10" => k(square(1_000_000)?, 0.02 / 10f64.sqrt(), Isotropic),
+            "k-100" => k(square(10_000_000)?, 0.002, Isotropic),
+            "pairs-bare" => limits::pairs(100_000, 0.05),
+            "pcf" => patterns::pair_correlation(square(100_000)?),
+            "g" => patterns::nearest(square(1_000_000)?),
+            "g-clustered" => patterns::nearest(clustered(1_000_000)?),
+            "intensity" => patterns::intensity(square(100_000)?),
+            "envelope" => patterns::envelope(),
             "strauss-small" => strauss::simulation(200.0, 0.04, 10_000_000),
             "strauss-large" => strauss::simulation(20_000.0, 0.004, 1_000_000),
             "strauss-fit" => strauss::pseudolikelihood(),
-            "variogram" => variogram(),
-            "kriging-global" => kriging(2_000, None, 100),
-            "kriging-local" => kriging(100_000, Some(32), 500),
-            "cross-validation" => cross_validation(),
-            "likelihood" => likelihood(),
+            "variogram" => geostat::variogram(scattered(50_000)?),
+            "variogram-clustered" => geostat::variogram(clumped(50_000)?),
+            "kriging-global" | "kriging-lapack" => {
+                kriging(scattered(2_000)?, EXPONENTIAL, None, 100)
+            }
+            "solves-bare" => limits::solves(2_000, 10_000),
+            "kriging-local" => kriging(scattered(100_000)?, EXPONENTIAL, Some(32), 500),
+            "kriging-clustered" => kriging(clumped(100_000)?, EXPONENTIAL, Some(32), 500),
+            "kriging-matern" => kriging(scattered(100_000)?, MATERN, Some(32), 500),
+            "kriging-1" => kriging(scattered(10_000)?, EXPONENTIAL, Some(32), 100),
+            "kriging-10" => kriging(scattered(100_000)?, EXPONENTIAL, Some(32), 316),
+            "kriging-100" => kriging(scattered(1_000_000)?, EXPONENTIAL, Some(32), 1000),
+            "cross-validation" => geostat::cross_validation(),
+            "likelihood" | "likelihood-lapack" => {
+                geostat::likelihood(EXPONENTIAL, "nugget + exponential")
+            }
+            "likelihood-matern" => geostat::likelihood(MATERN, "nugget + matern"),
             "vecchia" => vecchia::clouded(),
             "vecchia-100000" => vecchia::scattered(100_000),
             "vecchia-million" => vecchia::scattered(1_000_000),
-            "field" => gaussian_field(),
+            "field" => geostat::gaussian_field(),
             "contiguity" => lattice::contiguity(),
-            "moran" => lattice::moran(),
+            "contiguity-irregular" => lattice::irregular_contiguity(),
+            "moran" => lattice::moran(300),
+            "moran-1" => lattice::moran(100),
+            "moran-10" => lattice::moran(316),
+            "moran-100" => lattice::moran(1000),
             "local-moran" => lattice::local_moran(),
             "lag" => lattice::lag_of_houses(),
             "lag-million" => lattice::lag_on_grid(1000),
@@ -119,102 +123,4 @@ impl std::fmt::Debug for Workload {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Workload").finish_non_exhaustive()
     }
-}
-
-/// Independent uniform points.
-///
-/// # Errors
-/// Fails if they would not fit in memory.
-pub fn uniform(points: usize, window: &Window) -> Fallible<PointPattern> {
-    Ok(Binomial::new(points).simulate(window, &mut Seed::default().stream(0))?)
-}
-
-/// Fifty tight clusters, wrapped into the unit square.
-fn clustered(points: usize) -> Fallible<PointPattern> {
-    let (centres, mut stream) = (uniform(50, &Window::unit_square())?, Seed::default().stream(1));
-    let around = |[x, y, _]: [f64; 3]| {
-        [x, y].map(|centre| (centre + 0.005 * stream.normal()).rem_euclid(1.0))
-    };
-    let sites = Sites::from_points(centres.sites().iter().cycle().take(points).map(around))?;
-    Ok(PointPattern::from_sites(sites, Window::unit_square())?)
-}
-
-fn table(sites: &Sites) -> Fallible<Table> {
-    Ok(Table::new().with_numbers("x", sites.x().to_vec())?.with_numbers("y", sites.y().to_vec())?)
-}
-
-fn k(pattern: PointPattern, greatest: f64, correction: Correction) -> Fallible<Workload> {
-    let k = KFunction::new(Radii::up_to(greatest)).correction(correction);
-    Workload::new(table(pattern.sites())?, move || Ok(k.estimate(&pattern)?.values().to_vec()))
-}
-
-fn envelope() -> Fallible<Workload> {
-    let bei =
-        PointPattern::from_sites(spatial_datasets::sites("bei"), spatial_datasets::window("bei"))?;
-    Workload::new(table(bei.sites())?, move || {
-        let test = EnvelopeTest::new(199).run(&bei, &LFunction::default(), &Csr::new())?;
-        // Beyond a few metres the mean of 199 simulations is precise enough to compare.
-        Ok(test.envelope().mean().iter().skip(40).copied().collect())
-    })
-}
-
-/// A smooth surface with noise, at uniform sites.
-fn field(sites: usize) -> Fallible<(Table, Observations)> {
-    let (sites, mut stream) =
-        (uniform(sites, &Window::unit_square())?.sites().clone(), Seed::default().stream(1));
-    let values: Vec<f64> = sites
-        .iter()
-        .map(|[x, y, _]| (6.0 * x).sin() + (9.0 * y).cos() + 0.3 * stream.normal())
-        .collect();
-    Ok((table(&sites)?.with_numbers("z", values.clone())?, Observations::new(sites, values)?))
-}
-
-fn variogram() -> Fallible<Workload> {
-    let (input, data) = field(50_000)?;
-    Workload::new(input, move || Ok(Variogram::new().estimate(&data)?.values().to_vec()))
-}
-
-fn kriging(sites: usize, neighbours: Option<usize>, side: usize) -> Fallible<Workload> {
-    let (input, data) = field(sites)?;
-    let targets = Grid::new(Bounds::new([0.0, 1.0], [0.0, 1.0])?, side, side)?.centres();
-    let kriging = Kriging::new("nugget(0.1) + exponential(sill=1, range=0.2)".parse()?);
-    let kriging = neighbours.into_iter().fold(kriging, Kriging::neighbours);
-    Workload::new(input, move || {
-        let prediction = kriging.fit(&data)?.predict(&targets)?;
-        Ok(prediction.mean().iter().chain(prediction.variance()).copied().collect())
-    })
-}
-
-fn cross_validation() -> Fallible<Workload> {
-    let (input, data) = field(500)?;
-    let kriging = Kriging::new("nugget(0.1) + exponential(sill=1, range=0.2)".parse()?);
-    Workload::new(input, move || {
-        let result = CrossValidation::new().run(&kriging, &data)?;
-        Ok(result.residuals().iter().chain(result.variances()).copied().collect())
-    })
-}
-
-fn likelihood() -> Fallible<Workload> {
-    let sites = uniform(2_000, &Window::unit_square())?.sites().clone();
-    let values = Simulation::new("nugget(0.1) + exponential(sill=1, range=0.2)".parse()?)
-        .unconditional(&sites)?
-        .into_values();
-    let input = table(&sites)?.with_numbers("z", values.row(0).to_vec())?;
-    let (data, settings) = (
-        Observations::new(sites, values)?,
-        Likelihood::new(Template::default()).standard_errors(false),
-    );
-    Workload::new(input, move || Ok(Vec::from_iter(settings.fit(&data)?.log_likelihood())))
-}
-
-fn gaussian_field() -> Fallible<Workload> {
-    const SIDE: usize = 1024;
-    let grid = Grid::new(Bounds::new([0.0, 1.0], [0.0, 1.0])?, SIDE, SIDE)?;
-    let simulation = Simulation::new("exponential(sill=1, range=0.05)".parse()?);
-    Workload::new(Table::new().with_numbers("side", [SIDE as f64])?, move || {
-        let fields = simulation.unconditional(grid)?;
-        let field = fields.values().to_slice().ok_or("the field is not contiguous")?;
-        let squares = field.iter().zip(&field[SIDE..]).map(|(a, b)| (a - b) * (a - b));
-        Ok(vec![squares.sum::<f64>() / (field.len() - SIDE) as f64])
-    })
 }

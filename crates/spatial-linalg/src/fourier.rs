@@ -1,6 +1,5 @@
 //! The two-dimensional Fourier transform of an array that is made row by row.
 
-use ndarray::{Array2, ShapeBuilder};
 use rayon::prelude::*;
 use rustfft::FftPlanner;
 pub use rustfft::num_complex::Complex64;
@@ -14,38 +13,89 @@ pub fn fast_length(least: usize) -> usize {
     [1, 3, 5, 9, 15].map(doubled).into_iter().min().unwrap_or(least)
 }
 
-/// The real parts of the first `keep` rows and columns of the transform, in column-major order.
-pub fn real_transform(
+/// The real part of the transform of an array whose rows beyond `rows / 2` are zero. That serves any array with a
+/// mirror symmetry, at half the work. `kept` gets the first `height` rows of as many columns as fit, column by column.
+pub fn half_transform<State>(
     [rows, columns]: [usize; 2],
-    keep: [usize; 2],
-    fill_row: impl Fn(usize, &mut [Complex64]) + Sync,
-) -> Array2<f64> {
+    height: usize,
+    kept: &mut [f64],
+    start: impl Fn() -> State + Sync,
+    fill_row: impl Fn(&mut State, usize, &mut [Complex64]) + Sync,
+) {
     let mut planner = FftPlanner::new();
     let [down, across] = [rows, columns].map(|length| planner.plan_fft_forward(length));
     let scratch = down.get_inplace_scratch_len().max(across.get_inplace_scratch_len());
-    let buffers =
-        |length: usize| move || (vec![Complex64::ZERO; length], vec![Complex64::ZERO; scratch]);
-    let transform_row = |(line, scratch): &mut (Vec<_>, Vec<_>), row: usize| {
-        fill_row(row, line);
+    let buffers = |length: usize| (vec![Complex64::ZERO; length], vec![Complex64::ZERO; scratch]);
+    let width = kept.len() / height;
+    let transform_row = |((line, scratch), state): &mut ((Vec<_>, Vec<_>), State), row: usize| {
+        fill_row(state, row, line);
         across.process_with_scratch(line, scratch);
-        line[..keep[1]].to_vec()
+        line[..width].to_vec()
     };
-    let halfway: Vec<Vec<Complex64>> =
-        (0..rows).into_par_iter().map_init(buffers(columns), transform_row).collect();
-    let mut result = Array2::zeros((keep[0], keep[1]).f());
-    let bands =
-        result.as_slice_memory_order_mut().unwrap_or_default().par_chunks_mut(BAND * keep[0]);
-    bands.enumerate().for_each_init(buffers(BAND * rows), |(lines, scratch), (band, kept)| {
-        let width = kept.len() / keep[0];
-        for (row, values) in halfway.iter().enumerate() {
-            for (column, &value) in values[band * BAND..][..width].iter().enumerate() {
-                lines[column * rows + row] = value;
+    let halfway: Vec<Vec<Complex64>> = (0..=rows / 2)
+        .into_par_iter()
+        .map_init(|| (buffers(columns), start()), transform_row)
+        .collect();
+    let bands = kept.par_chunks_mut(BAND * height).enumerate();
+    bands.for_each_init(
+        || buffers(BAND / 2 * rows),
+        |(lines, scratch), (band, kept)| {
+            // A column is made Hermitian, so that its transform is real. Two then share one, as its two parts.
+            let width = kept.len() / height;
+            let lines = &mut lines[..width.div_ceil(2) * rows];
+            for (row, values) in halfway.iter().enumerate() {
+                for (pair, line) in
+                    values[band * BAND..][..width].chunks(2).zip(lines.chunks_mut(rows))
+                {
+                    let (a, b) = (pair[0], pair.get(1).copied().unwrap_or_default());
+                    if row == 0 || 2 * row == rows {
+                        line[row] = Complex64::new(a.re, b.re);
+                    } else {
+                        line[row] = Complex64::new(a.re - b.im, b.re + a.im) * 0.5;
+                        line[rows - row] = Complex64::new(a.re + b.im, b.re - a.im) * 0.5;
+                    }
+                }
+            }
+            down.process_with_scratch(lines, scratch);
+            for (pair, line) in kept.chunks_mut(2 * height).zip(lines.chunks(rows)) {
+                let (first, second) = pair.split_at_mut(height);
+                first.iter_mut().zip(line).for_each(|(kept, value)| *kept = value.re);
+                second.iter_mut().zip(line).for_each(|(kept, value)| *kept = value.im);
+            }
+        },
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn matches_the_direct_sum_at_odd_and_even_sizes() {
+        let entry =
+            |row: usize, column: usize| Complex64::new((row * 7 + column) as f64, 1.0).sin();
+        for size @ [rows, columns] in [[1, 3], [5, 12], [6, 9]] {
+            let mut kept = vec![0.0; rows * columns];
+            half_transform(
+                size,
+                rows,
+                &mut kept,
+                || (),
+                |(), row, line| {
+                    line.iter_mut().enumerate().for_each(|(column, own)| *own = entry(row, column));
+                },
+            );
+            for (index, found) in kept.into_iter().enumerate() {
+                let term = |cell: usize| {
+                    let (row, column) = (cell / columns, cell % columns);
+                    let turns = (row * (index % rows)) as f64 / rows as f64
+                        + (column * (index / rows)) as f64 / columns as f64;
+                    (entry(row, column) * Complex64::cis(-std::f64::consts::TAU * turns)).re
+                };
+                assert!(
+                    (found - (0..(rows / 2 + 1) * columns).map(term).sum::<f64>()).abs() < 1e-12
+                );
             }
         }
-        down.process_with_scratch(&mut lines[..width * rows], scratch);
-        for (kept, line) in kept.chunks_mut(keep[0]).zip(lines.chunks(rows)) {
-            kept.iter_mut().zip(line).for_each(|(kept, value)| *kept = value.re);
-        }
-    });
-    result
+    }
 }

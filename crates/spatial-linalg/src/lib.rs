@@ -60,7 +60,7 @@ pub mod internal {
     #[cfg(feature = "factorisations")]
     pub use crate::{
         eigen::symmetric_eigen,
-        fourier::{Complex64, fast_length, real_transform},
+        fourier::{Complex64, fast_length, half_transform},
         scoring::{Score, Scored, Summit, climb},
         sparse::{Factors, extreme_eigenvalues, spectral_radius},
     };

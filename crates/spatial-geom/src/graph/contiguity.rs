@@ -99,7 +99,7 @@ impl Contiguity {
         let contacts =
             parallel::reduce(0..areas.len(), 256, &search, &|all, more| all.extend(more))?;
 
-        let mut lists = vec![Vec::new(); areas.len()];
+        let mut links = Vec::with_capacity(2 * contacts.len());
         let (mut gaps, mut short_borders) = (Vec::new(), Vec::new());
         for (pair @ [a, b], contact) in contacts {
             match contact {
@@ -110,10 +110,9 @@ impl Contiguity {
                 Contact::ShortBorder(length) => short_borders.push((pair, length)),
                 Contact::Neighbours => {}
             }
-            lists[a].push(b);
-            lists[b].push(a);
+            links.extend([[a, b], [b, a]]);
         }
-        Ok(Graph::from_neighbours(lists)?
+        Ok(Graph::from_links(areas.len(), links)?
             .with_warning(doubt(&gaps, "almost touch but are not neighbours; the widest gap"))
             .with_warning(doubt(
                 &short_borders,
@@ -178,6 +177,11 @@ impl Comparison {
             facing.extend(pair[side].edges.iter().filter(|e| e.envelope().intersects(&other)));
         }
         let facing = &self.facing;
+        // Most neighbours share a vertex. If they share an edge too, one of the first few will show it.
+        let [ours, theirs] = facing.each_ref().map(|edges| &edges[..edges.len().min(6)]);
+        if !needs_border && ours.iter().any(|a| theirs.iter().any(|b| a.from == b.from)) {
+            return Some(Contact::Neighbours);
+        }
         let meetings = self.sweep.meetings(facing.each_ref().map(Vec::len), |side, edge| {
             let [left, right] = facing[side][edge].span(0);
             [left, right + reach]

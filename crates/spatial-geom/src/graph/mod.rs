@@ -10,6 +10,7 @@ mod proximity;
 use std::fmt;
 
 use serde::{Serialize, Serializer};
+use spatial_core::internal::group::grouped;
 use spatial_core::internal::text::{count, number};
 use spatial_core::internal::{check, memory};
 use spatial_core::{Rows, Warning};
@@ -223,13 +224,10 @@ fn by_area(
     areas: usize,
     links: &mut [[usize; 2]],
 ) -> impl Iterator<Item = impl Iterator<Item = usize>> {
-    links.sort_unstable();
-    let mut rest = &*links;
-    (0..areas).map(move |area| {
-        let own;
-        (own, rest) = rest.split_at(rest.iter().take_while(|link| link[0] == area).count());
-        own.iter().map(|link| link[1])
-    })
+    let (starts, ends) = grouped(areas, links.iter().map(|link| (link[0], link[1])));
+    links.iter_mut().zip(ends).for_each(|(link, end)| link[1] = end);
+    let links = &*links;
+    (0..areas).map(move |area| links[starts[area]..starts[area + 1]].iter().map(|link| link[1]))
 }
 
 impl Serialize for Graph {

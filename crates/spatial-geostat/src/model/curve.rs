@@ -108,7 +108,9 @@ impl Curve {
             (Family::Linear, ..) => add!(simd, t => -t),
             (.., Some(table)) => add!(simd, t => {
                 let mut logarithms = t.to_array();
-                logarithms.iter_mut().for_each(|t| *t = table.logarithm::<1>(*t)[0]);
+                for t in &mut logarithms {
+                    *t = table.logarithm::<1>(*t)[0];
+                }
                 lanes::exp(lanes::load(simd, &logarithms))
             }),
             (Family::Custom(custom), ..) => {
@@ -134,17 +136,21 @@ impl Curve {
                     (correlation * log * power).store_array(slope);
                 })
             }
-            (family, table) => {
+            (_, Some(table)) => {
+                vectorised!(simd => for (distances, [value, slope, by_shape]) in each {
+                    for lane in 0..lanes::LANES {
+                        [value[lane], slope[lane], by_shape[lane]] = table.logarithm(distances[lane] * rate);
+                    }
+                    let correlation = lanes::exp(lanes::load(simd, value));
+                    correlation.store_array(value);
+                    (correlation * lanes::load(simd, slope)).store_array(slope);
+                    (correlation * lanes::load(simd, by_shape)).store_array(by_shape);
+                })
+            }
+            (family, None) => {
                 for (distances, into) in each {
                     for (lane, distance) in distances.iter().enumerate() {
-                        let found = table.as_ref().map_or_else(
-                            || parts(family, self.shape, distance * rate),
-                            |table| {
-                                let [log, slope, by_shape] = table.logarithm(distance * rate);
-                                let correlation = log.exp();
-                                [correlation, correlation * slope, correlation * by_shape]
-                            },
-                        );
+                        let found = parts(family, self.shape, distance * rate);
                         (0..3).for_each(|part| into[part][lane] = found[part]);
                     }
                 }

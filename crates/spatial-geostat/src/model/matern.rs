@@ -65,7 +65,7 @@ pub(super) fn semivariance(smoothness: f64, t: f64) -> f64 {
 #[derive(Debug)]
 pub(super) struct Table {
     smoothness: f64,
-    /// The Chebyshev coefficients of the three parts of [`logarithm`].
+    /// The polynomials through the three parts of [`logarithm`] at Chebyshev's nodes.
     pieces: Vec<OnceLock<Box<[[f64; NODES]; 3]>>>,
 }
 
@@ -75,7 +75,7 @@ impl Table {
     }
 
     /// The first `PARTS` parts of [`logarithm`].
-    #[inline]
+    #[inline(always)]
     pub(super) fn logarithm<const PARTS: usize>(&self, t: f64) -> [f64; PARTS] {
         let leading = t.to_bits() >> PIECE_BITS;
         let Some(piece) =
@@ -94,13 +94,16 @@ impl Table {
         let x = (t.to_bits() & ((1 << PIECE_BITS) - 1)) as i64 as f64
             / (1u64 << (PIECE_BITS - 1)) as f64
             - 1.0;
-        std::array::from_fn(|part| {
-            let step = |(last, before): (f64, f64), coefficient: &f64| {
-                (2.0 * x * last + (coefficient - before), last)
-            };
-            let (last, before) = coefficients[part][1..].iter().rev().fold((0.0, 0.0), step);
-            x * last - before + coefficients[part][0] / 2.0
-        })
+        // Estrin's scheme, whose steps do not wait for each other as Horner's do.
+        let (square, mut parts) = (x * x, [0.0; PARTS]);
+        let fourth = square * square;
+        for (part, c) in parts.iter_mut().zip(coefficients.iter()) {
+            let pair = |k: usize| c[k] + c[k + 1] * x;
+            *part = pair(0)
+                + square * pair(2)
+                + fourth * (pair(4) + square * pair(6) + fourth * pair(8));
+        }
+        parts
     }
 
     fn build(&self, [low, high]: [f64; 2]) -> Box<[[f64; NODES]; 3]> {
@@ -114,6 +117,19 @@ impl Table {
                 }
             }
         }
-        Box::new(coefficients)
+        Box::new(coefficients.map(in_powers))
     }
+}
+
+/// A Chebyshev series, whose first coefficient counts half, in powers of its variable.
+fn in_powers(series: [f64; NODES]) -> [f64; NODES] {
+    let [mut powers, mut term, mut before] = [[0.0; NODES]; 3];
+    (powers[0], before[0], term[1]) = (series[0] / 2.0, 1.0, 1.0);
+    for coefficient in &series[1..] {
+        powers.iter_mut().zip(term).for_each(|(power, own)| *power += coefficient * own);
+        let next =
+            std::array::from_fn(|k| if k == 0 { 0.0 } else { 2.0 * term[k - 1] } - before[k]);
+        (before, term) = (term, next);
+    }
+    powers
 }

@@ -1,10 +1,12 @@
-//! Circulant embedding. The eigenvalues are symmetric, so the Hartley transform of real noise gives the field.
+//! Circulant embedding. Covariances and eigenvalues are the same at opposite lags and frequencies, so half of each stands for
+//! the whole.
 
 use ndarray::Array2;
+use rayon::prelude::*;
 use spatial_core::Seed;
 use spatial_core::internal::memory;
 use spatial_geom::Grid;
-use spatial_linalg::internal::{Complex64, fast_length, real_transform};
+use spatial_linalg::internal::{Complex64, fast_length, half_transform};
 
 use super::{Purpose, Request};
 use crate::Error;
@@ -16,10 +18,15 @@ const MOST_CELLS: usize = 1 << 24;
 pub(super) struct Embedding {
     grid: Grid,
     size: [usize; 2],
-    /// The roots of the scaled eigenvalues, with a column for each frequency in x up to the middle.
-    roots: Array2<f64>,
+    /// The roots of the scaled eigenvalues, with a run for each frequency in x up to the middle.
+    roots: Vec<f64>,
     /// The negative eigenvalues' share of the variance, which bounds the error of any covariance.
     pub(super) error: f64,
+}
+
+/// How many of the `size` steps round a circle this one stands for.
+fn mirrored(step: usize, size: usize) -> f64 {
+    if step == 0 || 2 * step == size { 1.0 } else { 2.0 }
 }
 
 impl Embedding {
@@ -56,18 +63,22 @@ impl Embedding {
                 * if 2 * step <= size[axis] { step as f64 } else { step as f64 - size[axis] as f64 }
         };
         let across = Packed::new(&Vec::from_iter((0..width).map(|step| [lag(0, step), 0.0, 0.0])));
-        let mut roots = real_transform([height, width], [height, width / 2 + 1], |row, line| {
-            let mut lags = Lags::default();
-            line.iter_mut()
-                .zip(request.kernel.row(&mut lags, [0.0, -lag(1, row), 0.0], &across.blocks, true))
-                .for_each(|(entry, &value)| *entry = value.into());
+        let mut roots = vec![0.0; height * (width / 2 + 1)];
+        half_transform([height, width], height, &mut roots, Lags::default, |lags, row, line| {
+            let (values, weight) = (
+                request.kernel.row(lags, [0.0, -lag(1, row), 0.0], &across.blocks, true),
+                mirrored(row, height),
+            );
+            line.iter_mut().zip(values).for_each(|(entry, value)| *entry = (weight * value).into());
         });
-        let (cells, mut negative) = ((width * height) as f64, 0.0);
-        for root in roots.as_slice_memory_order_mut().unwrap_or_default() {
-            negative -= root.min(0.0);
-            *root = (root.max(0.0) / cells).sqrt();
-        }
-        Self { grid, size, roots, error: 2.0 * negative / (cells * request.kernel.variance) }
+        let take_roots = |(step, run): (usize, &mut [f64])| {
+            let share = mirrored(step, width) / (width * height) as f64;
+            let negative: f64 = run.iter().filter(|own| **own < 0.0).sum();
+            run.iter_mut().for_each(|own| *own = (own.max(0.0) * share).sqrt());
+            -negative * share
+        };
+        let negative: Vec<f64> = roots.par_chunks_mut(height).enumerate().map(take_roots).collect();
+        Self { grid, size, roots, error: negative.iter().sum::<f64>() / request.kernel.variance }
     }
 
     pub(super) fn is_exact(&self) -> bool {
@@ -81,7 +92,7 @@ impl Embedding {
         count: usize,
         is_whole: bool,
     ) -> Result<Array2<f64>, Error> {
-        let ([width, height], task) = (self.size, request.monitor.task("fields", request.count));
+        let (height, task) = (self.size[1], request.monitor.task("fields", request.count));
         let cells = Vec::from_iter(
             request
                 .sites
@@ -90,27 +101,25 @@ impl Embedding {
                 .map(|[x, y, _]| self.grid.cell_at([x, y]).unwrap_or(0)),
         );
         let mut fields = Array2::zeros((request.count, count));
+        let mut whole = vec![0.0; if is_whole { 0 } else { self.grid.cells() }];
         for (index, field) in
             fields.as_slice_mut().unwrap_or_default().chunks_mut(count).enumerate()
         {
             let seed = Seed::new(request.seed(Purpose::Basis).stream(index as u64).bits());
-            let values =
-                real_transform(self.size, [self.grid.columns(), self.grid.rows()], |row, line| {
-                    let (mut stream, is_mirrored) = (seed.stream(row as u64), 2 * row > width);
-                    let roots = self.roots.column(if is_mirrored { width - row } else { row });
-                    for (step, entry) in line.iter_mut().enumerate() {
-                        let value = stream.normal()
-                            * roots[if is_mirrored && step > 0 { height - step } else { step }];
-                        *entry = Complex64::new(value, -value);
+            let values = if is_whole { &mut *field } else { &mut whole };
+            half_transform(
+                self.size,
+                self.grid.columns(),
+                values,
+                || (),
+                |(), row, line| {
+                    let mut stream = seed.stream(row as u64);
+                    for (entry, root) in line.iter_mut().zip(&self.roots[row * height..]) {
+                        *entry = Complex64::new(stream.normal(), stream.normal()) * root;
                     }
-                });
-            let values = values.as_slice_memory_order().unwrap_or_default();
-            match is_whole {
-                true => field.copy_from_slice(values),
-                false => {
-                    field.iter_mut().zip(&cells).for_each(|(value, &cell)| *value = values[cell])
-                }
-            }
+                },
+            );
+            field.iter_mut().zip(&cells).for_each(|(value, &cell)| *value = whole[cell]);
             task.advance(1)?;
         }
         Ok(fields)

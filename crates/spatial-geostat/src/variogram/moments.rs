@@ -1,6 +1,6 @@
 //! Matheron's sums in all directions at once, which large data sets need to be quick.
 
-use spatial_core::internal::lanes::{self, Block, LANES, Select, Simd, SimdBase, SimdMask};
+use spatial_core::internal::lanes::{self, LANES, Simd, SimdBase, f64x4};
 use spatial_core::{Cancelled, Monitor, vectorised};
 use spatial_geom::Sites;
 use spatial_geom::internal::{Accumulator, Batch, DistanceBins, PairSearch};
@@ -21,13 +21,16 @@ pub(super) fn sums(
         sums: vec![Sums::default(); bins.edges().len()],
     };
     let sums = search.each_pair([&values], monitor, start)?.sums;
-    Ok(sums.iter().map(|sums| sums.0.map(|lanes| lanes.iter().sum())).collect())
+    Ok(sums
+        .iter()
+        .map(|sums| [2, 0, 1].map(|part| sums.0.iter().map(|lane| lane[part]).sum()))
+        .collect())
 }
 
-/// A bin's pairs, distances and squared differences, summed separately in each lane.
+/// A bin's distances, squared differences and pairs. Each lane has its own, so that no addition waits for the last.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Sums([Block; 3]);
+struct Sums([[f64; 4]; LANES]);
 
 struct BinSums<'a> {
     bins: &'a DistanceBins,
@@ -51,37 +54,31 @@ impl Accumulator<1> for BinSums<'_> {
     }
 }
 
-/// Partners arrive in order of place, so with many sites a vector of them nearly always falls in two
-/// adjacent bins. Such vectors are added whole.
 #[inline(always)]
 fn add_pairs<S: Simd>(simd: S, sums: &mut [Sums], bins: &[u64], batch: &Batch<'_, 1>, own: f64) {
-    let (zero, one) = (lanes::splat(simd, 0.0), lanes::splat(simd, 1.0));
-    for ((bins, distances), partners) in
-        bins.chunks(LANES).zip(batch.distances).zip(batch.columns[0])
-    {
-        let difference = lanes::load(simd, partners) - own;
-        let terms = [one, lanes::load(simd, distances), difference * difference];
-        if let Ok(bins) = <&[u64; LANES]>::try_from(bins) {
-            let bins = lanes::u64x8::load_array_ref(simd, bins);
-            let low = bins.reduce_min();
-            if let Some(both) = sums.get_mut(low as usize..low as usize + 2)
-                && bins.simd_le(low + 1).all_true()
-            {
-                let in_low = bins.simd_eq(low);
-                for (k, term) in terms.into_iter().enumerate() {
-                    let parts = [in_low.select(term, zero), in_low.select(zero, term)];
-                    for (sums, part) in both.iter_mut().zip(parts) {
-                        (lanes::load(simd, &sums.0[k]) + part).store_array(&mut sums.0[k]);
-                    }
-                }
-                continue;
-            }
-        }
-        let terms = terms.map(SimdBase::to_array);
-        for (lane, &bin) in bins.iter().enumerate() {
-            for (sum, term) in sums[bin as usize].0.iter_mut().zip(&terms) {
-                sum[lane] += term[lane];
-            }
-        }
+    let (whole, rest) = bins.as_chunks::<LANES>();
+    for (block, bins) in whole.iter().enumerate() {
+        add_block(simd, sums, bins, batch, block, own);
+    }
+    if !rest.is_empty() {
+        add_block(simd, sums, rest, batch, whole.len(), own);
+    }
+}
+
+#[inline(always)]
+fn add_block<S: Simd>(
+    simd: S,
+    sums: &mut [Sums],
+    bins: &[u64],
+    batch: &Batch<'_, 1>,
+    block: usize,
+    own: f64,
+) {
+    let difference = lanes::load(simd, &batch.columns[0][block]) - own;
+    let (distances, squares) = (&batch.distances[block], (difference * difference).to_array());
+    for (lane, &bin) in bins.iter().enumerate() {
+        let (sum, terms) =
+            (&mut sums[bin as usize].0[lane], [distances[lane], squares[lane], 1.0, 0.0]);
+        (f64x4::load_array_ref(simd, sum) + f64x4::load_array_ref(simd, &terms)).store_array(sum);
     }
 }

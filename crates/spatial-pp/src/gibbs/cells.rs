@@ -132,11 +132,15 @@ impl Cells {
     /// The points within the range, one at the very place included.
     #[inline]
     pub(crate) fn count(&self, place: [f64; 2]) -> usize {
-        vectorised!(simd => {
-            let mut count = 0;
-            self.scan(simd, place, |_, _, close| count += close.count_ones() as usize);
-            count
-        })
+        vectorised!(simd => self.count_with(simd, place))
+    }
+
+    /// The same, for a loop that has chosen its instructions.
+    #[inline(always)]
+    pub(crate) fn count_with<S: Simd>(&self, simd: S, place: [f64; 2]) -> usize {
+        let mut count = 0;
+        self.scan(simd, place, |_, _, close| count += close.count_ones() as usize);
+        count
     }
 
     /// Lists the points within the range, other than `own`.

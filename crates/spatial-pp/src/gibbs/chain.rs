@@ -2,8 +2,9 @@
 
 use std::f64::consts::PI;
 
+use spatial_core::internal::lanes::Simd;
 use spatial_core::internal::memory;
-use spatial_core::{Monitor, Stream};
+use spatial_core::{Monitor, Stream, vectorised};
 use spatial_geom::Window;
 
 use super::{Cells, Frame, Kind, Rule, Scratch, Slot, factor};
@@ -67,6 +68,8 @@ pub(crate) struct Chain<'a> {
     free: Vec<(Slot, f64)>,
     /// The interaction's statistics for the free points, given the fixed ones.
     pub(crate) totals: Vec<f64>,
+    /// Whether no factor is above 1 and nobody wants the totals, so that most deaths need no search.
+    skips_sure_deaths: bool,
     /// Those of the point that would leave, and of the one that would come.
     changes: [Vec<f64>; 2],
     scratch: Scratch,
@@ -96,8 +99,15 @@ impl<'a> Chain<'a> {
             free: Vec::new(),
             changes: [zeros.clone(), zeros.clone()],
             totals: zeros,
+            skips_sure_deaths: false,
             scratch: Scratch::default(),
         })
+    }
+
+    /// Lets the totals go wrong, for speed. The points are the same.
+    pub(crate) fn abandon_totals(&mut self) {
+        self.skips_sure_deaths =
+            self.rule.is_pairwise() && self.coefficients.iter().all(|&own| own <= 0.0);
     }
 
     /// Adds a point that stays. All such come before any free one.
@@ -108,7 +118,8 @@ impl<'a> Chain<'a> {
     /// Adds a free point, unless it is impossible there.
     pub(crate) fn add(&mut self, place: [f64; 2], kind: u32) -> bool {
         let activity = self.space.activity(place, kind);
-        let is_possible = activity * self.weigh(place, kind, None, 1) > 0.0;
+        let is_possible =
+            activity * vectorised!(simd => self.weigh(simd, place, kind, None, 1)) > 0.0;
         if is_possible {
             self.admit(place, kind, activity);
         }
@@ -121,11 +132,18 @@ impl<'a> Chain<'a> {
 
     /// The interaction's factor at a place, as if `own` were gone. `own` must be at that very place.
     #[inline(always)]
-    fn weigh(&mut self, place: [f64; 2], kind: u32, own: Option<Slot>, side: usize) -> f64 {
+    fn weigh<S: Simd>(
+        &mut self,
+        simd: S,
+        place: [f64; 2],
+        kind: u32,
+        own: Option<Slot>,
+        side: usize,
+    ) -> f64 {
         let change = &mut self.changes[side];
         if let Some(powers) = &self.powers {
-            let count = self.cells.count(place) - usize::from(own.is_some());
-            change.iter_mut().for_each(|change| *change = count as f64);
+            let count = self.cells.count_with(simd, place) - usize::from(own.is_some());
+            change.first_mut().into_iter().for_each(|change| *change = count as f64);
             return powers.get(count).copied().unwrap_or_else(|| powers[1].powi(count as i32));
         }
         self.cells.gather(place, own, &mut self.scratch.near);
@@ -149,12 +167,13 @@ impl<'a> Chain<'a> {
     }
 
     #[inline(always)]
-    fn step(&mut self, measure: f64, stream: &mut Stream) {
+    fn step<S: Simd>(&mut self, simd: S, measure: f64, stream: &mut Stream) {
         let (choice, chance, count) = (stream.uniform(), stream.uniform(), self.free.len());
         if 2.0 * choice >= 1.0 + self.moves {
             let (place, kind) = self.space.sample(stream);
             let activity = self.space.activity(place, kind);
-            if chance * ((count + 1) as f64) < measure * activity * self.weigh(place, kind, None, 1)
+            if chance * ((count + 1) as f64)
+                < measure * activity * self.weigh(simd, place, kind, None, 1)
             {
                 self.admit(place, kind, activity);
             }
@@ -164,14 +183,17 @@ impl<'a> Chain<'a> {
         let index = stream.up_to(last);
         let (slot, activity) = self.free[index];
         let (place, kind) = self.cells.point(slot);
-        let before = activity * self.weigh(place, kind, Some(slot), 0);
         if choice >= self.moves {
-            if chance * measure * before < count as f64 {
+            let (bar, count) = (chance * measure * activity, count as f64);
+            if self.skips_sure_deaths && bar < count
+                || bar * self.weigh(simd, place, kind, Some(slot), 0) < count
+            {
                 self.cells.remove(slot);
                 self.forget(index);
             }
             return;
         }
+        let before = activity * self.weigh(simd, place, kind, Some(slot), 0);
         let moved = self
             .space
             .frame
@@ -181,7 +203,7 @@ impl<'a> Chain<'a> {
         }
         self.cells.remove(slot);
         let activity = self.space.activity(moved, kind);
-        if chance * before < activity * self.weigh(moved, kind, None, 1) {
+        if chance * before < activity * self.weigh(simd, moved, kind, None, 1) {
             self.forget(index);
             self.admit(moved, kind, activity);
         } else {
@@ -200,7 +222,9 @@ impl<'a> Chain<'a> {
             (self.space.measure(), stream.clone(), monitor.task("steps", steps as usize));
         for done in (0..steps).step_by(BATCH as usize) {
             let batch = BATCH.min(steps - done);
-            (0..batch).for_each(|_| self.step(measure, &mut local));
+            vectorised!(simd => for _ in 0..batch {
+            self.step(simd, measure, &mut local);
+            });
             memory::room_for(
                 12.0 * self.free.len() as f64,
                 "the simulated points",

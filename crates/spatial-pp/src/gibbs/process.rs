@@ -184,6 +184,7 @@ impl GibbsProcess {
             ));
         }
         let mut chain = self.started(space, rule, coefficients)?;
+        chain.abandon_totals();
         let steps = self.steps.map_or_else(|| chain.pilot(stream, &self.monitor), Ok)?;
         chain.run(steps, stream, &self.monitor)?;
         let message = "the chain is too short to forget that it started empty; take more steps, or the default number";
