@@ -50,7 +50,12 @@ fn main() -> Fallible<()> {
         }
         group.finish();
         if let Some(folder) = folder.as_ref().map(Path::new) {
-            write_file(folder.join("input.csv"), Layer::new(workload.input().clone()).to_csv())?;
+            if listed.iter().any(|row| row["name"] == name && row["peer"].is_string()) {
+                write_file(
+                    folder.join("input.csv"),
+                    Layer::new(workload.input().clone()).to_csv(),
+                )?;
+            }
             write_file(folder.join("answers.json"), serde_json::to_string(&answers)?)?;
             write_file(folder.join("seconds.json"), serde_json::to_string(&seconds)?)?;
         }

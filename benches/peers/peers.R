@@ -50,6 +50,12 @@ computation <- switch(arguments[1],
   "k-border" = k_function(square(1), 0.01, "border"),
   "k-polygon" = k_function(chorley(), 1, "isotropic"),
   "k-clustered" = k_function(square(1), 0.02, "isotropic"),
+  "k-translation" = k_function(chorley(), 1, "translate"),
+  "k-many" = local({
+    each <- lapply(split(input, (seq_len(nrow(input)) - 1) %/% 50), as.ppp, W = square(1))
+    last <- function(points) tail(Kest(points, rmax = 0.25, correction = "isotropic")$iso, 1)
+    function() unname(vapply(each, last, 0))
+  }),
   "pcf" = local({
     points <- pattern(square(1))
     r <- seq(0, 0.02, length.out = 513)

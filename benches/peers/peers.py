@@ -85,24 +85,30 @@ def moran(data: Numbers) -> Callable[[], Numbers]:
     return compute
 
 
-def squares(side: int) -> object:
+def layer(shapes: NDArray[np.object_]) -> object:
     import pygeoda
     from geopandas import GeoDataFrame
+
+    return pygeoda.open(GeoDataFrame({"x": np.arange(len(shapes))}, geometry=shapes))
+
+
+def squares(side: int) -> object:
     from shapely import box
 
     y, x = np.divmod(np.arange(side * side), side)
-    return pygeoda.open(GeoDataFrame({"x": x}, geometry=box(x, y, x + 1, y + 1)))
+    return layer(box(x, y, x + 1, y + 1))
 
 
 def contiguity(data: Numbers) -> Callable[[], Answer]:
     from pygeoda import queen_weights
+    from shapely import polygons
 
-    side = int(data)
-    layer = squares(side)
+    # The input is the side of a block of squares, or the vertices of each area in turn.
+    areas = squares(int(data)) if data.size == 1 else layer(polygons(data.reshape(-1, 200, 2)))
 
     def compute() -> Answer:
-        weights = queen_weights(layer)
-        return lambda: np.array([sum(weights.get_neighbors(k)) for k in range(side * side)])
+        weights = queen_weights(areas)
+        return lambda: np.array([sum(weights.get_neighbors(k)) for k in range(weights.num_obs)])
 
     return compute
 
@@ -129,6 +135,7 @@ def main(workload: str, package: str, folder: Path) -> None:
         "likelihood": likelihood,
         "vecchia": vecchia,
         "contiguity": contiguity,
+        "contiguity-irregular": contiguity,
         "moran": moran,
         "local-moran": local_moran,
     }

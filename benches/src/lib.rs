@@ -43,7 +43,7 @@ impl Workload {
             "k-polygon" => k(in_chorley()?, 1.0, Isotropic),
             "k-coast" => k(uniform(20_000, &island(5_000)?)?, 1.0, Isotropic),
             "k-translation" => k(in_chorley()?, 1.0, Translation),
-            "k-translation-coast" => k(uniform(20_000, &island(5_000)?)?, 1.0, Translation),
+            "k-translation-coast" => k(uniform(2_000, &island(5_000)?)?, 1.0, Translation),
             "k-clustered" => k(clustered(100_000)?, 0.02, Isotropic),
             "k-many" => patterns::many(2_000, 50),
             "k-1" => k(square(100_000)?, 0.02, Isotropic),

@@ -6,7 +6,7 @@ use crate::Fallible;
 
 const PYTHON_PEERS: [&str; 4] = ["pykrige", "gpboost", "esda", "pygeoda"];
 
-fn succeeds(command: &mut Command) -> bool {
+pub(crate) fn succeeds(command: &mut Command) -> bool {
     command.output().is_ok_and(|output| output.status.success())
 }
 

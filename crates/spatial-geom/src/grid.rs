@@ -93,7 +93,13 @@ impl Grid {
 
     /// The centres of the cells, in order.
     pub fn centres(&self) -> Sites {
-        Sites::from_points((0..self.cells()).filter_map(|cell| self.centre(cell)))
+        let x = Vec::from_iter((0..self.columns).filter_map(|cell| Some(self.centre(cell)?[0])));
+        let y = Vec::from_iter(
+            (0..self.rows).filter_map(|row| Some(self.centre(row * self.columns)?[1])),
+        );
+        let mut each_y = Vec::with_capacity(self.cells());
+        y.iter().for_each(|&y| each_y.resize(each_y.len() + self.columns, y));
+        Sites::from_axes([x.repeat(y.len()), each_y])
             .unwrap_or_else(|_| unreachable!("the centres lie within finite bounds"))
     }
 }

@@ -20,8 +20,8 @@ pub(crate) struct Sighting {
 impl Segment {
     /// The sides of a ring, whether or not it repeats its first vertex.
     pub(crate) fn of_ring(ring: &LineString) -> impl Iterator<Item = Self> + '_ {
-        let next = ring.0.iter().cycle().skip(1);
-        let sides = ring.0.iter().zip(next).filter(|(from, to)| from != to);
+        let side = |k: usize| (ring.0[k], *ring.0.get(k + 1).unwrap_or(&ring.0[0]));
+        let sides = (0..ring.0.len()).map(side).filter(|(from, to)| from != to);
         // Adding zero turns negative zero into zero, so that equal ends have equal bits.
         sides.map(|(a, b)| Self { from: [a.x + 0.0, a.y + 0.0], to: [b.x + 0.0, b.y + 0.0] })
     }

@@ -1,3 +1,5 @@
+use std::ops::ControlFlow;
+
 use geo::line_intersection::{LineIntersection, line_intersection};
 use geo_types::MultiPolygon;
 use rayon::prelude::*;
@@ -83,12 +85,16 @@ impl Contiguity {
 
         let task = self.monitor.task("areas", areas.len());
         let search = |some: std::ops::Range<usize>| {
-            let (mut comparison, mut found) = (Comparison::default(), Vec::new());
+            let (mut comparison, mut found, mut near) =
+                (Comparison::default(), Vec::new(), Vec::new());
             for area in some.clone() {
                 let Some(bounds) = outlines[area].bounds else { continue };
                 let reach = tolerance.max(SUSPICIOUS_GAP * bounds.diagonal()).min(1e50);
-                let near = index.locate_in_envelope_intersecting(bounds.envelope(reach));
-                for other in near.map(|entry| entry.data).filter(|&other| other > area) {
+                _ = index.locate_in_envelope_intersecting_int(bounds.envelope(reach), |entry| {
+                    near.extend(Some(entry.data).filter(|&other| other > area));
+                    ControlFlow::<()>::Continue(())
+                });
+                for other in near.drain(..) {
                     let pair = [&outlines[area], &outlines[other]];
                     let contact = comparison.contact(pair, tolerance, reach, self.needs_border);
                     found.extend(contact.map(|contact| ([area, other], contact)));
@@ -143,7 +149,8 @@ struct Outline {
 impl Outline {
     fn new(area: &MultiPolygon) -> Self {
         let rings = area.iter().flat_map(|p| std::iter::once(p.exterior()).chain(p.interiors()));
-        let mut edges: Vec<Segment> = rings.flat_map(Segment::of_ring).collect();
+        let mut edges = Vec::with_capacity(rings.clone().map(|ring| ring.0.len()).sum());
+        rings.for_each(|ring| edges.extend(Segment::of_ring(ring)));
         edges.sort_by(|a, b| a.span(0)[0].total_cmp(&b.span(0)[0]));
         Self { bounds: Bounds::around(edges.iter().map(|edge| edge.from)), edges }
     }

@@ -13,6 +13,8 @@ use super::{Batch, Column, square_limit};
 /// The pairs in a batch, few enough to stay in the first-level cache.
 const CAPACITY: usize = 1024;
 
+const LONG_RUN: usize = 16 * LANES;
+
 type Buffer = [f64; CAPACITY + 2 * LANES];
 type Sink<'s, const N: usize> = dyn FnMut(Batch<'_, N>) + 's;
 
@@ -62,6 +64,9 @@ impl<'a, const N: usize> Scan<'a, N> {
         let axes: [&[f64]; D] = std::array::from_fn(|axis| strips.axes[axis].0.as_slice());
         let columns = self.columns.map(|column| column.0.as_slice());
         let packed = &mut *self.packed;
+        // A window on this shuts out the lanes beyond the end of a run.
+        let limits = [[strips.square_limit; LANES], [-1.0; LANES]];
+        let limits = limits.as_flattened();
         for anchor in anchors {
             let floor = match self.beyond {
                 Some(beyond) if beyond[anchor] >= strips.radius => continue,
@@ -85,22 +90,26 @@ impl<'a, const N: usize> Scan<'a, N> {
                     1 => after.clone(),
                     _ => self.runs[part - 1].start..self.runs[part - 1].end,
                 };
+                let is_long = end > start + LONG_RUN;
                 while start < end {
                     let mut square = lanes::splat(simd, 0.0);
                     for axis in 0..D {
                         let offset = load_at(simd, axes[axis], start) - centre[axis];
                         square = if axis == 0 { offset * offset } else { square + offset * offset };
                     }
-                    let in_run = (1 << (end - start).min(LANES)) - 1;
-                    let close = square.simd_le(strips.square_limit) & square.simd_gt(floor);
-                    let kept = close.to_bitmask() & in_run;
-                    let mask = mask64x8::from_bitmask(simd, kept);
-                    square.compress(mask).store_slice(&mut packed.squares[len..len + LANES]);
+                    let limit = load_at(simd, limits, LANES - (end - start).min(LANES));
+                    let close = square.simd_le(limit) & square.simd_gt(floor);
+                    // Most vectors of a long run are kept whole, which the processor soon predicts.
+                    let is_whole = is_long && close.all_true();
                     for (column, buffer) in columns.iter().zip(&mut packed.columns) {
-                        let values = load_at(simd, column, start).compress(mask);
-                        values.store_slice(&mut buffer[len..len + LANES]);
+                        pack(
+                            load_at(simd, column, start),
+                            close,
+                            is_whole,
+                            &mut buffer[len..len + LANES],
+                        );
                     }
-                    len += kept.count_ones() as usize;
+                    len += pack(square, close, is_whole, &mut packed.squares[len..len + LANES]);
                     start += LANES;
                     if len >= CAPACITY {
                         sink(packed.batch(simd, anchor, std::mem::take(&mut len)));
@@ -129,6 +138,26 @@ impl<const N: usize> Packed<N> {
         let columns = self.columns.each_ref().map(|column| &column.as_chunks().0[..blocks]);
         Batch { anchor, len, distances, columns }
     }
+}
+
+/// Writes the chosen lanes first, and gives their number.
+#[inline(always)]
+fn pack<S: Simd>(values: f64x8<S>, chosen: mask64x8<S>, is_whole: bool, into: &mut [f64]) -> usize {
+    if is_whole {
+        values.store_slice(into);
+        return LANES;
+    }
+    if <S::f64s as SimdBase<S>>::LEN >= LANES {
+        values.compress(chosen).store_slice(into);
+        return chosen.to_bitmask().count_ones() as usize;
+    }
+    // Narrower registers would have to splice their halves, which overlapping stores do for nothing.
+    let ((low, high), (in_low, in_high)) =
+        (values.simd.split_f64x8(values), values.simd.split_mask64x8(chosen));
+    let first = in_low.to_bitmask().count_ones() as usize;
+    low.compress(in_low).store_slice(&mut into[..LANES / 2]);
+    high.compress(in_high).store_slice(&mut into[first..first + LANES / 2]);
+    first + in_high.to_bitmask().count_ones() as usize
 }
 
 #[inline(always)]

@@ -1,3 +1,4 @@
+use rayon::prelude::*;
 use spatial_core::internal::text::count;
 use spatial_core::{Warning, WarningKind};
 
@@ -11,7 +12,9 @@ pub(super) fn pool(curves: &[(&SummaryFunction, usize)]) -> Option<SummaryFuncti
     let at = |k: usize, values: &dyn Fn(&SummaryFunction) -> Option<&Vec<f64>>| {
         let term = |&(curve, points): &(&SummaryFunction, usize)| {
             let weight = curve.pooling.weight.unwrap_or(points as f64);
-            Some((weight, values(curve)?.get(k)?.powf(power))).filter(|(_, value)| !value.is_nan())
+            let value = *values(curve)?.get(k)?;
+            Some((weight, if power == 1.0 { value } else { value.powf(power) }))
+                .filter(|(_, value)| !value.is_nan())
         };
         let terms: Vec<(f64, f64)> = curves.iter().filter_map(term).collect();
         let (total, m) = (terms.iter().map(|term| term.0).sum::<f64>(), terms.len() as f64);
@@ -23,8 +26,9 @@ pub(super) fn pool(curves: &[(&SummaryFunction, usize)]) -> Option<SummaryFuncti
         (root, if m > 1.0 { error } else { f64::NAN })
     };
     let (estimate, errors): (Vec<f64>, Vec<f64>) =
-        (0..first.r.len()).map(|k| at(k, &|curve| Some(&curve.estimate))).unzip();
-    let theoretical = (0..first.r.len()).map(|k| at(k, &|curve| curve.theoretical.as_ref()).0);
+        (0..first.r.len()).into_par_iter().map(|k| at(k, &|curve| Some(&curve.estimate))).unzip();
+    let theoretical =
+        (0..first.r.len()).into_par_iter().map(|k| at(k, &|curve| curve.theoretical.as_ref()).0);
     let undefined = errors.iter().any(|error| error.is_nan()).then(|| {
         let message = "a pooled value needs one pattern, and its standard error two, with a value at that distance";
         Warning::new(WarningKind::UndefinedValues, message)

@@ -1,5 +1,8 @@
 //! Times our code with criterion and the peer on the same input, and rewrites the table in the docs.
 
+mod chart;
+
+use std::collections::HashMap;
 use std::path::Path;
 use std::process::Command;
 
@@ -10,16 +13,19 @@ use crate::page::Section;
 use crate::{Fallible, cargo, peers, run};
 
 const PAGE: &str = "docs/performance.md";
+const CHART: &str = "docs/images/speed.svg";
 const HEADER: &str = "| Workload | Peer | Peer (s) | 2 threads (s) | Ratio | 1 thread (s) | Ratio | Target | Difference | Memory (MB) | Machine |
 |---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|
 ";
 
 #[derive(Deserialize)]
 struct Workload {
+    /// That of the table which starts here.
+    heading: Option<String>,
     name: String,
     title: String,
     peer: Option<String>,
-    /// Without a peer, the workload of ours of which this one may cost `target` times as much.
+    /// Without a peer, the workload of ours that this one is set against. It may cost `target` times as much.
     baseline: Option<String>,
     target: Option<f64>,
     #[serde(default)]
@@ -27,6 +33,9 @@ struct Workload {
     /// Whether it is too long to repeat.
     #[serde(default)]
     once: bool,
+    /// Whether it runs on OpenBLAS.
+    #[serde(default)]
+    lapack: bool,
 }
 
 #[derive(Deserialize)]
@@ -58,43 +67,48 @@ pub(crate) fn perform(chosen: &[String]) -> Fallible {
         Vec::from_iter(old.lines().filter_map(|line| {
             Some(line.strip_prefix("- Machine ")?.split_once(": ")?.1.to_owned())
         }));
-    let (machine, mut rows) = (machine()?, Vec::new());
+    let (machine, mut rows, mut times) = (machine()?, Vec::new(), Times::new());
     machines.push(machine.clone());
     for workload in &workloads {
         let start = format!("| {} |", workload.title);
         if chosen.is_empty() || chosen.contains(&workload.name) {
-            rows.push((
-                format!("{start} {}", measure(workload, &workloads)?.join(" | ")),
-                machine.clone(),
-            ));
+            let cells =
+                format!("{start} {}", measure(workload, &workloads, &mut times)?.join(" | "));
+            println!("{cells}");
+            rows.push((workload, cells, machine.clone()));
         } else if let Some(row) = old.lines().find(|row| row.starts_with(&start)) {
             let (cells, number) =
                 row.trim_end_matches(" |").rsplit_once(" | ").ok_or("a row has no machine")?;
             let known = machines
                 .get(number.parse::<usize>()?.wrapping_sub(1))
                 .ok_or("a row names no listed machine")?;
-            rows.push((cells.to_owned(), known.clone()));
+            rows.push((workload, cells.to_owned(), known.clone()));
         }
     }
-    let (mut table, mut used) = (HEADER.to_owned(), Vec::new());
-    for (cells, machine) in &rows {
+    let (mut table, mut used) = (String::new(), Vec::new());
+    for (workload, cells, machine) in &rows {
+        table.extend(workload.heading.iter().map(|heading| format!("\n## {heading}\n\n{HEADER}")));
         if !used.contains(machine) {
             used.push(machine.clone());
         }
         table +=
             &format!("{cells} | {} |\n", used.iter().take_while(|own| *own != machine).count() + 1);
     }
-    println!("\n{table}");
+    std::fs::write(CHART, chart::svg(rows.iter().map(|row| row.1.as_str())))?;
     let key = String::from_iter(
         used.iter().zip(1..).map(|(machine, number)| format!("- Machine {number}: {machine}\n")),
     );
     section.replace(&format!("{table}\n{key}"))
 }
 
+/// The seconds of the rows that this run has timed, so that a baseline is timed once.
+type Times = HashMap<String, [f64; 2]>;
+
 /// The seconds on one thread and on two. The input and the answers are left in `folder`.
 fn time(workload: &Workload, folder: &Path) -> Fallible<[f64; 2]> {
     run(cargo()
         .args(["bench", "--quiet", "-p", "spatial-benches", "--bench", "workloads"])
+        .args(workload.lapack.then_some("--features=lapack"))
         .env("SPATIAL_BENCH_ROW", &workload.name)
         .env("SPATIAL_BENCH_FOLDER", folder)
         .env("CRITERION_HOME", folder))?;
@@ -107,12 +121,24 @@ fn time(workload: &Workload, folder: &Path) -> Fallible<[f64; 2]> {
 }
 
 /// The cells of one row, after its title.
-fn measure(workload: &Workload, all: &[Workload]) -> Fallible<[String; 9]> {
+fn measure(workload: &Workload, all: &[Workload], times: &mut Times) -> Fallible<[String; 9]> {
+    if workload.lapack
+        && !peers::succeeds(Command::new("pkg-config").args(["--exists", "openblas"]))
+    {
+        eprintln!(
+            "No OpenBLAS for {}: on Debian, run `apt-get install pkg-config libopenblas-dev`",
+            workload.name
+        );
+        return Ok(std::array::from_fn(|cell| {
+            if cell == 0 { "OpenBLAS (not installed)".into() } else { String::new() }
+        }));
+    }
     let scratch = tempfile::tempdir()?;
     let folder = scratch.path();
     let [one, two] = time(workload, folder)?;
+    times.insert(workload.name.clone(), [one, two]);
     let [ours, on_two]: [Vec<f64>; 2] = read(folder.join("answers.json"))?;
-    if ours != on_two {
+    if ours != on_two && !workload.lapack {
         return Err(
             format!("{} gives different answers on one and two threads", workload.name).into()
         );
@@ -124,9 +150,12 @@ fn measure(workload: &Workload, all: &[Workload]) -> Fallible<[String; 9]> {
     let peak: Option<f64> = read(folder.join("memory.json"))?;
     cells[8] = peak.map(|bytes| format!("{:.0}", bytes / 1e6)).unwrap_or_default();
     if let Some(baseline) = all.iter().find(|own| Some(&own.name) == workload.baseline.as_ref()) {
-        let [unit_on_one, unit] = time(baseline, folder)?;
+        let [unit_on_one, unit] =
+            times.get(&baseline.name).copied().map_or_else(|| time(baseline, folder), Ok)?;
+        times.insert(baseline.name.clone(), [unit_on_one, unit]);
         (cells[0], cells[1]) = (format!("our `{}`", baseline.name), three_digits(unit));
-        [cells[3], cells[5]] = [two / unit, one / unit_on_one].map(|cost| format!("1/{cost:.0}"));
+        [cells[3], cells[5]] =
+            [two / unit, one / unit_on_one].map(|cost| format!("1/{}", three_digits(cost)));
         cells[6] = workload.target.map(|target| format!("1/{target}")).unwrap_or_default();
     }
     let Some(package) = &workload.peer else { return Ok(cells) };
