@@ -3,31 +3,20 @@
 use rayon::prelude::*;
 use spatial_core::ndarray::{Array2, ShapeBuilder};
 use spatial_core::{Monitor, Table};
-use spatial_geom::internal::{Accumulator, Batch, PairSearch};
+use spatial_geom::internal::{DistanceBins, PairSearch};
 use spatial_linalg::Cholesky;
 
 use crate::inputs::scattered;
 use crate::{Fallible, Workload};
 
-struct Count(usize);
-
-impl Accumulator<0> for Count {
-    fn add(&mut self, batch: Batch<'_, 0>) {
-        self.0 += batch.len;
-    }
-
-    fn merge(&mut self, other: Self) {
-        self.0 += other.0;
-    }
-}
-
-/// Finds each close pair and its distance, and does nothing with it.
+/// Counts the close pairs in 513 bins, without edge weights.
 pub(crate) fn pairs(points: usize, radius: f64) -> Fallible<Workload> {
     let sites = scattered(points)?;
+    let bins = DistanceBins::new((0..=512).map(|step| radius * f64::from(step) / 512.0).collect());
     Workload::new(Table::new(), move || {
-        Ok(vec![
-            PairSearch::new(&sites, radius).each_pair([], &Monitor::new(), || Count(0))?.0 as f64,
-        ])
+        let counts =
+            PairSearch::new(&sites, radius).count(&bins, &Monitor::new())?.ok_or("uneven bins")?;
+        Ok(counts.into_iter().map(|count| count as f64).collect())
     })
 }
 

@@ -49,6 +49,7 @@ pub use window::Window;
 /// Machinery shared by the `spatial` crates. It is not public API, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::nearest::in_leaves;
     pub use crate::pairs::{
         Accumulator, Batch, Column, DistanceBins, PairSearch, nearest_distances, square_limit,
     };

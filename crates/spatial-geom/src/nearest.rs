@@ -127,6 +127,11 @@ impl NeighbourIndex {
     }
 }
 
+/// The sites' indices, in an order in which each sixteen lie close together.
+pub fn in_leaves(sites: &Sites) -> Vec<usize> {
+    NeighbourIndex::new(sites).entries.iter().map(|entry| entry.index as usize).collect()
+}
+
 /// `splits` has one slot for each leaf of `entries`. A node keeps its split in the slot of the first
 /// leaf on its right, which no other node uses.
 fn build(entries: &mut [Entry], splits: &mut [Split]) {

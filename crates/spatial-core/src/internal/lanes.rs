@@ -9,7 +9,7 @@ use std::f64::consts::{FRAC_PI_2, LOG2_E, PI};
 use std::sync::LazyLock;
 
 pub use fearless_simd::prelude::*;
-pub use fearless_simd::{Level, dispatch, f64x2, f64x4, f64x8, mask64x8, u64x8};
+pub use fearless_simd::{Level, dispatch, f32x8, f64x2, f64x4, f64x8, mask64x8, u64x8};
 
 /// The numbers in a vector.
 pub const LANES: usize = 8;

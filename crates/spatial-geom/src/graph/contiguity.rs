@@ -1,10 +1,10 @@
 use std::ops::ControlFlow;
 
 use geo::line_intersection::{LineIntersection, line_intersection};
-use geo_types::MultiPolygon;
+use geo_types::{LineString, MultiPolygon};
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, Envelope, RTree, RTreeObject};
+use rstar::{AABB, Envelope, RTree};
 use spatial_core::internal::text::{count, significant};
 use spatial_core::internal::{check, parallel};
 use spatial_core::{Monitor, Rows, Warning, WarningKind};
@@ -66,9 +66,10 @@ impl Contiguity {
     /// # Errors
     /// Fails if a coordinate is not finite, or the tolerance is negative.
     pub fn graph(&self, areas: &[MultiPolygon]) -> Result<Graph, Error> {
-        let outlines: Vec<Outline> = areas.par_iter().map(Outline::new).collect();
-        let is_bad =
-            |&area: &usize| outlines[area].bounds.is_none() && !outlines[area].edges.is_empty();
+        let outlines: Vec<Outline<'_>> = areas.par_iter().map(Outline::new).collect();
+        let is_bad = |&area: &usize| {
+            outlines[area].bounds.is_none() && rings(&areas[area]).any(|ring| has_edges(&ring))
+        };
         let rows: Rows = (0..areas.len()).filter(is_bad).collect();
         if !rows.is_empty() {
             return Err(Error::InvalidCoordinates { rows });
@@ -140,19 +141,25 @@ fn doubt(pairs: &[([usize; 2], f64)], finding: &str) -> Option<Warning> {
     Some(Warning::new(WarningKind::NearContact, message).with_rows(areas.into_iter().collect()))
 }
 
-struct Outline {
-    /// In order of their least x.
-    edges: Vec<Segment>,
+struct Outline<'a> {
+    area: &'a MultiPolygon,
     bounds: Option<Bounds>,
 }
 
-impl Outline {
-    fn new(area: &MultiPolygon) -> Self {
-        let rings = area.iter().flat_map(|p| std::iter::once(p.exterior()).chain(p.interiors()));
-        let mut edges = Vec::with_capacity(rings.clone().map(|ring| ring.0.len()).sum());
-        rings.for_each(|ring| edges.extend(Segment::of_ring(ring)));
-        edges.sort_by(|a, b| a.span(0)[0].total_cmp(&b.span(0)[0]));
-        Self { bounds: Bounds::around(edges.iter().map(|edge| edge.from)), edges }
+fn rings(area: &MultiPolygon) -> impl Iterator<Item = &LineString> {
+    area.iter().flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()))
+}
+
+fn has_edges(ring: &&LineString) -> bool {
+    Segment::of_ring(ring).next().is_some()
+}
+
+impl<'a> Outline<'a> {
+    fn new(area: &'a MultiPolygon) -> Self {
+        let each = rings(area)
+            .filter(has_edges)
+            .map(|ring| Bounds::around(ring.0.iter().map(|own| [own.x, own.y])));
+        Self { area, bounds: each.reduce(|a, b| Some(a?.union(b?))).flatten() }
     }
 }
 
@@ -173,22 +180,46 @@ struct Comparison {
 impl Comparison {
     fn contact(
         &mut self,
-        pair: [&Outline; 2],
+        pair: [&Outline<'_>; 2],
         tolerance: f64,
         reach: f64,
         needs_border: bool,
     ) -> Option<Contact> {
         for (side, facing) in self.facing.iter_mut().enumerate() {
             let other = pair[1 - side].bounds?.envelope(reach);
+            let ([west, south], [east, north]) = (other.lower(), other.upper());
+            // A bit for each side of the box that a vertex is beyond. An edge misses it if its ends share one.
+            let beyond = |[x, y]: [f64; 2]| {
+                u8::from(x < west)
+                    | u8::from(x > east) << 1
+                    | u8::from(y < south) << 2
+                    | u8::from(y > north) << 3
+            };
             facing.clear();
-            facing.extend(pair[side].edges.iter().filter(|e| e.envelope().intersects(&other)));
+            for ring in rings(pair[side].area) {
+                let Some(mut last) = ring.0.last().map(|own| [own.x, own.y]) else { continue };
+                let mut sides = beyond(last);
+                for next in ring.0.iter().map(|own| [own.x, own.y]) {
+                    let (from, earlier) = (
+                        std::mem::replace(&mut last, next),
+                        std::mem::replace(&mut sides, beyond(next)),
+                    );
+                    if earlier & sides == 0 && from != next {
+                        facing.push(Segment { from, to: next });
+                    }
+                }
+            }
         }
-        let facing = &self.facing;
-        // Most neighbours share a vertex. If they share an edge too, one of the first few will show it.
-        let [ours, theirs] = facing.each_ref().map(|edges| &edges[..edges.len().min(6)]);
-        if !needs_border && ours.iter().any(|a| theirs.iter().any(|b| a.from == b.from)) {
+        // Most neighbours share many of these vertices, so a few probes find one.
+        let [ours, theirs] = &self.facing;
+        let mut probes = ours.iter().step_by(ours.len() / 8 + 1);
+        if !needs_border && probes.any(|a| theirs.iter().any(|b| a.from == b.from)) {
             return Some(Contact::Neighbours);
         }
+        self.facing
+            .iter_mut()
+            .for_each(|edges| edges.sort_by(|a, b| a.span(0)[0].total_cmp(&b.span(0)[0])));
+        let facing = &self.facing;
         let meetings = self.sweep.meetings(facing.each_ref().map(Vec::len), |side, edge| {
             let [left, right] = facing[side][edge].span(0);
             [left, right + reach]

@@ -50,6 +50,11 @@ impl DistanceBins {
         self.edges[self.edges.len() - 1]
     }
 
+    /// One over the bins' width, if there are several and they are even.
+    pub(super) fn widths_per_length(&self) -> Option<f64> {
+        (self.first_bins.is_none() && self.edges.len() > 1).then_some(self.scale)
+    }
+
     /// The bin of one distance, or the number of bins if it is beyond them all.
     pub fn bin(&self, distance: f64) -> usize {
         self.edges.partition_point(|&edge| edge < distance)

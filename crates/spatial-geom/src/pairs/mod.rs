@@ -9,16 +9,22 @@
 //! in a plain loop, and a pair counts exactly when that is at most the radius.
 
 mod bins;
+mod histogram;
 mod nearest;
+mod packing;
 mod scan;
 mod strips;
+
+use std::ops::Range;
 
 use spatial_core::internal::lanes::{Block, LANES};
 use spatial_core::internal::parallel;
 use spatial_core::{Cancelled, Monitor};
 
 pub use self::bins::DistanceBins;
+use self::histogram::Histogram;
 pub use self::nearest::nearest_distances;
+use self::packing::{Buffers, Packer};
 use self::scan::Scan;
 use self::strips::Strips;
 use crate::Sites;
@@ -70,12 +76,20 @@ impl Column {
 #[derive(Debug)]
 pub struct PairSearch {
     strips: Strips,
+    /// The anchors that are worth a thread's while.
+    least_piece: usize,
 }
 
 impl PairSearch {
     /// Sorts the sites. The radius must be finite and not negative.
     pub fn new(sites: &Sites, radius: f64) -> Self {
-        Self { strips: Strips::new(sites, radius) }
+        Self { strips: Strips::new(sites, radius), least_piece: 512 }
+    }
+
+    /// Shares out the work more finely, for pairs that each cost much.
+    #[must_use]
+    pub fn in_small_pieces(self) -> Self {
+        Self { least_piece: 16, ..self }
     }
 
     /// The sites' first coordinates.
@@ -144,23 +158,70 @@ impl PairSearch {
         monitor: &Monitor,
         start: impl Fn() -> A + Sync,
     ) -> Result<A, Cancelled> {
-        const ANCHORS_PER_REPORT: usize = 256;
-        let sites = self.strips.order.len();
-        let task = monitor.task(if beyond.is_some() { "edge correction" } else { "pairs" }, sites);
-        let visit = |anchors: std::ops::Range<usize>| {
-            let mut accumulator = start();
-            let mut scan = Scan::new(&self.strips, beyond, columns);
-            for first in anchors.clone().step_by(ANCHORS_PER_REPORT) {
-                let some = first..anchors.end.min(first + ANCHORS_PER_REPORT);
-                scan.run(some.clone(), &mut |batch| accumulator.add(batch));
-                task.advance(some.len())?;
-            }
+        let visit = |scan: &mut Scan<'_>, steps: Steps<'_>| {
+            let (mut accumulator, mut buffers) = (start(), Buffers::new());
+            let mut packer = Packer {
+                columns,
+                buffers: &mut buffers,
+                deliver: &mut |batch| accumulator.add(batch),
+            };
+            steps(&mut |anchors| _ = scan.run(anchors, &mut packer))?;
             accumulator.finish();
             Ok(accumulator)
         };
-        parallel::reduce(0..sites, (sites / 256).max(512), &visit, &A::merge)
+        self.in_pieces(beyond, monitor, visit, A::merge)
+    }
+
+    /// The unordered pairs in each bin, or none if the bins do not suit this quick way. They must end at the radius.
+    ///
+    /// # Errors
+    /// Fails if the monitor is cancelled.
+    pub fn count(
+        &self,
+        bins: &DistanceBins,
+        monitor: &Monitor,
+    ) -> Result<Option<Vec<u64>>, Cancelled> {
+        let Some(empty) = Histogram::new(bins) else { return Ok(None) };
+        let visit = |scan: &mut Scan<'_>, steps: Steps<'_>| {
+            let mut histogram = empty.clone();
+            steps(&mut |anchors| {
+                let held = scan.run(anchors, &mut histogram);
+                histogram.count(held);
+            })?;
+            histogram.counts.truncate(bins.edges().len());
+            Ok(histogram.counts)
+        };
+        let merge = |counts: &mut Vec<u64>, more: Vec<u64>| {
+            counts.iter_mut().zip(more).for_each(|(own, more)| *own += more)
+        };
+        self.in_pieces(None, monitor, visit, merge).map(Some)
+    }
+
+    fn in_pieces<T: Send>(
+        &self,
+        beyond: Option<&[f64]>,
+        monitor: &Monitor,
+        visit: impl Fn(&mut Scan<'_>, Steps<'_>) -> Result<T, Cancelled> + Sync,
+        merge: impl Fn(&mut T, T) + Sync,
+    ) -> Result<T, Cancelled> {
+        const ANCHORS_PER_REPORT: usize = 256;
+        let sites = self.strips.order.len();
+        let task = monitor.task(if beyond.is_some() { "edge correction" } else { "pairs" }, sites);
+        let piece = |anchors: Range<usize>| {
+            visit(&mut Scan::new(&self.strips, beyond), &|step| {
+                anchors.clone().step_by(ANCHORS_PER_REPORT).try_for_each(|first| {
+                    let some = first..anchors.end.min(first + ANCHORS_PER_REPORT);
+                    step(some.clone());
+                    task.advance(some.len())
+                })
+            })
+        };
+        parallel::reduce(0..sites, self.least_piece.max(sites / 256), &piece, &merge)
     }
 }
+
+/// Hands out a piece's anchors a few at a time, and reports the progress.
+type Steps<'a> = &'a dyn Fn(&mut dyn FnMut(Range<usize>)) -> Result<(), Cancelled>;
 
 /// The greatest square whose root is at most `distance`; negative if that is.
 pub fn square_limit(distance: f64) -> f64 {

@@ -1,55 +1,54 @@
-//! The inner loop: tests candidates a vector at a time, and packs the partners into batches.
+//! The inner loop: tests candidates a vector at a time.
 
 use std::ops::Range;
 
-use spatial_core::internal::lanes::{
-    self, Block, LANES, Simd, SimdBase, SimdFloat, SimdMask, f64x8, mask64x8,
-};
+use spatial_core::internal::lanes::{self, LANES, Simd, SimdBase, SimdMask, f64x8, mask64x8};
 use spatial_core::vectorised;
 
+use super::square_limit;
 use super::strips::{Run, Strips};
-use super::{Batch, Column, square_limit};
-
-/// The pairs in a batch, few enough to stay in the first-level cache.
-const CAPACITY: usize = 1024;
 
 const LONG_RUN: usize = 16 * LANES;
 
-type Buffer = [f64; CAPACITY + 2 * LANES];
-type Sink<'s, const N: usize> = dyn FnMut(Batch<'_, N>) + 's;
+/// Eight neighbouring positions, as seen from an anchor.
+pub(super) struct Candidates<S: Simd> {
+    pub(super) anchor: usize,
+    pub(super) start: usize,
+    pub(super) squares: f64x8<S>,
+    /// Those that are partners.
+    pub(super) close: mask64x8<S>,
+    /// Whether the run is so long that most of its vectors are close throughout.
+    pub(super) is_long: bool,
+}
 
-pub(super) struct Scan<'a, const N: usize> {
+/// Collects candidates in a buffer. The scan keeps the number `held`, so that it stays in a register.
+pub(super) trait Sink {
+    fn take<S: Simd>(&mut self, candidates: Candidates<S>, held: usize) -> usize;
+
+    /// Called after an anchor's last candidates.
+    fn leave(&mut self, anchor: usize, held: usize) -> usize;
+}
+
+pub(super) struct Scan<'a> {
     strips: &'a Strips,
     beyond: Option<&'a [f64]>,
-    columns: [&'a Column; N],
     runs: Vec<Run>,
     /// The runs are valid for anchors before this position.
     strip_end: usize,
-    packed: Box<Packed<N>>,
 }
 
-#[repr(align(64))]
-struct Packed<const N: usize> {
-    squares: Buffer,
-    columns: [Buffer; N],
-}
-
-impl<'a, const N: usize> Scan<'a, N> {
-    pub(super) fn new(
-        strips: &'a Strips,
-        beyond: Option<&'a [f64]>,
-        columns: [&'a Column; N],
-    ) -> Self {
-        let packed = Box::new(Packed { squares: [0.0; _], columns: [[0.0; _]; N] });
-        Self { strips, beyond, columns, runs: Vec::new(), strip_end: 0, packed }
+impl<'a> Scan<'a> {
+    pub(super) fn new(strips: &'a Strips, beyond: Option<&'a [f64]>) -> Self {
+        Self { strips, beyond, runs: Vec::new(), strip_end: 0 }
     }
 
-    /// Sends the pairs of `anchors` to `sink`. Successive calls must move forwards.
-    pub(super) fn run(&mut self, anchors: Range<usize>, sink: &mut Sink<'_, N>) {
+    /// Sends the candidates of `anchors` to `sink`, and says how many it still holds. Successive calls must move
+    /// forwards.
+    pub(super) fn run(&mut self, anchors: Range<usize>, sink: &mut impl Sink) -> usize {
         if self.strips.axes[2].values().is_empty() {
-            vectorised!(simd => self.run_in::<_, 2>(simd, anchors, sink));
+            vectorised!(simd => self.run_in::<_, 2>(simd, anchors, sink))
         } else {
-            vectorised!(simd => self.run_in::<_, 3>(simd, anchors, sink));
+            vectorised!(simd => self.run_in::<_, 3>(simd, anchors, sink))
         }
     }
 
@@ -58,12 +57,10 @@ impl<'a, const N: usize> Scan<'a, N> {
         &mut self,
         simd: S,
         anchors: Range<usize>,
-        sink: &mut Sink<'_, N>,
-    ) {
-        let strips = self.strips;
+        sink: &mut impl Sink,
+    ) -> usize {
+        let (strips, mut held) = (self.strips, 0);
         let axes: [&[f64]; D] = std::array::from_fn(|axis| strips.axes[axis].0.as_slice());
-        let columns = self.columns.map(|column| column.0.as_slice());
-        let packed = &mut *self.packed;
         // A window on this shuts out the lanes beyond the end of a run.
         let limits = [[strips.square_limit; LANES], [-1.0; LANES]];
         let limits = limits.as_flattened();
@@ -83,7 +80,6 @@ impl<'a, const N: usize> Scan<'a, N> {
             // The anchor splits its own run, whose first part only directed traversals want.
             let before = self.runs[0].start..if self.beyond.is_some() { anchor } else { 0 };
             let after = anchor + 1..self.runs[0].end;
-            let mut len = 0;
             for part in 0..=self.runs.len() {
                 let Range { mut start, end } = match part {
                     0 => before.clone(),
@@ -99,69 +95,19 @@ impl<'a, const N: usize> Scan<'a, N> {
                     }
                     let limit = load_at(simd, limits, LANES - (end - start).min(LANES));
                     let close = square.simd_le(limit) & square.simd_gt(floor);
-                    // Most vectors of a long run are kept whole, which the processor soon predicts.
-                    let is_whole = is_long && close.all_true();
-                    for (column, buffer) in columns.iter().zip(&mut packed.columns) {
-                        pack(
-                            load_at(simd, column, start),
-                            close,
-                            is_whole,
-                            &mut buffer[len..len + LANES],
-                        );
-                    }
-                    len += pack(square, close, is_whole, &mut packed.squares[len..len + LANES]);
+                    held = sink
+                        .take(Candidates { anchor, start, squares: square, close, is_long }, held);
                     start += LANES;
-                    if len >= CAPACITY {
-                        sink(packed.batch(simd, anchor, std::mem::take(&mut len)));
-                    }
                 }
             }
-            if len > 0 {
-                sink(packed.batch(simd, anchor, len));
-            }
+            held = sink.leave(anchor, held);
         }
+        held
     }
-}
-
-impl<const N: usize> Packed<N> {
-    #[inline(always)]
-    fn batch<S: Simd>(&mut self, simd: S, anchor: usize, len: usize) -> Batch<'_, N> {
-        let blocks = len.div_ceil(LANES);
-        self.squares[len..len + LANES].fill(0.0);
-        for column in &mut self.columns {
-            column[len..len + LANES].fill(0.0);
-        }
-        let distances: &mut [Block] = &mut self.squares.as_chunks_mut().0[..blocks];
-        for block in distances.iter_mut() {
-            lanes::load(simd, block).sqrt().store_array(block);
-        }
-        let columns = self.columns.each_ref().map(|column| &column.as_chunks().0[..blocks]);
-        Batch { anchor, len, distances, columns }
-    }
-}
-
-/// Writes the chosen lanes first, and gives their number.
-#[inline(always)]
-fn pack<S: Simd>(values: f64x8<S>, chosen: mask64x8<S>, is_whole: bool, into: &mut [f64]) -> usize {
-    if is_whole {
-        values.store_slice(into);
-        return LANES;
-    }
-    if <S::f64s as SimdBase<S>>::LEN >= LANES {
-        values.compress(chosen).store_slice(into);
-        return chosen.to_bitmask().count_ones() as usize;
-    }
-    // Narrower registers would have to splice their halves, which overlapping stores do for nothing.
-    let ((low, high), (in_low, in_high)) =
-        (values.simd.split_f64x8(values), values.simd.split_mask64x8(chosen));
-    let first = in_low.to_bitmask().count_ones() as usize;
-    low.compress(in_low).store_slice(&mut into[..LANES / 2]);
-    high.compress(in_high).store_slice(&mut into[first..first + LANES / 2]);
-    first + in_high.to_bitmask().count_ones() as usize
 }
 
 #[inline(always)]
-fn load_at<S: Simd>(simd: S, values: &[f64], start: usize) -> f64x8<S> {
+pub(super) fn load_at<S: Simd>(simd: S, values: &[f64], start: usize) -> f64x8<S> {
     f64x8::from_slice(simd, &values[start..start + LANES])
 }
 

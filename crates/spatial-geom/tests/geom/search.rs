@@ -166,3 +166,26 @@ fn sites_within_a_radius_match_a_plain_loop() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn quick_counts_match_a_plain_loop_even_on_the_edges() -> Outcome {
+    let grid = Sites::from_points(
+        (0..900).map(|cell| [cell % 30, cell / 30].map(|own| f64::from(own) * 0.01)),
+    )?;
+    for sites in awkward_sites()?.into_iter().chain([grid]) {
+        for steps in [0..=512, 3..=10, 1000..=4000] {
+            let last = f64::from(*steps.end());
+            let bins = DistanceBins::new(steps.map(|step| 0.16 * f64::from(step) / last).collect());
+            let mut expected = vec![0; bins.edges().len() + 1];
+            for pair in (0..sites.len()).flat_map(|a| (0..a).map(move |b| [a, b])) {
+                expected[bins.bin(sites.distance(pair).unwrap())] += 1;
+            }
+            expected.pop();
+            assert_eq!(
+                PairSearch::new(&sites, bins.reach()).count(&bins, &Monitor::new())?,
+                Some(expected)
+            );
+        }
+    }
+    Ok(())
+}

@@ -7,6 +7,7 @@ mod envelope;
 mod map;
 mod moments;
 pub(crate) mod pairs;
+mod tiles;
 
 use spatial_core::internal::check;
 use spatial_core::internal::text::count;

@@ -12,6 +12,9 @@ pub(super) fn sums(
     bins: &DistanceBins,
     monitor: &Monitor,
 ) -> Result<Vec<[f64; 3]>, Cancelled> {
+    if let Some(sums) = super::tiles::sums(sites, values, bins, monitor)? {
+        return Ok(sums);
+    }
     let search = PairSearch::new(sites, bins.reach());
     let values = search.column(|index| values[index]);
     let start = || BinSums {

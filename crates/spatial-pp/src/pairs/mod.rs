@@ -90,8 +90,14 @@ impl<'a> PairSums<'a> {
         let [beyond, not_before] = [0, 1].map(|k| limits.map(|limits| limits[k]));
         // Integers are quicker to add.
         if M == 1 && plan.is_anonymous() && plan.divisor == 0 && plan.reaching.is_none() {
-            let counts =
-                self.traverse(beyond, true, || Counts::new(&self.bins, not_before))?.per_bin;
+            let quick =
+                if limits.is_none() { self.search.count(&self.bins, self.monitor)? } else { None };
+            let counts = match quick {
+                Some(counts) => counts,
+                None => {
+                    self.traverse(beyond, true, || Counts::new(&self.bins, not_before))?.per_bin
+                }
+            };
             let (orders, mut tally) = (if limits.is_none() { 2.0 } else { 1.0 }, Tally::new(plan));
             tally.sums = counts.into_iter().map(|count| [orders * count as f64; M]).collect();
             return Ok(tally);
