@@ -5,18 +5,25 @@
 use spatial_core::internal::lanes::{
     self, Block, LANES, Select, Simd, SimdBase, SimdFloat, SimdMask, f32x8,
 };
+use spatial_core::vectorised;
 
 use super::DistanceBins;
 use super::scan::{Candidates, Sink};
 
-const CAPACITY: usize = 512;
+/// In blocks.
+const CAPACITY: usize = 64;
 /// Beyond this many widths from zero, too many distances would be in doubt.
 const MOST_WIDTHS: f64 = 4096.0;
 /// Adding this rounds a single-precision number to an integer, and leaves that in the sum's low bits.
 const ROUNDER: f32 = 12_582_912.0;
 
 #[derive(Clone)]
+#[repr(C, align(64))]
 pub(super) struct Histogram<'a> {
+    /// They are held back, since three short loops overlap their steps better than one long one.
+    squares: [Block; CAPACITY],
+    /// Squares in a spare bin for each lane, where the candidates that are no partners go.
+    spare: Block,
     bins: &'a DistanceBins,
     /// Turns a squared distance into squared widths.
     scale: f64,
@@ -24,9 +31,6 @@ pub(super) struct Histogram<'a> {
     shift: f32,
     /// How far from that middle a distance is surely in the bin.
     sure: f32,
-    /// Squares in a spare bin for each lane, where the candidates that are no partners go.
-    spare: Block,
-    held: [u32; CAPACITY],
     pub(super) counts: Vec<u64>,
 }
 
@@ -36,32 +40,46 @@ impl<'a> Histogram<'a> {
         let (first, widths) =
             (bins.edges()[0] * per_length, bins.reach() * per_length + LANES as f64);
         (widths <= MOST_WIDTHS && (1e-100..1e100).contains(&per_length)).then(|| Self {
+            squares: [[0.0; LANES]; _],
+            spare: std::array::from_fn(|lane| {
+                ((first + (count + lane) as f64 - 0.5) / per_length).powi(2)
+            }),
             bins,
             scale: per_length * per_length,
             shift: (0.5 - first) as f32,
             // Four roundings, each of at most half a unit in the last place, and a margin.
             sure: 0.5 - 3.0 * f32::EPSILON * widths as f32,
-            spare: std::array::from_fn(|lane| (first + (count + lane) as f64 - 0.5).powi(2)),
-            held: [0; _],
             counts: vec![0; count + LANES],
         })
     }
 
     #[inline(never)]
     pub(super) fn count(&mut self, held: usize) {
-        let counts = self.counts.as_mut_slice();
-        for block in self.held[..held].as_chunks::<LANES>().0 {
+        let (mut found, counts) = ([[0; LANES]; CAPACITY], self.counts.as_mut_slice());
+        let (scale, shift, sure) = (self.scale, self.shift, self.sure);
+        vectorised!(simd => for (squares, found) in self.squares[..held].iter().zip(&mut found) {
+            let (wide, mut narrow) = ((lanes::load(simd, squares) * scale).to_array(), [0.0; LANES]);
+            for lane in 0..LANES {
+                narrow[lane] = wide[lane] as f32;
+            }
+            let position = (f32x8::load_array_ref(simd, &narrow).sqrt() + shift).max(0.0);
+            let rounded = position + ROUNDER;
+            (rounded.to_bits() - ROUNDER.to_bits()).store_array(found);
+            let doubtful = (position - (rounded - ROUNDER)).abs().simd_gt(sure).to_bitmask();
+            if doubtful != 0 {
+                settle(self.bins, squares, doubtful, found);
+            }
+        });
+        for block in &found[..held] {
             block.iter().for_each(|&bin| counts[bin as usize] += 1);
         }
     }
+}
 
-    #[cold]
-    fn settle(&mut self, squares: Block, mut doubtful: u64, held: usize) {
-        while doubtful != 0 {
-            let lane = doubtful.trailing_zeros() as usize;
-            self.held[held + lane] = self.bins.bin(squares[lane].sqrt()) as u32;
-            doubtful &= doubtful - 1;
-        }
+#[cold]
+fn settle(bins: &DistanceBins, squares: &Block, doubtful: u64, found: &mut [u32; LANES]) {
+    for lane in (0..LANES).filter(|lane| doubtful >> lane & 1 == 1) {
+        found[lane] = bins.bin(squares[lane].sqrt()) as u32;
     }
 }
 
@@ -72,23 +90,11 @@ impl Sink for Histogram<'_> {
         Candidates { squares, close, .. }: Candidates<S>,
         held: usize,
     ) -> usize {
-        let simd = squares.simd;
-        let (wide, mut narrow) = (
-            close.select(squares * self.scale, lanes::load(simd, &self.spare)).to_array(),
-            [0.0; LANES],
-        );
-        for lane in 0..LANES {
-            narrow[lane] = wide[lane] as f32;
-        }
-        let position = (f32x8::load_array_ref(simd, &narrow).sqrt() + self.shift).max(0.0);
-        let rounded = position + ROUNDER;
-        (rounded.to_bits() - ROUNDER.to_bits()).store_slice(&mut self.held[held..held + LANES]);
-        let doubtful = (position - (rounded - ROUNDER)).abs().simd_gt(self.sure).to_bitmask();
-        if doubtful != 0 {
-            self.settle(squares.to_array(), doubtful, held);
-        }
-        if held + LANES < CAPACITY {
-            return held + LANES;
+        close
+            .select(squares, lanes::load(squares.simd, &self.spare))
+            .store_array(&mut self.squares[held]);
+        if held + 1 < CAPACITY {
+            return held + 1;
         }
         self.count(CAPACITY);
         0
