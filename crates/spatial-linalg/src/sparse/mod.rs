@@ -4,6 +4,7 @@
 //! selected inverse, hides the determinant of an LU factorisation, and rounds differently on each number of threads.
 
 mod cholesky;
+mod dissection;
 mod factors;
 mod front;
 mod inverse;

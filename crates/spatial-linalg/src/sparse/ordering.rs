@@ -6,10 +6,13 @@ use faer::sparse::linalg::amd;
 use spatial_core::internal::check;
 use spatial_core::internal::group::grouped;
 
+use super::dissection::nested_dissection;
 use super::matrix::Pattern;
 use crate::Error;
 
 pub(super) const NONE: u32 = u32::MAX;
+/// The operations for each entry of the matrix beyond which a second ordering costs little beside a factorisation.
+const HEAVY: f64 = 1000.0;
 
 /// The steps of an elimination, numbered so that each subtree is a run that ends with its root.
 pub(super) struct Elimination {
@@ -27,11 +30,31 @@ pub(super) fn inverted(order: &[u32]) -> Vec<u32> {
 }
 
 impl Elimination {
-    /// Orders the pattern of `A + Aᵀ` by approximate minimum degree.
+    /// Orders the pattern of `A + Aᵀ` by approximate minimum degree, or by nested dissection where that saves work.
     pub(super) fn new(pattern: &Pattern) -> Result<Self, Error> {
-        let order = pattern.order();
-        let links = pattern.iter().filter(|[i, j]| i != j);
-        let rows = minimum_degree(order, links.clone())?;
+        let (order, links) = (pattern.order(), pattern.iter().filter(|[i, j]| i != j));
+        let mut best = Self::of_rows(pattern, minimum_degree(order, links.clone())?);
+        if best.operations() > HEAVY * (order + links.count()) as f64 {
+            let dissected = Self::dissected(pattern);
+            if dissected.operations() < best.operations() {
+                best = dissected;
+            }
+        }
+        Ok(best.in_postorder())
+    }
+
+    fn dissected(pattern: &Pattern) -> Self {
+        let links = pattern.iter().flat_map(|[i, j]| [(i, j as u32), (j, i as u32)]);
+        let (starts, links) = grouped(pattern.order(), links);
+        Self::of_rows(pattern, nested_dissection(&starts, &links))
+    }
+
+    fn operations(&self) -> f64 {
+        self.counts.iter().map(|&count| f64::from(count).powi(2)).sum()
+    }
+
+    fn of_rows(pattern: &Pattern, rows: Vec<u32>) -> Self {
+        let (order, links) = (pattern.order(), pattern.iter().filter(|[i, j]| i != j));
         let steps = inverted(&rows);
         let (starts, earlier) = grouped(
             order,
@@ -51,7 +74,7 @@ impl Elimination {
                 }
             }
         }
-        Ok(Self { rows, parents, counts }.in_postorder())
+        Self { rows, parents, counts }
     }
 
     /// The child with the fullest column comes last, where it can join its parent's supernode.
@@ -97,4 +120,42 @@ fn minimum_degree(
     )
     .map_err(|_| check::invalid("entries", "few enough to order", columns.len()))?;
     Ok(rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Elimination, minimum_degree};
+    use crate::{Error, SparseMatrix};
+
+    fn linked(order: usize, rule: impl Fn(usize) -> Vec<usize>) -> Result<SparseMatrix, Error> {
+        let row = |i: usize| rule(i).into_iter().filter(|&j| j < order).map(move |j| ([i, j], 1.0));
+        SparseMatrix::from_entries(order, (0..order).flat_map(row))
+    }
+
+    #[test]
+    fn dissection_orders_every_row_once() -> Result<(), Error> {
+        let rules: [fn(usize) -> Vec<usize>; 5] = [
+            |_| vec![],
+            |_| vec![0],
+            |_| (0..50).collect(),
+            |i| vec![i + 7],
+            |i| vec![i * i % 50, i / 2],
+        ];
+        for rule in rules {
+            let mut rows = Elimination::dissected(&linked(50, rule)?.pattern).rows;
+            rows.sort_unstable();
+            assert_eq!(rows, Vec::from_iter(0..50));
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn dissection_halves_the_work_on_a_large_grid() -> Result<(), Error> {
+        let grid = linked(160_000, |i| vec![i + 400, i + usize::from(i % 400 < 399)])?.pattern;
+        let by_degree = minimum_degree(160_000, grid.iter().filter(|[i, j]| i != j))?;
+        let ratio = Elimination::new(&grid)?.operations()
+            / Elimination::of_rows(&grid, by_degree).operations();
+        assert!(ratio < 0.6, "{ratio}");
+        Ok(())
+    }
 }

@@ -143,3 +143,18 @@ fn unusable_matrices_are_refused() -> Outcome {
     );
     Ok(())
 }
+
+#[test]
+fn a_grid_large_enough_to_be_dissected_has_its_known_determinant() -> Outcome {
+    let wave =
+        |k: usize, side: usize| 2.0 * (std::f64::consts::PI * k as f64 / (side + 1) as f64).cos();
+    let eigenvalues =
+        (1..=400).flat_map(|i| (1..=380).map(move |j| 4.0 - wave(i, 400) - wave(j, 380)));
+    let factor = SparseCholesky::new(&grid(400, 380, 4.0)?)?;
+    assert_relative_eq!(
+        factor.log_determinant(),
+        eigenvalues.map(f64::ln).sum(),
+        max_relative = 1e-11
+    );
+    Ok(())
+}
