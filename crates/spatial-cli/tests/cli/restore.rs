@@ -122,7 +122,7 @@ fn mistakes_are_refused() {
         ("colour.png --classes 2", 1, "takes grey levels"),
         ("colour.png -o out.asc", 1, "holds one channel"),
         ("bad.png", 1, "not valid as a PNG"),
-        ("even.csv", 1, "must be a .png or an .asc"),
+        ("even.csv", 1, "must be a .png, .tif or .asc"),
     ];
     for (line, status, expected) in all {
         folder.assert_fails(&format!("lattice restore {line}"), status, expected);

@@ -142,6 +142,9 @@ impl Layout {
         let mut bands = vec![vec![f64::NAN; self.size[0] * self.size[1]]; wanted.len()];
         let (across, interleaved) =
             (self.size[0].div_ceil(self.chunk[0]), if self.is_planar { 1 } else { self.bands });
+        let in_row = self.chunk[0] * interleaved;
+        let is_whole =
+            usize::from(decoder.colortype().map_err(malformed)?.num_samples()) >= interleaved;
         for index in (0..self.lengths.len()).filter(|&index| self.lengths[index] > 0) {
             let (plane, place) = (index / self.chunks_in_band(), index % self.chunks_in_band());
             if self.is_planar && !wanted.contains(&plane) {
@@ -150,18 +153,19 @@ impl Layout {
             let corner = [place % across * self.chunk[0], place / across * self.chunk[1]];
             let [width, height] =
                 [0, 1].map(|axis| self.chunk[axis].min(self.size[axis] - corner[axis]));
-            let samples = numbers(
-                decoder.read_chunk(index as u32).map_err(malformed)?,
-                self.bits,
-                width * interleaved,
-            );
-            if samples.len() < width * height * interleaved {
+            // With its padding a chunk is decoded in one go. Row by row, the LZW decoder can stop short of the end.
+            let mut decoded = DecodingResult::U8(Vec::new());
+            decoder
+                .read_chunk_to_buffer(&mut decoded, index as u32, (in_row * self.bits).div_ceil(8))
+                .map_err(malformed)?;
+            let samples = numbers(decoded, self.bits, in_row);
+            if samples.len() < in_row * height || !is_whole {
                 return Err(malformed("its pixels are of a kind that is not read"));
             }
             for (values, &band) in
                 bands.iter_mut().zip(wanted).filter(|own| !self.is_planar || *own.1 == plane)
             {
-                for (row, samples) in samples.chunks(width * interleaved).take(height).enumerate() {
+                for (row, samples) in samples.chunks(in_row).take(height).enumerate() {
                     let cells =
                         &mut values[(corner[1] + row) * self.size[0] + corner[0]..][..width];
                     cells
