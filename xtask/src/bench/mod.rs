@@ -69,25 +69,27 @@ pub(crate) fn perform(chosen: &[String]) -> Fallible {
         }));
     let (machine, mut rows, mut times) = (machine()?, Vec::new(), Times::new());
     machines.push(machine.clone());
+    let mut heading = None;
     for workload in &workloads {
+        heading = workload.heading.as_ref().or(heading);
         let start = format!("| {} |", workload.title);
         if chosen.is_empty() || chosen.contains(&workload.name) {
             let cells =
                 format!("{start} {}", measure(workload, &workloads, &mut times)?.join(" | "));
             println!("{cells}");
-            rows.push((workload, cells, machine.clone()));
+            rows.push((heading.take(), cells, machine.clone()));
         } else if let Some(row) = old.lines().find(|row| row.starts_with(&start)) {
             let (cells, number) =
                 row.trim_end_matches(" |").rsplit_once(" | ").ok_or("a row has no machine")?;
             let known = machines
                 .get(number.parse::<usize>()?.wrapping_sub(1))
                 .ok_or("a row names no listed machine")?;
-            rows.push((workload, cells.to_owned(), known.clone()));
+            rows.push((heading.take(), cells.to_owned(), known.clone()));
         }
     }
     let (mut table, mut used) = (String::new(), Vec::new());
-    for (workload, cells, machine) in &rows {
-        table.extend(workload.heading.iter().map(|heading| format!("\n## {heading}\n\n{HEADER}")));
+    for (heading, cells, machine) in &rows {
+        table.extend(heading.iter().map(|heading| format!("\n## {heading}\n\n{HEADER}")));
         if !used.contains(machine) {
             used.push(machine.clone());
         }
