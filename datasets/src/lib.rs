@@ -4,6 +4,8 @@
 
 #![allow(clippy::panic, clippy::unwrap_used, reason = "only tests and benchmarks call this crate")]
 
+pub mod trials;
+
 use std::path::PathBuf;
 
 use serde_json::Value;

@@ -35,11 +35,19 @@ pub enum Approximation {
     Vecchia(Vecchia),
     /// A field that is a combination of a few hundred basis functions.
     ReducedRank(ReducedRank),
-    /// For fitting only: compact subsets of at most this many sites, as if they were independent.
-    Subsets(usize),
-    /// For fitting only: the differences between the residuals of the pairs within this distance, as if they were
-    /// independent.
-    Pairwise(f64),
+    /// For fitting only: compact [subsets](Approximation::subsets) of the sites, as if they were independent.
+    #[non_exhaustive]
+    Subsets {
+        /// The most sites in one.
+        size: usize,
+    },
+    /// For fitting only: the differences between the residuals of close [pairs](Approximation::pairwise), as if they
+    /// were independent.
+    #[non_exhaustive]
+    Pairwise {
+        /// The greatest distance within a pair.
+        cutoff: f64,
+    },
 }
 
 /// The settings of Vecchia's approximation, which suits any model with a sill.
@@ -122,9 +130,19 @@ impl ReducedRank {
 }
 
 impl Approximation {
+    /// Subsets of at most `size` sites.
+    pub const fn subsets(size: usize) -> Self {
+        Self::Subsets { size }
+    }
+
+    /// The pairs within `cutoff`.
+    pub const fn pairwise(cutoff: f64) -> Self {
+        Self::Pairwise { cutoff }
+    }
+
     /// Whether it is a distribution of all the data, and so has an AIC and can predict.
     pub(crate) fn is_joint(&self) -> bool {
-        !matches!(self, Self::Subsets(_) | Self::Pairwise(_))
+        !matches!(self, Self::Subsets { .. } | Self::Pairwise { .. })
     }
 
     pub(crate) fn check(&self, model: &Model) -> Result<(), Error> {
@@ -166,8 +184,8 @@ impl fmt::Display for Approximation {
             Self::ReducedRank(own) => {
                 write!(f, "a process convolution on about {} knots", own.knots)
             }
-            Self::Subsets(size) => write!(f, "subsets of up to {size} sites"),
-            Self::Pairwise(cutoff) => write!(f, "pairs within {cutoff}"),
+            Self::Subsets { size } => write!(f, "subsets of up to {size} sites"),
+            Self::Pairwise { cutoff } => write!(f, "pairs within {cutoff}"),
         }
     }
 }

@@ -28,7 +28,7 @@ pub enum Error {
     /// A term of the trend adds nothing to the earlier ones.
     #[error("the term {term} is {}; leave it out of the formula", dependence(others))]
     #[non_exhaustive]
-    CollinearTerms { term: String, others: Vec<String> },
+    Collinear { term: String, others: Vec<String> },
     /// A transformation needs positive values.
     #[error(
         "the value is not positive in {rows}, so it cannot be transformed; correct them, or add a constant to all"

@@ -49,8 +49,8 @@ pub use cokriging::{CoPredictor, Cokriging, Coregionalisation, Coregionalisation
 pub use error::Error;
 pub use fit::{Bayes, Candidate, Fit, LeastSquares, Likelihood, Posterior, Profile, Weighting};
 pub use kriging::{
-    BackTransformed, BayesianKriging, IndicatorKriging, Kriging, Neighbourhood, Overview,
-    Prediction, Predictor, Probabilities, Targets, Weights,
+    BackTransformed, BayesianKriging, IndicatorKriging, Kriging, KrigingWeights, Neighbourhood,
+    Overview, Prediction, Predictor, Probabilities, Targets,
 };
 pub use model::{
     Anisotropy, Component, Correlation, CustomFamily, Family, Model, ModelDraws, Parameter,
@@ -59,10 +59,13 @@ pub use model::{
 pub use ndarray;
 pub use observations::Observations;
 pub use simulation::{Fields, Simulation, SimulationMethod};
-pub use spatial_core::{Coefficient, Formula, Monitor, Seed, Table, Warning, WarningKind};
-pub use spatial_geom::{Bounds, Grid, Raster, Sites, Window};
+pub use spatial_core::{
+    Cancelled, Coefficient, Formula, InvalidArgument, Monitor, Progress, Rows, Seed, Stream, Table,
+    Task, TooLarge, Warning, WarningKind,
+};
+pub use spatial_geom::{Bounds, Grid, Raster, Sites, Window, geo_types};
 pub use spatial_mcmc::{
-    Chains, Diagnostics, Envelope, EnvelopeKind, EnvelopeRule, Marginal, Prior,
+    Alternative, Chains, Diagnostics, Envelope, EnvelopeKind, EnvelopeRule, Marginal, Prior,
 };
 pub use validation::{CrossValidation, Validation};
 pub use variogram::{

@@ -58,10 +58,7 @@ impl Trend {
             let others = (0..own)
                 .filter(|&other| share(other) > 1e-7 * share(own) && share(own) > floor(own));
             let name = |column: usize| format!("`{}`", design.names()[column]);
-            return Err(Error::CollinearTerms {
-                term: name(own),
-                others: others.map(name).collect(),
-            });
+            return Err(Error::Collinear { term: name(own), others: others.map(name).collect() });
         }
         let transform = orthonormal.transform * (terms.nrows() as f64).sqrt();
         Ok(Self {

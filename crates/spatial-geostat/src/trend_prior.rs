@@ -5,11 +5,11 @@ use spatial_core::internal::check;
 use spatial_core::internal::text::{list, number};
 use spatial_core::{Warning, WarningKind};
 use spatial_mcmc::Prior;
+use spatial_mcmc::internal::normal_laws;
 
 use crate::variogram::mean_square;
 use crate::{Error, Observations};
 
-const NAME: &str = "prior on the coefficients";
 /// The standard deviations between a prior and the data from which they conflict.
 const CONFLICT: f64 = 4.0;
 
@@ -31,29 +31,13 @@ impl TrendPrior {
     pub(crate) fn new(priors: &[Prior], data: &Observations) -> Result<Self, Error> {
         let names = data.trend.names();
         check::that(
-            priors.len() <= names.len().min(1) || priors.len() == names.len(),
-            NAME,
-            match names.len() {
-                0 => "left out, as the formula has none".into(),
-                _ => format!("given once, or once for each of {}", list(&names, 8)),
-            },
-            format_args!("{}", list(priors, 8)),
+            priors.is_empty() || !names.is_empty(),
+            "prior on the coefficients",
+            "left out, as the formula has none",
+            list(priors, 8),
         )?;
-        let (mut terms, mut laws) = (Vec::new(), Vec::new());
-        for (term, &prior) in priors.iter().cycle().take(names.len()).enumerate() {
-            match prior.checked()?.as_normal() {
-                Some(law @ [mean, sd]) if mean.abs() < 1e50 && sd > 1e-50 => {
-                    terms.push(term);
-                    laws.push(law);
-                }
-                _ => check::that(
-                    prior == Prior::flat(),
-                    NAME,
-                    "flat, or normal with a mean below 1e50 and an sd above 1e-50",
-                    prior,
-                )?,
-            }
-        }
+        let proper = normal_laws(priors, &names)?.into_iter().enumerate();
+        let (terms, laws): (Vec<_>, Vec<_>) = proper.filter(|(_, [_, sd])| sd.is_finite()).unzip();
         let sds = Array1::from_iter(laws.iter().map(|law| law[1])).insert_axis(Axis(1));
         let rows = data.trend.to_terms().select(Axis(0), &terms) / sds;
         Ok(Self { rows, values: laws.iter().map(|[mean, sd]| mean / sd).collect(), terms })

@@ -6,12 +6,12 @@
 //! | Weight the links | [`Weights`], [`Decay`] |
 //! | Test the whole map | [`Autocorrelation`], [`JoinCounts`] |
 //! | Find clusters | [`LocalAutocorrelation`], [`MoranScatter`] |
-//! | Fit a lag, error, CAR or other [`Model`] | [`Regression`] on [`Observations`]; [`Autoregression`] simulates and predicts |
+//! | Fit a lag, error, CAR or other [`RegressionModel`] | [`Regression`] on [`Observations`]; [`Autoregression`] simulates and predicts |
 //! | Compare rates | [`expected_counts`], [`Rates`] |
 //! | Smooth counts, proportions or rainfall | A [`LatentModel`], with [`Laplace`] or [`BlockSampler`] |
 //! | Remove noise and blur from an image | [`Restoration`] |
 //! | Work with Gaussian Markov fields | [`GaussianField`], [`IntrinsicField`], [`GridAutoregression`] |
-//! | Model classes | [`AutoModel`] or your own [`Potential`]s, with [`Gibbs`] and [`Pseudolikelihood`] or [`MarkovLikelihood`] |
+//! | RegressionModel classes | [`AutoModel`] or your own [`Potential`]s, with [`GibbsSampler`] and [`Pseudolikelihood`] or [`MarkovLikelihood`] |
 //!
 //! ```
 //! use spatial_lattice::{Autocorrelation, Graph, Style, Weights};
@@ -45,28 +45,31 @@ pub use autocorrelation::{
 pub use error::Error;
 pub use gaussian::{GaussianField, GridAutoregression, IntrinsicField};
 pub use latent::{
-    BlockSampler, Correction, Criteria, Effect, Hyperparameter, Integration, Laplace, LatentModel,
-    Likelihood, Moments, Posterior,
+    BlockSampler, Criteria, Effect, Hyperparameter, Integration, Laplace, LaplaceCorrection,
+    LatentModel, Moments, Posterior, ResponseFamily,
 };
 pub use local::{Adjustment, Cluster, LocalAutocorrelation, LocalTests};
 pub use markov::{
-    AutoModel, Gibbs, MarkovField, MarkovFit, MarkovLikelihood, Potential, Pseudolikelihood,
+    AutoModel, GibbsSampler, MarkovField, MarkovFit, MarkovLikelihood, Potential, Pseudolikelihood,
 };
 pub use ndarray;
 pub use observations::Observations;
 pub use rates::{Rates, expected_counts, stratum_rates};
 pub use regression::{
-    Autoregression, ChiSquareTest, Impact, Information, Model, Prediction, Regression,
-    RegressionFit,
+    Autoregression, ChiSquareTest, Impact, Information, Prediction, Regression, RegressionFit,
+    RegressionModel,
 };
 pub use restore::{
     Blur, Holdout, ImagePrior, Restoration, RestorationMethod, RestoredImage, TruthComparison,
 };
-pub use spatial_core::{Coefficient, Formula, Monitor, Seed, Table, Warning, WarningKind};
+pub use spatial_core::{
+    Cancelled, Coefficient, Formula, InvalidArgument, Monitor, Progress, Rows, Seed, Stream, Table,
+    Task, TooLarge, Warning, WarningKind,
+};
 pub use spatial_geom::{
     Boundary, Bounds, Contiguity, Graph, Grid, GridNeighbours, IslandPolicy, Proximity, Raster,
-    Sites,
+    Sites, geo_types,
 };
 pub use spatial_linalg::SparseMatrix;
-pub use spatial_mcmc::{Alternative, Chains, Marginal, Prior};
+pub use spatial_mcmc::{Alternative, Chains, Diagnostics, Marginal, Prior};
 pub use weights::{Decay, Kernel, Style, Weights};

@@ -55,7 +55,7 @@ pub enum EnvelopeKind {
 #[must_use]
 pub struct EnvelopeRule {
     kind: EnvelopeKind,
-    level: f64,
+    significance: f64,
     alternative: Alternative,
     reference: Option<Vec<f64>>,
     arguments: Option<Vec<f64>>,
@@ -72,7 +72,7 @@ impl EnvelopeRule {
     pub fn new(kind: EnvelopeKind) -> Self {
         Self {
             kind,
-            level: 0.05,
+            significance: 0.05,
             alternative: Alternative::TwoSided,
             reference: None,
             arguments: None,
@@ -80,8 +80,8 @@ impl EnvelopeRule {
     }
 
     /// Sets the significance level.
-    pub fn level(self, level: f64) -> Self {
-        Self { level, ..self }
+    pub fn significance(self, significance: f64) -> Self {
+        Self { significance, ..self }
     }
 
     /// Sets the side. A one-sided band is infinite on its other side.
@@ -105,8 +105,8 @@ impl EnvelopeRule {
     /// # Errors
     /// Fails unless the level is between 0 and 1.
     pub fn check(&self) -> Result<(), Error> {
-        let valid = self.level > 0.0 && self.level < 1.0;
-        Ok(check::that(valid, "level", "between 0 and 1, such as 0.05", self.level)?)
+        let valid = self.significance > 0.0 && self.significance < 1.0;
+        Ok(check::that(valid, "significance", "between 0 and 1, such as 0.05", self.significance)?)
     }
 
     /// Computes the band and the test.
@@ -146,12 +146,12 @@ impl EnvelopeRule {
         let two_tails =
             (self.kind, self.alternative) == (EnvelopeKind::Pointwise, Alternative::TwoSided);
         let step = if two_tails { 2.0 } else { 1.0 };
-        let affordable = (self.level * (simulations + 1) as f64 / step + 1e-9) as usize;
+        let affordable = (self.significance * (simulations + 1) as f64 / step + 1e-9) as usize;
         let excluded = affordable.clamp(1, simulations);
         let mut envelope = Envelope {
             test: self.kind,
             alternative: self.alternative,
-            level: (step * excluded as f64 / (simulations + 1) as f64).min(1.0),
+            significance: (step * excluded as f64 / (simulations + 1) as f64).min(1.0),
             simulations,
             seed: replicates.seed(),
             lower: vec![f64::NAN; width],
@@ -192,9 +192,9 @@ impl EnvelopeRule {
         if affordable == 0 {
             let message = format!(
                 "level {} needs at least {} simulations; with {simulations} the band has level {}",
-                self.level,
-                (step / self.level - 1e-9).ceil() - 1.0,
-                number(envelope.level),
+                self.significance,
+                (step / self.significance - 1e-9).ceil() - 1.0,
+                number(envelope.significance),
             );
             envelope.warnings.push(Warning::new(WarningKind::FewSimulations, message));
         }
@@ -219,7 +219,7 @@ impl EnvelopeRule {
 pub struct Envelope {
     test: EnvelopeKind,
     alternative: Alternative,
-    level: f64,
+    significance: f64,
     simulations: usize,
     seed: Seed,
     lower: Vec<f64>,
@@ -289,8 +289,8 @@ impl Envelope {
     }
 
     /// The level that the band really has, which is a whole number of curves out of all.
-    pub fn level(&self) -> f64 {
-        self.level
+    pub fn significance(&self) -> f64 {
+        self.significance
     }
 
     /// The number of simulated curves.
@@ -342,7 +342,7 @@ impl fmt::Display for Envelope {
             EnvelopeKind::MaximumDeviation => "Maximum deviation test",
             EnvelopeKind::IntegratedDeviation => "Integrated deviation test",
         };
-        let (runs, level) = (count(self.simulations, "simulation"), number(self.level));
+        let (runs, level) = (count(self.simulations, "simulation"), number(self.significance));
         write!(f, "{name} of {runs}, seed {}, level {level}, {}", self.seed, self.alternative)?;
         self.p_value.map_or(Ok(()), |p| write!(f, ": p = {}", number(p)))
     }

@@ -40,7 +40,7 @@ fn extreme_rank_length_breaks_ties_between_extreme_ranks() -> Outcome {
     // With the data first, the sorted two-sided ranks are 112, 122, 123, 113 and 223.
     let simulated = given(3, &[1.0, 2.0, 2.0, 2.0, 3.0, 1.0, 3.0, 1.0, 5.0, 4.0, 4.0, 3.0])?;
     let observed = array![5.0, 5.0, 4.0];
-    let envelope = EnvelopeRule::default().level(0.4).apply(observed.view(), &simulated)?;
+    let envelope = EnvelopeRule::default().significance(0.4).apply(observed.view(), &simulated)?;
     assert_eq!(envelope.p_value(), Some(0.2));
     assert_eq!(envelope.lower(), array![1.0, 2.0, 1.0]);
     assert_eq!(envelope.upper(), array![4.0, 4.0, 3.0]);
@@ -69,7 +69,7 @@ fn envelopes_have_their_level_and_the_band_agrees_with_the_p_value() -> Outcome 
                 let leaves =
                     (0..25).any(|k| observed[k] < rank.lower()[k] || observed[k] > rank.upper()[k]);
                 assert_eq!(leaves, rank.p_value().unwrap() <= 0.05);
-                assert_eq!((band.level(), band.p_value()), (0.05, None));
+                assert_eq!((band.significance(), band.p_value()), (0.05, None));
                 global += usize::from(leaves);
                 pointwise +=
                     usize::from(observed[9] < band.lower()[9] || observed[9] > band.upper()[9]);
@@ -134,8 +134,10 @@ fn a_run_reports_progress_and_can_be_cancelled_or_refused() {
 fn deviation_tests_match_a_case_worked_on_paper() -> Outcome {
     let simulated = given(3, &[1.0, 1.0, 1.0, 0.0, -2.0, 0.0, 0.0, 0.0, 0.5])?;
     let apply = |kind| {
-        let rule =
-            EnvelopeRule::new(kind).level(0.25).reference([0.0; 3]).arguments([0.0, 1.0, 5.0]);
+        let rule = EnvelopeRule::new(kind)
+            .significance(0.25)
+            .reference([0.0; 3])
+            .arguments([0.0, 1.0, 5.0]);
         rule.apply(array![3.0, 0.0, 0.0].view(), &simulated)
     };
     let maximum = apply(EnvelopeKind::MaximumDeviation)?;

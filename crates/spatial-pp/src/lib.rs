@@ -14,7 +14,7 @@
 //! - [`QuadratTest`], [`ClarkEvans`] and [`BarnardTest`] test a single number.
 //! - A [`PointProcess`] simulates: [`Poisson`], [`Binomial`] and [`InhomogeneousPoisson`]; [`NeymanScott`] and
 //!   `LogGaussianCox` clusters; [`MaternHardCore`] and [`SequentialInhibition`]; a [`GibbsProcess`] with any [`Interaction`].
-//! - [`GibbsFit`], [`ClusterFit`] and [`ThinnedStraussFit`] estimate a [`PatternModel`], with a [`TrendFormula`] in
+//! - [`GibbsFitter`], [`ClusterFitter`] and [`ThinnedStraussFitter`] estimate a [`PatternModel`], with a [`TrendFormula`] in
 //!   coordinates and rasters. It predicts, simulates and saves, and a [`Diagnosis`] checks it.
 //! - [`EnvelopeTest`] compares any [`Summary`] with simulations of any [`NullModel`], such as [`Csr`],
 //!   [`RandomLabels`] or [`ToroidalShift`]. Both traits are open to your own types.
@@ -54,8 +54,8 @@ pub use batch::{PatternSet, SummaryEntry, SummaryTable, Tabulator};
 pub use diagnose::{Diagnosis, Residual, ResidualCurve, Residuals};
 pub use error::Error;
 pub use fit::{
-    ClusterFit, ClusterMethod, GibbsFit, GibbsMethod, PatternFit, ThinnedBootstrap,
-    ThinnedEstimate, ThinnedStrauss, ThinnedStraussFit,
+    ClusterFitter, ClusterMethod, GibbsFitter, GibbsMethod, PatternFit, ThinnedBootstrap,
+    ThinnedEstimate, ThinnedStraussFit, ThinnedStraussFitter,
 };
 pub use gibbs::{Edges, GibbsProcess, Interaction, Neighbour, Potential};
 pub use inference::{
@@ -83,11 +83,22 @@ pub use simulate::{
     Binomial, CellProcess, ClusterSize, Dispersal, InhomogeneousPoisson, MaternHardCore,
     NeymanScott, PointProcess, Poisson, SequentialInhibition, Thinned,
 };
-pub use spatial_core::{Coefficient, Formula, Monitor, Seed, Stream, Warning, WarningKind};
-pub use spatial_geom::{Bounds, Grid, Raster, Sites, Window};
-pub use spatial_mcmc::{Alternative, Chains, Envelope, EnvelopeKind, EnvelopeRule, Replicates};
+pub use spatial_core::{
+    Cancelled, Coefficient, Formula, InvalidArgument, Monitor, Progress, Rows, Seed, Stream, Table,
+    Task, TooLarge, Warning, WarningKind,
+};
+pub use spatial_geom::{Bounds, Grid, NeighbourIndex, Raster, Sites, Window, geo_types};
+#[cfg(feature = "geostat")]
+pub use spatial_geostat as geostat;
+pub use spatial_mcmc::{
+    Alternative, Chains, Diagnostics, Envelope, EnvelopeKind, EnvelopeRule, Replicates,
+};
 pub use summary::{
     Correction, Divisor, KFunction, LFunction, MomentDensity, PairCorrelation, Radii, SecondMoment,
     Summary, SummaryFunction,
 };
 pub use trend::{Trend, TrendFormula};
+
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Readme;

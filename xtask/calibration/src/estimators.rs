@@ -1,7 +1,7 @@
 //! Each estimator of a point process model, on patterns from known parameters in a square of side 2.
 
 use spatial_geostat::{Component, Family};
-use spatial_lattice::{AutoModel, Gibbs, GridNeighbours, MarkovLikelihood};
+use spatial_lattice::{AutoModel, GibbsSampler, GridNeighbours, MarkovLikelihood};
 use spatial_pp::*;
 
 use crate::Fallible;
@@ -40,42 +40,45 @@ fn study(
     Ok(Study { process: name, method, runs, truths: truths.to_vec(), trial: Box::new(trial) })
 }
 
-fn gibbs(settings: GibbsFit) -> impl Fn(&PointPattern, Seed) -> Result<PatternFit, Error> {
+fn gibbs(settings: GibbsFitter) -> impl Fn(&PointPattern, Seed) -> Result<PatternFit, Error> {
     move |pattern, seed| settings.clone().seed(seed).fit(pattern)
 }
 
-fn clusters(settings: ClusterFit) -> impl Fn(&PointPattern, Seed) -> Result<PatternFit, Error> {
+fn clusters(settings: ClusterFitter) -> impl Fn(&PointPattern, Seed) -> Result<PatternFit, Error> {
     move |pattern, _| settings.clone().quadrature(64).max_distance(0.15).fit(pattern)
 }
 
 fn gibbs_studies(slope: &TrendFormula, trend: &Trend) -> Fallible<Vec<Study>> {
-    let plain = |name,
-                 beta: f64,
-                 interaction: Interaction,
-                 strengths: &[f64],
-                 names: &[&'static str]| {
-        let truths = Vec::from_iter(
-            [("beta", beta)]
-                .into_iter()
-                .chain(names.iter().copied().zip(strengths.iter().copied())),
-        );
-        let process = GibbsProcess::new(beta, interaction.clone(), strengths.to_vec());
-        study([name, "Pseudolikelihood"], 200, process, &truths, gibbs(GibbsFit::new(interaction)))
-    };
+    let plain =
+        |name, beta: f64, interaction: Interaction, strengths: &[f64], names: &[&'static str]| {
+            let truths = Vec::from_iter(
+                [("beta", beta)]
+                    .into_iter()
+                    .chain(names.iter().copied().zip(strengths.iter().copied())),
+            );
+            let process = GibbsProcess::new(beta, interaction.clone(), strengths.to_vec());
+            study(
+                [name, "Pseudolikelihood"],
+                200,
+                process,
+                &truths,
+                gibbs(GibbsFitter::new(interaction)),
+            )
+        };
     let poisson = |name, method| {
         study(
             ["Poisson", name],
             200,
             InhomogeneousPoisson::new(trend.clone()),
             &[("x", 0.5)],
-            gibbs(GibbsFit::poisson().trend(slope.clone()).method(method)),
+            gibbs(GibbsFitter::poisson().trend(slope.clone()).method(method)),
         )
     };
     let strauss = |name, method| {
-        let settings = GibbsFit::new(Interaction::strauss(0.06))
+        let settings = GibbsFitter::new(Interaction::strauss(0.06))
             .trend(slope.clone())
             .method(method)
-            .samples(300);
+            .draws(300);
         study(
             ["Strauss", name],
             200,
@@ -86,7 +89,7 @@ fn gibbs_studies(slope: &TrendFormula, trend: &Trend) -> Fallible<Vec<Study>> {
     };
     let pairs = Interaction::multitype_strauss([(["a", "a"], 0.08), (["a", "b"], 0.05)]);
     let profile = |pattern: &PointPattern, _| {
-        GibbsFit::poisson().quadrature(128).profile(
+        GibbsFitter::poisson().quadrature(128).profile(
             pattern,
             (8..=16).map(|k| 0.005 * f64::from(k)),
             Interaction::strauss,
@@ -126,7 +129,7 @@ fn gibbs_studies(slope: &TrendFormula, trend: &Trend) -> Fallible<Vec<Study>> {
             200,
             GibbsProcess::new(100.0, pairs.clone(), [0.3, 0.6]),
             &[("gamma_a_a", 0.3), ("gamma_a_b", 0.6)],
-            gibbs(GibbsFit::new(pairs)),
+            gibbs(GibbsFitter::new(pairs)),
         )?,
         plain("Geyer", 50.0, Interaction::geyer(0.04, 2.0), &[1.5], &["gamma"])?,
         plain("Area interaction", 50.0, Interaction::area(0.04), &[4.0], &["eta"])?,
@@ -141,7 +144,9 @@ fn cluster_studies(slope: &TrendFormula, trend: &Trend) -> Fallible<Vec<Study>> 
             200,
             process,
             &[("x", 0.5), ("kappa", 30.0), ("sigma", 0.03)],
-            clusters(ClusterFit::thomas().trend(slope.clone()).method(method).min_distance(least)),
+            clusters(
+                ClusterFitter::thomas().trend(slope.clone()).method(method).min_distance(least),
+            ),
         )
     };
     let scattered = |name, dispersal: Dispersal, scale| {
@@ -151,15 +156,15 @@ fn cluster_studies(slope: &TrendFormula, trend: &Trend) -> Fallible<Vec<Study>> 
             200,
             process,
             &[("kappa", 30.0), (scale, 0.02), ("log intensity", 150f64.ln())],
-            clusters(ClusterFit::neyman_scott(dispersal)),
+            clusters(ClusterFitter::neyman_scott(dispersal)),
         )
     };
     let cox = |name, method| {
         let (process, field) = (
-            LogGaussianCox::new(trend.clone(), "exponential(1, 0.05)".parse()?).cells(256),
+            LogGaussianCox::new(trend.clone(), "exponential(1, 0.05)".parse()?).resolution(256),
             Component::new(Family::Exponential, 1.0, 1.0),
         );
-        let settings = ClusterFit::log_gaussian(field).trend(slope.clone()).method(method);
+        let settings = ClusterFitter::log_gaussian(field).trend(slope.clone()).method(method);
         study(
             ["Log-Gaussian Cox", name],
             100,
@@ -190,9 +195,9 @@ pub(crate) fn studies() -> Fallible<Vec<Study>> {
         Trend::function(|[x, _]| 1.0 - 0.3 * x, 1.0),
     );
     let fit_thinned = move |pattern: &PointPattern, seed| {
-        Ok(ThinnedStraussFit::new([0.05])
+        Ok(ThinnedStraussFitter::new([0.05])
             .smoother(smoother(0.4))
-            .samples(600)
+            .draws(600)
             .seed(seed)
             .fit(pattern)?
             .fit()
@@ -200,9 +205,9 @@ pub(crate) fn studies() -> Fallible<Vec<Study>> {
     };
     let independent = InhomogeneousPoisson::new(trend.clone());
     let bootstrap = move |stream: &mut Stream| {
-        let settings = ThinnedStraussFit::new([0.05])
+        let settings = ThinnedStraussFitter::new([0.05])
             .smoother(smoother(0.25))
-            .samples(200)
+            .draws(200)
             .bootstrap(19)
             .seed(stream.bits());
         let found = settings.fit(&independent.simulate(&Window::unit_square(), stream)?)?;
@@ -215,7 +220,8 @@ pub(crate) fn studies() -> Fallible<Vec<Study>> {
         .interaction("interaction", GridNeighbours::rook().graph(20, 20)?)
         .field()?;
     let autologistic = move |stream: &mut Stream| {
-        let states = Gibbs::new(1).sweeps(200).seed(stream.bits()).simulate(&field, [-1.2, 0.6])?;
+        let states =
+            GibbsSampler::new(1).sweeps(200).seed(stream.bits()).simulate(&field, [-1.2, 0.6])?;
         let fit = MarkovLikelihood::new().sweeps(300).seed(stream.bits()).fit(&field, states)?;
         Ok(vec![(fit.coefficients()[1].estimate(), fit.coefficients()[1].std_error())])
     };

@@ -81,7 +81,7 @@ pub(crate) fn cases() -> Fallible<Vec<Case>> {
         Ok(Kriging::new(
             Likelihood::new(Template::default())
                 .restricted(true)
-                .standard_errors(false)
+                .std_errors(false)
                 .fit(data)?
                 .model()
                 .clone(),
@@ -113,7 +113,7 @@ pub(crate) fn cases() -> Fallible<Vec<Case>> {
         Case::approximate(
             chi_square,
             "Sequential, 16 neighbours",
-            covariance(SimulationMethod::Sequential(16), stretched)?,
+            covariance(SimulationMethod::sequential(16), stretched)?,
         ),
         Case::approximate(
             chi_square,

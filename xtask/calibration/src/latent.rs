@@ -67,7 +67,7 @@ fn effects(
                 )?)?
             }
             Effect::Car => draw(GaussianField::car(weights, other)?)?,
-            Effect::Sar => Autoregression::new(Model::Error)
+            Effect::Sar => Autoregression::new(RegressionModel::Error)
                 .lambda(other)
                 .seed(seed)
                 .simulate(1, weights)?
@@ -77,14 +77,14 @@ fn effects(
         })
 }
 
-fn likelihood(family: Family) -> Likelihood {
+fn likelihood(family: Family) -> ResponseFamily {
     match family {
-        Family::Poisson => Likelihood::poisson([2.0; AREAS]),
-        Family::NegativeBinomial => Likelihood::negative_binomial([5.0; AREAS]),
-        Family::Binary => Likelihood::binomial([1.0; AREAS]),
-        Family::Probit => Likelihood::probit([5.0; AREAS]),
-        Family::Gaussian => Likelihood::gaussian(),
-        Family::Censored => Likelihood::censored(0.5),
+        Family::Poisson => ResponseFamily::poisson([2.0; AREAS]),
+        Family::NegativeBinomial => ResponseFamily::negative_binomial([5.0; AREAS]),
+        Family::Binary => ResponseFamily::binomial([1.0; AREAS]),
+        Family::Probit => ResponseFamily::probit([5.0; AREAS]),
+        Family::Gaussian => ResponseFamily::gaussian(),
+        Family::Censored => ResponseFamily::censored(0.5),
     }
 }
 
@@ -120,7 +120,7 @@ fn trial(
 ) -> Fallible<Vec<f64>> {
     let (weights, x) = (weights()?, Array1::from_shape_fn(AREAS, |area| (area as f64).cos()));
     let mut model =
-        LatentModel::new(likelihood(family), effect).coefficient_prior(Prior::normal(0.3, 0.5));
+        LatentModel::new(likelihood(family), effect).coefficient_priors([Prior::normal(0.3, 0.5)]);
     let mut truth = vec![0.3 + 0.5 * stream.normal(), 0.3 + 0.5 * stream.normal()];
     for which in model.hyperparameters() {
         let (prior, value) = prior_and_draw(which, stream)?;

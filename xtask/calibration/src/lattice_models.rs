@@ -3,8 +3,8 @@
 use spatial_core::maths::{chi_square_tails, normal_cdf};
 use spatial_core::{Coefficient, Monitor, Seed, Stream};
 use spatial_lattice::{
-    AutoModel, Autoregression, Gibbs, GridNeighbours, IntrinsicField, Model, Observations,
-    Pseudolikelihood, Regression, RegressionFit, Style,
+    AutoModel, Autoregression, GibbsSampler, GridNeighbours, IntrinsicField, Observations,
+    Pseudolikelihood, Regression, RegressionFit, RegressionModel, Style,
 };
 
 use crate::data::{AREAS, areas};
@@ -20,8 +20,8 @@ fn wald(estimate: Option<&Coefficient>, truth: f64) -> Fallible<f64> {
 
 /// Fits `model` to data from `truth`, whose trend is `1 + x` and whose spatial parameters are all `STRENGTH`.
 fn regression<Test: Fn(&RegressionFit) -> Fallible<f64>>(
-    truth: Model,
-    model: Model,
+    truth: RegressionModel,
+    model: RegressionModel,
     test: Test,
 ) -> Fallible<impl Fn(&mut Stream, Seed) -> Fallible<f64> + use<Test>> {
     let weights = areas(Style::Row)?.1;
@@ -61,7 +61,8 @@ fn pseudolikelihood() -> Fallible<impl Fn(&mut Stream, Seed) -> Fallible<f64>> {
     let (field, truth) =
         (AutoModel::autologistic().interaction("gamma", graph).field()?, [-1.2, 0.6]);
     Ok(move |stream: &mut Stream, seed: Seed| {
-        let states = Gibbs::new(1).sweeps(100).seed(stream.bits()).simulate(&field, truth)?;
+        let states =
+            GibbsSampler::new(1).sweeps(100).seed(stream.bits()).simulate(&field, truth)?;
         let fit =
             Pseudolikelihood::new().bootstrap(100).sweeps(20).seed(seed).fit(&field, states)?;
         wald(fit.coefficients().last(), truth[1])
@@ -69,7 +70,7 @@ fn pseudolikelihood() -> Fallible<impl Fn(&mut Stream, Seed) -> Fallible<f64>> {
 }
 
 pub(crate) fn cases() -> Fallible<Vec<Case>> {
-    use Model::{Car, Durbin, Error, Lag, Ols, Sma};
+    use RegressionModel::{Car, Durbin, Error, Lag, Ols, Sma};
     let (independent, lag) = ("Independent errors, 100 areas", "Lag model, ρ = 0.5");
     let (rho, lambda) = (
         |fit: &RegressionFit| wald(fit.rho(), STRENGTH),

@@ -180,7 +180,7 @@ fn randomness() -> Fallible<Vec<Case>> {
         Case::approximate(
             "Clark–Evans, normal, no correction",
             in_square,
-            trial(&square, clark_evans(ClarkEvansCorrection::Raw, 0)),
+            trial(&square, clark_evans(ClarkEvansCorrection::Uncorrected, 0)),
         ),
         Case::approximate(
             "Rank envelope of L, Poisson number of points",

@@ -118,7 +118,7 @@ pub(crate) fn experiments() -> Fallible<Vec<Experiment>> {
     let experiment = |(model, settings, law): (_, Restoration, Law)| Experiment {
         model,
         method: "Gibbs",
-        runs: 1000,
+        runs: 5000,
         quantities: vec!["misfit", "roughness", "corner pixel", "missing pixel"],
         trial: Box::new(move |stream| law.trial(&settings, stream)),
     };

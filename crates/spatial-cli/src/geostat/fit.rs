@@ -186,9 +186,9 @@ impl Options {
                         Approximation::ReducedRank(ReducedRank::convolution(knots))
                     }
                     Approx::Exact => Approximation::Exact,
-                    Approx::Subsets => Approximation::Subsets(self.subset_size.unwrap_or(100)),
+                    Approx::Subsets => Approximation::subsets(self.subset_size.unwrap_or(100)),
                     Approx::Pairwise => {
-                        Approximation::Pairwise(variogram.estimate(observations)?.cutoff())
+                        Approximation::pairwise(variogram.estimate(observations)?.cutoff())
                     }
                 };
                 let likelihood = Likelihood::new(template)

@@ -135,7 +135,7 @@ impl Options {
         let mut extras = Map::new();
         if self.weights {
             let rows = data.observations.sites().rows(0..data.shown.len());
-            let listed = |own: &spatial_geostat::Weights| {
+            let listed = |own: &spatial_geostat::KrigingWeights| {
                 let rows = Vec::from_iter(own.iter().map(|(site, _)| rows.indices()[site] + 1));
                 json!({"rows": rows, "weights": Vec::from_iter(own.iter().map(|own| own.1))})
             };

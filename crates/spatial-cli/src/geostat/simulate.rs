@@ -58,7 +58,10 @@ pub(crate) struct Options {
     /// How to draw the fields
     #[arg(long, default_value = "auto")]
     method: Method,
-    /// The earlier points of the sequential method, or the Karhunen-Loeve terms [default: 32, or 200]
+    /// The earlier points that the sequential method conditions each on [default: 32]
+    #[arg(long, value_name = "N", value_parser = options::count)]
+    earlier: Option<usize>,
+    /// The terms of the Karhunen-Loeve expansion [default: 200]
     #[arg(long, value_name = "N", value_parser = options::count)]
     terms: Option<usize>,
     /// Give the fields on the scale before log() or --lambda
@@ -84,16 +87,20 @@ impl Options {
                 "an .asc grid holds one field; write .tif or .csv, or use --nsim 1",
             ));
         }
-        let method = match (self.method, self.terms) {
-            (Method::Sequential, terms) => SimulationMethod::Sequential(terms.unwrap_or(32)),
-            (Method::KarhunenLoeve, terms) => SimulationMethod::KarhunenLoeve(terms.unwrap_or(200)),
-            (_, Some(_)) => {
-                return Err(Failure::usage("--terms needs --method sequential or karhunen-loeve"));
-            }
-            (Method::Auto, _) => SimulationMethod::Auto,
-            (Method::Cholesky, _) => SimulationMethod::Cholesky,
-            (Method::Circulant, _) => SimulationMethod::Circulant,
-            (Method::Convolution, _) => SimulationMethod::Convolution,
+        options::refuse_unused(
+            &[
+                ("earlier", self.earlier.is_some(), self.method == Method::Sequential),
+                ("terms", self.terms.is_some(), self.method == Method::KarhunenLoeve),
+            ],
+            "this --method",
+        )?;
+        let method = match self.method {
+            Method::Auto => SimulationMethod::Auto,
+            Method::Cholesky => SimulationMethod::Cholesky,
+            Method::Circulant => SimulationMethod::Circulant,
+            Method::Sequential => SimulationMethod::sequential(self.earlier.unwrap_or(32)),
+            Method::KarhunenLoeve => SimulationMethod::karhunen_loeve(self.terms.unwrap_or(200)),
+            Method::Convolution => SimulationMethod::Convolution,
         };
         let saved = self.model.read(context)?;
         let (model, draws) = self.field.apply(&saved)?;

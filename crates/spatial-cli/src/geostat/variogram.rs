@@ -72,7 +72,7 @@ impl BinOptions {
             .monitor(&context.monitor);
         self.bandwidth
             .into_iter()
-            .fold(self.cutoff.into_iter().fold(variogram, Variogram::cutoff), Variogram::smoothed)
+            .fold(self.cutoff.into_iter().fold(variogram, Variogram::cutoff), Variogram::bandwidth)
     }
 }
 

@@ -83,7 +83,7 @@ pub(crate) struct Options {
     adjust: Adjust,
     /// The adjusted p-value at or below which an area is in a cluster
     #[arg(long, value_name = "P", default_value_t = 0.05, value_parser = options::probability)]
-    level: f64,
+    significance: f64,
     #[command(flatten)]
     areas: AreaOptions,
 }
@@ -130,7 +130,7 @@ impl Options {
             .fold(settings, LocalAutocorrelation::permutations)
             .alternative(self.alternative.into())
             .adjustment(adjustment)
-            .level(self.level)
+            .significance(self.significance)
             .seed(context.seed())
             .monitor(&context.monitor)
             .test(values.iter().copied(), &areas.weights)
@@ -172,7 +172,7 @@ impl Options {
             Ok(Figure::from(map.subtitle(format!(
                 "{} at level {} ({adjustment})",
                 tests.name(),
-                self.level
+                self.significance
             )))
             .beside(scatter))
         };

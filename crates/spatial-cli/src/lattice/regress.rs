@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use serde_json::json;
 use spatial_core::Formula;
 use spatial_core::internal::text::{count, number};
-use spatial_lattice::{Information, Model, Observations, Prediction, Regression, Style};
+use spatial_lattice::{Information, Observations, Prediction, Regression, RegressionModel, Style};
 use spatial_plot::{Figure, Palette};
 
 use super::areas::{AreaOptions, Areas, explain};
@@ -89,18 +89,18 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    fn model(&self) -> Model {
+    fn model(&self) -> RegressionModel {
         match self.model {
-            Choice::Ols => Model::Ols,
-            Choice::Slx => Model::Slx,
-            Choice::Lag => Model::Lag,
-            Choice::Durbin => Model::Durbin,
-            Choice::Error => Model::Error,
-            Choice::DurbinError => Model::DurbinError,
-            Choice::Car => Model::Car,
-            Choice::Sma => Model::Sma,
-            Choice::Sarma => Model::Sarma,
-            Choice::Sac => Model::Sac,
+            Choice::Ols => RegressionModel::Ols,
+            Choice::Slx => RegressionModel::Slx,
+            Choice::Lag => RegressionModel::Lag,
+            Choice::Durbin => RegressionModel::Durbin,
+            Choice::Error => RegressionModel::Error,
+            Choice::DurbinError => RegressionModel::DurbinError,
+            Choice::Car => RegressionModel::Car,
+            Choice::Sma => RegressionModel::Sma,
+            Choice::Sarma => RegressionModel::Sarma,
+            Choice::Sac => RegressionModel::Sac,
         }
     }
 

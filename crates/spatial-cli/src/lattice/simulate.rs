@@ -5,7 +5,7 @@ use serde_json::json;
 use spatial_core::Formula;
 use spatial_core::internal::text::count;
 use spatial_lattice::ndarray::{Array2, ArrayView1};
-use spatial_lattice::{AutoModel, Autoregression, Gibbs, Model};
+use spatial_lattice::{AutoModel, Autoregression, GibbsSampler, RegressionModel};
 use spatial_plot::Figure;
 
 use super::areas::{AreaOptions, Areas, explain};
@@ -94,12 +94,12 @@ impl Options {
         source.expect_map(context)?;
         let (mut sheet, potts) = (Sheet::new(&source, context)?, 1..=self.states.unwrap_or(3));
         let Drawn { areas, fields: drawn, states, method, parameters } = match self.model {
-            Choice::Lag => self.gaussian(Model::Lag, &source, context),
-            Choice::Error => self.gaussian(Model::Error, &source, context),
-            Choice::Car => self.gaussian(Model::Car, &source, context),
-            Choice::Sma => self.gaussian(Model::Sma, &source, context),
-            Choice::Sarma => self.gaussian(Model::Sarma, &source, context),
-            Choice::Sac => self.gaussian(Model::Sac, &source, context),
+            Choice::Lag => self.gaussian(RegressionModel::Lag, &source, context),
+            Choice::Error => self.gaussian(RegressionModel::Error, &source, context),
+            Choice::Car => self.gaussian(RegressionModel::Car, &source, context),
+            Choice::Sma => self.gaussian(RegressionModel::Sma, &source, context),
+            Choice::Sarma => self.gaussian(RegressionModel::Sarma, &source, context),
+            Choice::Sac => self.gaussian(RegressionModel::Sac, &source, context),
             Choice::Autologistic => {
                 self.classes(AutoModel::autologistic(), vec![0.0, 1.0], &source, context)
             }
@@ -147,7 +147,7 @@ impl Options {
 
     fn gaussian(
         &self,
-        model: Model,
+        model: RegressionModel,
         source: &Source,
         context: &mut Context,
     ) -> Result<Drawn, Failure> {
@@ -210,7 +210,7 @@ impl Options {
                 .map(|(place, name)| (name.as_str(), (place < terms).then_some(0.0))),
         );
         let (values, sweeps) = (self.parameters.values(&known)?, self.sweeps.unwrap_or(1000));
-        let codes = Gibbs::new(self.nsim)
+        let codes = GibbsSampler::new(self.nsim)
             .sweeps(sweeps)
             .seed(context.seed())
             .monitor(&context.monitor)

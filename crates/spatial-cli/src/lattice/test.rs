@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use spatial_core::internal::text::number;
 use spatial_core::{Formula, Table};
 use spatial_lattice::{
-    Autocorrelation, AutocorrelationTest, JoinCounts, Model, Observations, Regression,
+    Autocorrelation, AutocorrelationTest, JoinCounts, Observations, Regression, RegressionModel,
 };
 use spatial_plot::{Figure, Palette};
 
@@ -116,8 +116,12 @@ impl Options {
             let data = Observations::from_formula(formula, &areas.table)
                 .map_err(|error| source.blame(error))?;
             let test = settings.test_residuals(&data, &areas.weights).map_err(explain)?;
-            let residuals =
-                || Ok(Regression::new(Model::Ols).fit(&data, &areas.weights)?.residuals().to_vec());
+            let residuals = || {
+                Ok(Regression::new(RegressionModel::Ols)
+                    .fit(&data, &areas.weights)?
+                    .residuals()
+                    .to_vec())
+            };
             return report(
                 &formula.to_string(),
                 "residual",

@@ -86,7 +86,7 @@ pub(super) fn envelope_chart(
     let reach = if band.p_value().is_some() { "global" } else { "pointwise" };
     let label = match band.kind() {
         EnvelopeKind::IntegratedDeviation => "curves not rejected".into(),
-        _ => format!("{}% {reach} envelope", number(100.0 * (1.0 - band.level()))),
+        _ => format!("{}% {reach} envelope", number(100.0 * (1.0 - band.significance()))),
     };
     let (r, chart) = (
         function.radii().to_vec(),

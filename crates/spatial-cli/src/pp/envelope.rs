@@ -59,7 +59,7 @@ pub(crate) struct Options {
     null: NullOptions,
     /// The significance level
     #[arg(long, default_value_t = 0.05, value_parser = options::probability)]
-    level: f64,
+    significance: f64,
     /// The side of the envelope to test
     #[arg(long, default_value = "two-sided")]
     alternative: Side,
@@ -86,7 +86,7 @@ impl Options {
             .reference
             .map_or(self.null.keeps_pattern(marks), |chosen| matches!(chosen, Reference::Mean));
         let test = EnvelopeTest::new(self.nsim)
-            .rule(rule.level(self.level).alternative(self.alternative.into()))
+            .rule(rule.significance(self.significance).alternative(self.alternative.into()))
             .against_theory(!against_mean)
             .seed(context.seed());
         context.warn(&self.null.advice(&self.function));

@@ -226,7 +226,7 @@ impl FunctionOptions {
             Edge::Km => Censoring::KaplanMeier,
             Edge::Border => Censoring::Border,
             Edge::Hanisch => Censoring::Hanisch,
-            Edge::None => Censoring::Raw,
+            Edge::None => Censoring::Uncorrected,
             _ => return None,
         })
     }

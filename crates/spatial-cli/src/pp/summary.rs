@@ -59,7 +59,7 @@ impl Options {
         if is_table {
             let tabulator = Tabulator::new()
                 .type_pairs(type_pairs)
-                .with_some(self.min_points, Tabulator::least_points);
+                .with_some(self.min_points, Tabulator::min_points);
             return tabulated::run(
                 &data,
                 &tabulator.monitor(&context.monitor),

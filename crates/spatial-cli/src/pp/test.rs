@@ -172,7 +172,7 @@ impl Options {
                 let correction = function.correction.map(|edge| match edge {
                     Edge::Donnelly => ClarkEvansCorrection::Donnelly,
                     Edge::Km => ClarkEvansCorrection::KaplanMeier,
-                    _ => ClarkEvansCorrection::Raw,
+                    _ => ClarkEvansCorrection::Uncorrected,
                 });
                 prepared!(ClarkEvans::new())
                     .with_some(correction, ClarkEvans::correction)

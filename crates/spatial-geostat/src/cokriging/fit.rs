@@ -209,7 +209,8 @@ impl Coregionalisation {
             )
         };
         Ok(CoregionalisationFit {
-            model: Self::new(shapes.components.into_iter().zip(sills).map(scaled))?,
+            model: Self::new(shapes.components.into_iter().zip(sills).map(scaled))?
+                .fitted_at(&data[0].sites),
             variograms,
             converged,
             warnings,

@@ -7,8 +7,8 @@ use spatial_core::internal::check;
 use spatial_core::internal::text::{number, table};
 use spatial_linalg::internal::symmetric_eigen;
 
-use crate::model::{FORMAT, read_stored};
-use crate::{Component, Error, Family, Model};
+use crate::model::{FORMAT, read_stored, space_of};
+use crate::{Component, Error, Family, Model, Sites};
 
 /// A linear model of coregionalisation: each structure has a positive semidefinite matrix of sills, with a row and a
 /// column for each variable.
@@ -30,22 +30,27 @@ pub struct Coregionalisation {
     pub(super) shapes: Model,
     pub(super) sills: Vec<Array2<f64>>,
     formulas: Vec<Formula>,
+    /// The kind of space that it was fitted in, which decides what a range means.
+    pub(super) space: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
     format: u64,
     formulas: Vec<Formula>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    space: Option<String>,
     structures: Vec<Component>,
     sills: Vec<Vec<Vec<f64>>>,
 }
 
 impl From<Coregionalisation> for Stored {
-    fn from(Coregionalisation { shapes, sills, formulas }: Coregionalisation) -> Self {
+    fn from(Coregionalisation { shapes, sills, formulas, space }: Coregionalisation) -> Self {
         let rows = |sills: &Array2<f64>| sills.rows().into_iter().map(|row| row.to_vec()).collect();
         Self {
             format: FORMAT,
             formulas,
+            space,
             structures: shapes.components,
             sills: sills.iter().map(rows).collect(),
         }
@@ -55,7 +60,7 @@ impl From<Coregionalisation> for Stored {
 impl TryFrom<Stored> for Coregionalisation {
     type Error = Error;
 
-    fn try_from(Stored { formulas, structures, sills, .. }: Stored) -> Result<Self, Error> {
+    fn try_from(Stored { formulas, space, structures, sills, .. }: Stored) -> Result<Self, Error> {
         check::length("sills", sills.len(), structures.len())?;
         sills.iter().try_for_each(|rows| {
             rows.iter().try_for_each(|row| check::length("sills", row.len(), rows.len()))
@@ -64,6 +69,7 @@ impl TryFrom<Stored> for Coregionalisation {
             Self::new(structures.into_iter().zip(sills.iter().map(|rows| {
                 Array2::from_shape_fn((rows.len(), rows.len()), |(i, j)| rows[i][j])
             })))?;
+        let model = Self { space, ..model };
         if formulas.is_empty() { Ok(model) } else { model.with_formulas(formulas) }
     }
 }
@@ -87,7 +93,7 @@ impl Coregionalisation {
             "given a nugget, with any measurement error in the data",
             "given an error component",
         )?;
-        let model = Self { shapes: Model::new(shapes)?, sills, formulas: Vec::new() };
+        let model = Self { shapes: Model::new(shapes)?, sills, formulas: Vec::new(), space: None };
         let count = check::at_least("variables", model.variables(), 1)?;
         check::that(
             model.sills.iter().all(|own| own.dim() == (count, count)),
@@ -169,6 +175,10 @@ impl Coregionalisation {
     /// Fails if the text is not a valid saved coregionalisation, or has a later format.
     pub fn from_json(text: &str) -> Result<Self, Error> {
         read_stored(text, FORMAT)
+    }
+
+    pub(super) fn fitted_at(self, sites: &Sites) -> Self {
+        Self { space: Some(space_of(sites).into()), ..self }
     }
 
     pub(super) fn name(&self, variable: usize) -> String {

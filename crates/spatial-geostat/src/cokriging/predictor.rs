@@ -78,6 +78,7 @@ impl Cokriging {
     pub fn fit(&self, data: &[Observations]) -> Result<CoPredictor, Error> {
         let shapes = &self.model.shapes;
         check::length("variables", data.len(), self.model.variables())?;
+        shapes.check_space(self.model.space.as_deref(), &data[0].sites)?;
         self.neighbourhood.check()?;
         for own in data {
             check::at_least("sites of each variable", own.values.len(), 1)?;

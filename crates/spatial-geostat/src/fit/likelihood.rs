@@ -85,7 +85,7 @@ impl Likelihood {
 
     /// Sets whether the model's parameters get standard errors from the observed information, as by default. Each
     /// costs as much as a step of the search, except under Vecchia's approximation, which uses the expected information.
-    pub fn standard_errors(self, wants_errors: bool) -> Self {
+    pub fn std_errors(self, wants_errors: bool) -> Self {
         Self { wants_errors, ..self }
     }
 
@@ -131,7 +131,7 @@ impl Likelihood {
             &self.approximation,
         )?;
         let (quick, mut last) =
-            (self.clone().standard_errors(false), start.cloned().map(|model| (model, f64::NAN)));
+            (self.clone().std_errors(false), start.cloned().map(|model| (model, f64::NAN)));
         let mut at = |settings: &Self, lambda: f64| {
             let data = data.transformed(BoxCox::new(lambda)?)?;
             let variance = mean_square(&data.trend.least_squares(&data.values).1);
@@ -195,7 +195,7 @@ impl Likelihood {
         let is_usable = !skeleton.is_intrinsic()
             || matches!(
                 (&self.approximation, self.is_restricted),
-                (Approximation::Exact, true) | (Approximation::Pairwise(_), _)
+                (Approximation::Exact, true) | (Approximation::Pairwise { .. }, _)
             );
         check::that(
             is_usable,
@@ -213,7 +213,7 @@ impl Likelihood {
                 .filter(|&gap| gap > 0.0),
         );
         gaps.sort_by(f64::total_cmp);
-        let reach = if let Approximation::Pairwise(cutoff) = self.approximation {
+        let reach = if let Approximation::Pairwise { cutoff } = self.approximation {
             check::positive("cutoff", cutoff)?.min(span(&placed.sites))
         } else {
             span(&placed.sites)
@@ -258,11 +258,11 @@ impl Likelihood {
                     None,
                 );
             }
-            Approximation::Subsets(size) => (
+            Approximation::Subsets { size } => (
                 check::at_least("subset", size, 3)?.min(n),
                 format!("{name} over subsets of up to {size} sites"),
             ),
-            Approximation::Pairwise(cutoff) => {
+            Approximation::Pairwise { cutoff } => {
                 let pairwise = Pairwise {
                     space: &space,
                     data: &placed,

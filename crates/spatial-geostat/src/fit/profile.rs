@@ -65,7 +65,7 @@ impl Likelihood {
                 }
             };
         let (quick, lambda) =
-            (self.clone().standard_errors(false), fit.box_cox.filter(|_| self.estimates_box_cox));
+            (self.clone().std_errors(false), fit.box_cox.filter(|_| self.estimates_box_cox));
         let space =
             self.space(&lambda.map_or_else(|| Ok(data.clone()), |own| data.transformed(own))?)?.0;
         let (estimate, error, bounds) = match fit.parameters.get(index) {

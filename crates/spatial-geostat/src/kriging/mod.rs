@@ -37,7 +37,7 @@ use self::solver::{Prepared, Solver};
 pub(crate) use self::system::{Estimate, System};
 pub(crate) use self::targets::Nodes;
 pub use self::targets::Targets;
-pub use self::weights::Weights;
+pub use self::weights::KrigingWeights;
 use crate::model::Kernel;
 use crate::trend_prior::TrendPrior;
 use crate::{Approximation, Error, Model, ModelDraws, Observations};

@@ -16,7 +16,7 @@ use crate::model::Packed;
 /// The weight that one prediction gives each site of its neighbourhood. In simple kriging the rest goes to the mean,
 /// and under a prior on the trend to the prior's.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Weights {
+pub struct KrigingWeights {
     sites: Vec<usize>,
     weights: Vec<f64>,
     /// Those of the prior's values.
@@ -24,7 +24,7 @@ pub struct Weights {
     prior: Vec<f64>,
 }
 
-impl Weights {
+impl KrigingWeights {
     /// Each site's index and weight; none for a target without a prediction.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
         self.sites.iter().copied().zip(self.weights.iter().copied())
@@ -44,7 +44,7 @@ impl Predictor {
     ///
     /// # Errors
     /// Fails as [`Predictor::predict`] does, or if they would not fit in memory.
-    pub fn weights(&self, targets: impl Into<Targets>) -> Result<Vec<Weights>, Error> {
+    pub fn weights(&self, targets: impl Into<Targets>) -> Result<Vec<KrigingWeights>, Error> {
         if self.solver.shared_trend().is_some() {
             return Err(self.unapproximated("the weights"));
         }
@@ -126,13 +126,17 @@ impl Predictor {
         })
     }
 
-    fn tile_weights(&self, job: &Job<'_>, tile: Range<usize>) -> Result<Vec<Weights>, Error> {
+    fn tile_weights(
+        &self,
+        job: &Job<'_>,
+        tile: Range<usize>,
+    ) -> Result<Vec<KrigingWeights>, Error> {
         if let Solver::Global { system, packed, .. } = &self.solver {
             let solved = self.solve_tile(system, packed, job, tile, self.basis.ncols())?;
             let (prior, weights) = (system.prior_weights(&solved), system.weights(solved)?);
-            let one = |(own, prior): (ArrayView1<'_, f64>, ArrayView1<'_, f64>)| Weights {
+            let one = |(own, prior): (ArrayView1<'_, f64>, ArrayView1<'_, f64>)| KrigingWeights {
                 prior: prior.to_vec(),
-                ..Weights::new((0..packed.len).collect(), own.to_vec())
+                ..KrigingWeights::new((0..packed.len).collect(), own.to_vec())
             };
             return Ok(weights.columns().into_iter().zip(prior.columns()).map(one).collect());
         }
@@ -142,7 +146,7 @@ impl Predictor {
             let mut sites = Vec::new();
             self.neighbours(self.centre(job, target), None, &mut scratch, &mut sites);
             if sites.is_empty() {
-                return Ok(Weights::default());
+                return Ok(KrigingWeights::default());
             }
             let points = Vec::from_iter(sites.iter().map(|&site| self.points[site]));
             let matrix = self.kernel.matrix(&points, |rank| self.noise[sites[rank]], true);
@@ -159,7 +163,7 @@ impl Predictor {
                 target..target + 1,
                 terms,
             )?)?;
-            Ok(Weights::new(sites, weights.slice(s![.., 0]).to_vec()))
+            Ok(KrigingWeights::new(sites, weights.slice(s![.., 0]).to_vec()))
         };
         tile.map(one).collect()
     }

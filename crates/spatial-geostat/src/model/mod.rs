@@ -30,7 +30,7 @@ pub(crate) use self::draws::{Column, Fingerprint, StoredDraws};
 pub use self::family::{Correlation, CustomFamily, Family};
 pub(crate) use self::kernel::{Kernel, Lags, Packed, Points};
 pub use self::saved::SavedModel;
-pub(crate) use self::saved::{FORMAT, read_stored};
+pub(crate) use self::saved::{FORMAT, read_stored, space_of};
 pub(crate) use self::template::Unknown;
 pub use self::template::{Template, Term};
 use crate::Error;

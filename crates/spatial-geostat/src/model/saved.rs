@@ -77,6 +77,17 @@ impl<'de> Deserialize<'de> for Model {
 }
 
 impl Model {
+    pub(crate) fn check_space(&self, fitted: Option<&str>, sites: &Sites) -> Result<(), Error> {
+        let Some(fitted) = fitted.filter(|&fitted| fitted != space_of(sites)) else {
+            return Ok(());
+        };
+        let reason = format!(
+            "it was fitted with {fitted} distances, but these sites have {} ones; read the coordinates as for the fit",
+            space_of(sites)
+        );
+        Err(Error::InvalidModel { text: format!("{self:.4}"), reason })
+    }
+
     pub(crate) fn check_storable(&self) -> Result<(), Error> {
         let is_custom = self
             .components
@@ -187,14 +198,7 @@ impl SavedModel {
     /// # Errors
     /// Fails, naming both, if they do not.
     pub fn check_space_of(&self, sites: &Sites) -> Result<(), Error> {
-        let Some(fitted) = self.0.space.as_ref().filter(|fitted| *fitted != space_of(sites)) else {
-            return Ok(());
-        };
-        let reason = format!(
-            "it was fitted with {fitted} distances, but these sites have {} ones; read the coordinates as for the fit",
-            space_of(sites)
-        );
-        Err(Error::InvalidModel { text: format!("{:.4}", self.0.model), reason })
+        self.0.model.check_space(self.0.space.as_deref(), sites)
     }
 
     /// The covariance model.
@@ -235,7 +239,7 @@ impl SavedModel {
     }
 }
 
-fn space_of(sites: &Sites) -> &'static str {
+pub(crate) fn space_of(sites: &Sites) -> &'static str {
     match sites.dimensions() {
         _ if sites.is_geographic() => "great-circle",
         1 => "one-dimensional",

@@ -5,6 +5,7 @@ mod circulant;
 mod convolution;
 mod dense;
 mod fields;
+mod method;
 mod posterior;
 mod sequential;
 
@@ -18,6 +19,7 @@ use spatial_core::{Monitor, Seed, Warning, WarningKind};
 use spatial_geom::{Grid, Sites};
 
 pub use self::fields::Fields;
+pub use self::method::SimulationMethod;
 use crate::kriging::{Nodes, missing_warning};
 use crate::model::Kernel;
 use crate::{
@@ -28,28 +30,6 @@ use crate::{
 /// Up to this many points, the automatic method is Cholesky's.
 const FEW_POINTS: usize = 2000;
 const NEIGHBOURS: usize = 32;
-
-/// How a field is drawn.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum SimulationMethod {
-    /// Cholesky up to 2,000 points; beyond that circulant embedding if it is exact, and otherwise sequential.
-    #[default]
-    Auto,
-    /// Exact anywhere, in `n²` memory and `n³` time.
-    Cholesky,
-    /// By FFT, for points on a planar grid and a stationary model. The grid is padded until the result is exact,
-    /// or a warning bounds the error. Data off the grid are drawn sequentially from it.
-    Circulant,
-    /// Each point in random order, given this many nearest earlier ones. It is approximate, in linear time.
-    Sequential(usize),
-    /// This many leading terms of the Karhunen–Loève expansion, by Nyström's method on up to 1,500 points. A
-    /// warning gives the variance that is lost.
-    KarhunenLoeve(usize),
-    /// White noise on a lattice, smoothed by the kernel whose self-convolution is the covariance. The families
-    /// must be Gaussian, spherical, circular, or Matérn with a smoothness above half the dimension.
-    Convolution,
-}
 
 /// Draws Gaussian random fields, with or without data to honour.
 ///
@@ -368,8 +348,8 @@ impl Simulation {
             SimulationMethod::Cholesky => {
                 Ok(("Cholesky factorisation".into(), dense::cholesky(request, warnings)?))
             }
-            SimulationMethod::Sequential(neighbours) => sequential(neighbours),
-            SimulationMethod::KarhunenLoeve(terms) => Ok((
+            SimulationMethod::Sequential { neighbours } => sequential(neighbours),
+            SimulationMethod::KarhunenLoeve { terms } => Ok((
                 "a truncated Karhunen–Loève expansion".into(),
                 dense::karhunen_loeve(request, terms, warnings)?,
             )),

@@ -81,7 +81,7 @@ impl fmt::Display for VariogramEnvelope {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\n{}", self.observed, self.envelope)?;
         self.envelope.p_value().map_or(Ok(()), |p| {
-            let finding = if p <= self.envelope.level() {
+            let finding = if p <= self.envelope.significance() {
                 "depend on each other in space"
             } else {
                 "show no spatial dependence"

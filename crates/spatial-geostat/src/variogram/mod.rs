@@ -113,7 +113,7 @@ impl Variogram {
     }
 
     /// Replaces each bin by an Epanechnikov kernel with this standard deviation at its middle.
-    pub fn smoothed(self, bandwidth: f64) -> Self {
+    pub fn bandwidth(self, bandwidth: f64) -> Self {
         Self { bandwidth: Some(bandwidth), ..self }
     }
 

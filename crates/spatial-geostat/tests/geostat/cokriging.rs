@@ -48,3 +48,21 @@ fn a_multiple_of_a_variable_gets_multiples_of_its_own_fit() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_saved_fit_refuses_another_kind_of_space() -> Outcome {
+    let data = |axes| {
+        let one = |formula| crate::sample("meuse", formula, axes);
+        Ok::<_, Box<dyn std::error::Error>>([one("log(zinc) ~ 1")?, one("log(lead) ~ 1")?])
+    };
+    let fit = Coregionalisation::fit(
+        &"nugget + spherical".parse()?,
+        &Variogram::new(),
+        &data(&["x", "y"])?,
+    )?;
+    let saved = Coregionalisation::from_json(&fit.model().to_json()?)?;
+    let refusal =
+        Cokriging::new(saved).fit(&data(&["x", "y", "elev"])?).err().ok_or("it was used")?;
+    assert!(refusal.to_string().contains("planar distances"), "{refusal}");
+    Ok(())
+}

@@ -64,14 +64,14 @@ fn no_nearby_value_of_any_parameter_is_more_likely() -> Outcome {
         "nugget({}) + wendland({}, {})",
     ];
     for (form, approximation) in forms.into_iter().flat_map(|form| {
-        [Approximation::Exact, Approximation::Subsets(30), Approximation::Pairwise(0.3)]
+        [Approximation::Exact, Approximation::subsets(30), Approximation::pairwise(0.3)]
             .map(|own| (form, own))
     }) {
         let settings = |template| {
             Likelihood::new(template).restricted(true).approximation(approximation.clone())
         };
         let fit = settings(form.replace("{}", "?").parse()?).fit(&data);
-        if form.contains("power") && approximation == Approximation::Subsets(30) {
+        if form.contains("power") && approximation == Approximation::subsets(30) {
             assert!(fit.is_err());
             continue;
         }
@@ -107,7 +107,7 @@ fn no_nearby_value_of_any_parameter_is_more_likely() -> Outcome {
 fn white_noise_has_its_closed_forms() -> Outcome {
     let data = noise(50, 1)?;
     let variance = data.residuals().mapv(|own| own * own).mean().unwrap();
-    for approximation in [Approximation::Exact, Approximation::Subsets(7)] {
+    for approximation in [Approximation::Exact, Approximation::subsets(7)] {
         let fit = Likelihood::new("nugget".parse()?).approximation(approximation).fit(&data)?;
         assert_relative_eq!(
             fit.log_likelihood().unwrap(),
@@ -122,7 +122,7 @@ fn white_noise_has_its_closed_forms() -> Outcome {
         max_relative = 1e-3
     );
     let pairwise = Likelihood::new("nugget".parse()?)
-        .approximation(Approximation::Pairwise(2.0))
+        .approximation(Approximation::pairwise(2.0))
         .fit(&data)?;
     assert_relative_eq!(pairwise.model().total_sill(), variance * 50.0 / 49.0, max_relative = 1e-4);
     Ok(())

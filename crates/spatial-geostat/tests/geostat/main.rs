@@ -7,6 +7,7 @@ mod kriging_variants;
 mod likelihood;
 mod models;
 mod posterior;
+mod properties;
 mod reduced_rank;
 mod simulation;
 mod trend_prior;

@@ -123,6 +123,30 @@ fn the_table_tells_scale_from_practical_range() -> Outcome {
     Ok(())
 }
 
+#[test]
+fn the_less_usual_forms_follow_their_formulas() -> Outcome {
+    let t = 0.3f64;
+    let wendland =
+        [(0, (1.0 - t).powi(2)), (2, (1.0 - t).powi(6) * (35.0 * t * t + 18.0 * t + 3.0) / 3.0)];
+    for (smoothness, expected) in wendland {
+        let model: Model = format!("wendland(1, 10, {smoothness})").parse()?;
+        assert_relative_eq!(model.covariance(3.0), expected, max_relative = 1e-13);
+    }
+    let scaled: Model = "matern(sill=1, scaled_range=10, smoothness=1.5)".parse()?;
+    let u = 3f64.sqrt() * t;
+    assert_relative_eq!(scaled.covariance(3.0), (1.0 + u) * (-u).exp(), max_relative = 1e-12);
+
+    // The long axis points east and 30° up. A quarter roll leaves the third axis pointing north or south.
+    let tilted = Anisotropy::new(90.0, 0.5).in_three_dimensions(30.0, 90.0, 0.1);
+    let model =
+        Model::new([Component::new(Family::Exponential, 1.0, 1.0).with_anisotropy(tilted)])?;
+    let cos = 0.75f64.sqrt();
+    for offset in [[cos, 0.0, 0.5], [-0.25, 0.0, cos / 2.0], [0.0, 0.1, 0.0]] {
+        assert_relative_eq!(model.covariance_at(offset), (-1f64).exp(), max_relative = 1e-12);
+    }
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 3000, ..Default::default() })]
 

@@ -35,8 +35,8 @@ fn every_method_has_the_models_covariance() -> Outcome {
         (SimulationMethod::Cholesky, rough),
         (SimulationMethod::Circulant, rough),
         (SimulationMethod::Circulant, "gaussian(1, 0.7)"),
-        (SimulationMethod::Sequential(16), rough),
-        (SimulationMethod::KarhunenLoeve(20), rough),
+        (SimulationMethod::sequential(16), rough),
+        (SimulationMethod::karhunen_loeve(20), rough),
         (
             SimulationMethod::Convolution,
             "nugget(0.2) + gaussian(1, 0.4, angle=60, ratio=0.6) + circular(1, 0.9)",
@@ -66,7 +66,7 @@ fn conditional_fields_have_the_moments_of_kriging() -> Outcome {
     let noisy = "error(0.2) + nugget(0.1) + exponential(1, 0.4)";
     let cases = [
         (SimulationMethod::Circulant, noisy, points.clone()),
-        (SimulationMethod::Sequential(30), "power(sill=1, exponent=1.5)", points.clone()),
+        (SimulationMethod::sequential(30), "power(sill=1, exponent=1.5)", points.clone()),
         (SimulationMethod::Cholesky, noisy, points.blocks([0.2, 0.25]).discretisation(2)),
     ];
     for (method, model, targets) in cases {
@@ -90,7 +90,7 @@ fn a_field_depends_on_neither_the_threads_nor_the_count() -> Outcome {
     for method in [
         SimulationMethod::Cholesky,
         SimulationMethod::Circulant,
-        SimulationMethod::Sequential(8),
+        SimulationMethod::sequential(8),
         SimulationMethod::Convolution,
     ] {
         let settings = Simulation::new("nugget(0.1) + gaussian(1, 0.1)".parse()?).method(method);
@@ -110,7 +110,7 @@ fn what_is_not_exact_or_possible_is_said() -> Outcome {
         Simulation::new(model.parse()?).method(method).unconditional(targets)
     };
     assert!(
-        draw("exp(1, 0.1)", SimulationMethod::KarhunenLoeve(3), grid()?.into())?.warnings()[0]
+        draw("exp(1, 0.1)", SimulationMethod::karhunen_loeve(3), grid()?.into())?.warnings()[0]
             .to_string()
             .contains("of the variance")
     );

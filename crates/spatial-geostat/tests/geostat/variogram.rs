@@ -125,7 +125,7 @@ fn the_cloud_gives_the_smoothed_variogram_the_covariogram_and_the_map() -> Outco
         cloud.values()[pair]
     });
     approx::assert_relative_eq!(
-        settings.clone().smoothed(0.04).estimate(&data)?.values()[2],
+        settings.clone().bandwidth(0.04).estimate(&data)?.values()[2],
         smoothed,
         max_relative = 1e-12
     );

@@ -254,7 +254,7 @@ fn what_it_cannot_do_is_refused() -> Outcome {
         kriging.clone().neighbours(9).fit(&data).map(drop),
         kriging.fit(&data)?.weights(data.sites()).map(drop),
         kriging.clone().approximation(vecchia(0)).fit(&data).map(drop),
-        kriging.approximation(Approximation::Subsets(9)).fit(&data).map(drop),
+        kriging.approximation(Approximation::subsets(9)).fit(&data).map(drop),
         Likelihood::new("power".parse()?)
             .restricted(true)
             .approximation(vecchia(5))

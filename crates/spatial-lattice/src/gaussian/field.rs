@@ -109,7 +109,7 @@ impl GaussianField {
         }
     }
 
-    /// The conditional autoregression of [`Model::Car`](crate::Model::Car), with `σ² = 1`.
+    /// The conditional autoregression of [`RegressionModel::Car`](crate::RegressionModel::Car), with `σ² = 1`.
     ///
     /// # Errors
     /// Fails unless the weights were symmetric before they were standardised, and `lambda` is in their

@@ -7,7 +7,7 @@ mod posterior;
 mod sampler;
 mod spline;
 
-pub use laplace::{Correction, Integration, Laplace};
-pub use model::{Effect, Hyperparameter, LatentModel, Likelihood};
+pub use laplace::{Integration, Laplace, LaplaceCorrection};
+pub use model::{Effect, Hyperparameter, LatentModel, ResponseFamily};
 pub use posterior::{Criteria, Moments, Posterior};
 pub use sampler::BlockSampler;

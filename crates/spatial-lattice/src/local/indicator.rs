@@ -33,7 +33,7 @@ pub struct LocalAutocorrelation {
     alternative: Alternative,
     permutations: usize,
     adjustment: Adjustment,
-    level: f64,
+    significance: f64,
     seed: Seed,
     monitor: Monitor,
 }
@@ -64,7 +64,7 @@ impl LocalAutocorrelation {
             alternative: Alternative::default(),
             permutations: 9999,
             adjustment: Adjustment::default(),
-            level: 0.05,
+            significance: 0.05,
             seed: Seed::default(),
             monitor: Monitor::new(),
         }
@@ -103,8 +103,8 @@ impl LocalAutocorrelation {
     }
 
     /// Sets the adjusted p-value at or below which an area is part of a cluster.
-    pub fn level(self, level: f64) -> Self {
-        Self { level, ..self }
+    pub fn significance(self, significance: f64) -> Self {
+        Self { significance, ..self }
     }
 
     /// Sets the seed of the permutations. The default is [`Seed::default`].
@@ -127,7 +127,12 @@ impl LocalAutocorrelation {
         values: impl IntoIterator<Item = f64>,
         weights: &Weights,
     ) -> Result<LocalTests, Error> {
-        check::that(self.level > 0.0 && self.level < 1.0, "level", "between 0 and 1", self.level)?;
+        check::that(
+            self.significance > 0.0 && self.significance < 1.0,
+            "significance",
+            "between 0 and 1",
+            self.significance,
+        )?;
         let (graph, values) = (weights.graph(), weights.checked(values)?);
         let tested = graph.areas() - graph.islands().len();
         if tested < 3 {
@@ -170,7 +175,7 @@ impl LocalAutocorrelation {
         let quadrant = |area: usize| (!p_values[area].is_nan()).then(|| scatter.quadrant(area));
         let cluster = |area: usize| {
             let quadrant = quadrant(area)?;
-            Some(if adjusted[area] <= self.level {
+            Some(if adjusted[area] <= self.significance {
                 self.cluster(quadrant, locals[area].z_score)
             } else {
                 Cluster::NotSignificant
@@ -201,7 +206,7 @@ impl LocalAutocorrelation {
             adjusted_p_value: adjusted,
             alternative: self.alternative,
             adjustment: self.adjustment,
-            level: self.level,
+            significance: self.significance,
             permutations: tails.is_some().then_some(self.permutations),
             seed: tails.is_some().then_some(self.seed),
             areas_used: tested,
@@ -277,7 +282,8 @@ impl LocalAutocorrelation {
 
     fn too_few_permutations(&self, tested: usize) -> Option<Warning> {
         let sides = if self.alternative == Alternative::TwoSided { 2.0 } else { 1.0 };
-        let needed = (sides * self.adjustment.of_smallest(tested) / self.level - 1.0 - 1e-6).ceil();
+        let needed =
+            (sides * self.adjustment.of_smallest(tested) / self.significance - 1.0 - 1e-6).ceil();
         (1.0..needed).contains(&(self.permutations as f64)).then(|| {
             let message = format!(
                 "with {} no p-value is below {}, so a lone cluster among {} cannot reach the adjusted level; use at least {needed}",

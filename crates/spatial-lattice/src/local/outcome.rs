@@ -69,7 +69,7 @@ pub struct LocalTests {
     pub(super) cluster: Vec<Option<Cluster>>,
     pub(super) alternative: Alternative,
     pub(super) adjustment: Adjustment,
-    pub(super) level: f64,
+    pub(super) significance: f64,
     pub(super) permutations: Option<usize>,
     pub(super) seed: Option<Seed>,
     pub(super) areas_used: usize,
@@ -143,7 +143,7 @@ impl fmt::Display for LocalTests {
             }
             None => writeln!(f, "the normal approximation")?,
         }
-        writeln!(f, "Clusters at level {} ({}):", self.level, self.adjustment)?;
+        writeln!(f, "Clusters at level {} ({}):", self.significance, self.adjustment)?;
         let mut counts = BTreeMap::new();
         self.cluster.iter().flatten().for_each(|cluster| *counts.entry(cluster).or_insert(0) += 1);
         table(
@@ -151,8 +151,8 @@ impl fmt::Display for LocalTests {
             &["cluster", "areas"],
             counts.iter().map(|(cluster, areas)| vec![cluster.to_string(), areas.to_string()]),
         )?;
-        let raw = self.p_value.iter().filter(|&&p| p <= self.level).count();
-        let by_chance = self.level * self.areas_used as f64;
+        let raw = self.p_value.iter().filter(|&&p| p <= self.significance).count();
+        let by_chance = self.significance * self.areas_used as f64;
         write!(
             f,
             "\nBefore adjustment, {raw} reach that level; chance alone would give about {by_chance:.0}."

@@ -8,7 +8,7 @@ use crate::{Error, Graph, Potential};
 /// A family of Markov random fields on the states `0..states`, with `log p(z) = Σ θ_k T_k(z) + constant`.
 ///
 /// Each statistic `T_k` is the sum of a [`Potential`] over its cliques. [`AutoModel`](crate::AutoModel) builds the usual
-/// ones, [`Gibbs`](crate::Gibbs) simulates, and [`Pseudolikelihood`](crate::Pseudolikelihood) estimates `θ`.
+/// ones, [`GibbsSampler`](crate::GibbsSampler) simulates, and [`Pseudolikelihood`](crate::Pseudolikelihood) estimates `θ`.
 #[derive(Clone, Debug)]
 pub struct MarkovField {
     pub(super) states: usize,

@@ -20,10 +20,10 @@ const AT_ONCE: usize = 2048;
 /// sweeps as there are areas to forget its start.
 ///
 /// ```
-/// use spatial_lattice::{AutoModel, Gibbs, GridNeighbours};
+/// use spatial_lattice::{AutoModel, GibbsSampler, GridNeighbours};
 ///
 /// let field = AutoModel::ising().interaction("coupling", GridNeighbours::rook().graph(2, 1)?).field()?;
-/// let pairs = Gibbs::new(2000).sweeps(20).simulate(&field, [0.0, 0.5])?;
+/// let pairs = GibbsSampler::new(2000).sweeps(20).simulate(&field, [0.0, 0.5])?;
 /// let agree = pairs.rows().into_iter().filter(|pair| pair[0] == pair[1]).count() as f64 / 2000.0;
 /// assert!((agree - 1.0 / (1.0 + (-1f64).exp())).abs() < 0.03);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -34,7 +34,7 @@ const AT_ONCE: usize = 2048;
 /// Transactions on Pattern Analysis and Machine Intelligence* 6, 721–741.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Gibbs {
+pub struct GibbsSampler {
     count: usize,
     sweeps: usize,
     start: Option<Vec<usize>>,
@@ -42,7 +42,7 @@ pub struct Gibbs {
     monitor: Monitor,
 }
 
-impl Gibbs {
+impl GibbsSampler {
     /// Prepares `count` realisations.
     pub fn new(count: usize) -> Self {
         Self { count, sweeps: 1000, start: None, seed: Seed::default(), monitor: Monitor::new() }

@@ -15,10 +15,10 @@ use crate::{Error, MarkovField, MarkovFit};
 /// interaction, and their standard errors come from the Fisher information.
 ///
 /// ```
-/// use spatial_lattice::{AutoModel, Gibbs, GridNeighbours, MarkovLikelihood};
+/// use spatial_lattice::{AutoModel, GibbsSampler, GridNeighbours, MarkovLikelihood};
 ///
 /// let field = AutoModel::ising().interaction("coupling", GridNeighbours::rook().graph(20, 20)?).field()?;
-/// let spins = Gibbs::new(1).sweeps(100).simulate(&field, [0.0, 0.3])?;
+/// let spins = GibbsSampler::new(1).sweeps(100).simulate(&field, [0.0, 0.3])?;
 /// let fit = MarkovLikelihood::new().sweeps(500).fit(&field, spins)?;
 /// let coupling = &fit.coefficients()[1];
 /// assert!(coupling.std_error().is_some_and(|error| (coupling.estimate() - 0.3).abs() < 3.0 * error));

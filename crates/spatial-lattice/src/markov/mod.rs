@@ -12,7 +12,7 @@ mod pseudolikelihood;
 pub use auto::AutoModel;
 pub use field::MarkovField;
 pub use fit::MarkovFit;
-pub use gibbs::Gibbs;
+pub use gibbs::GibbsSampler;
 pub use likelihood::MarkovLikelihood;
 pub use potential::Potential;
 pub use pseudolikelihood::Pseudolikelihood;

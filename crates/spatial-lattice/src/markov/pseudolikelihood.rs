@@ -16,10 +16,10 @@ const UNLIKE: f64 = 5.0;
 /// at the estimates, by Gibbs chains that start from the data, and fitted in turn.
 ///
 /// ```
-/// use spatial_lattice::{AutoModel, Gibbs, GridNeighbours, Pseudolikelihood};
+/// use spatial_lattice::{AutoModel, GibbsSampler, GridNeighbours, Pseudolikelihood};
 ///
 /// let field = AutoModel::ising().interaction("coupling", GridNeighbours::rook().graph(40, 40)?).field()?;
-/// let spins = Gibbs::new(1).sweeps(100).simulate(&field, [0.0, 0.25])?;
+/// let spins = GibbsSampler::new(1).sweeps(100).simulate(&field, [0.0, 0.25])?;
 /// let fit = Pseudolikelihood::new().bootstrap(20).sweeps(30).fit(&field, spins)?;
 /// let coupling = &fit.coefficients()[1];
 /// assert!(coupling.std_error().is_some_and(|error| (coupling.estimate() - 0.25).abs() < 3.0 * error));

@@ -9,7 +9,7 @@ use super::inference::Inference;
 use super::model::Errors;
 use super::profile::Profile;
 use super::search::{Search, Summit};
-use super::{Model, RegressionFit};
+use super::{RegressionFit, RegressionModel};
 use crate::weights::Filter;
 use crate::{Error, Observations, Weights};
 
@@ -33,11 +33,11 @@ pub enum Information {
 /// [`RegressionFit::predict`] fills it in.
 ///
 /// ```
-/// use spatial_lattice::{Autoregression, GridNeighbours, Model, Observations, Regression, Style, Weights};
+/// use spatial_lattice::{Autoregression, GridNeighbours, RegressionModel, Observations, Regression, Style, Weights};
 ///
 /// let weights = Weights::new(GridNeighbours::rook().graph(40, 40)?, Style::Row);
-/// let fields = Autoregression::new(Model::Lag).rho(0.6).simulate(1, &weights)?;
-/// let fit = Regression::new(Model::Lag).fit(&Observations::new(fields)?, &weights)?;
+/// let fields = Autoregression::new(RegressionModel::Lag).rho(0.6).simulate(1, &weights)?;
+/// let fit = Regression::new(RegressionModel::Lag).fit(&Observations::new(fields)?, &weights)?;
 /// assert!(fit.rho().is_some_and(|rho| (rho.estimate() - 0.6).abs() < 0.07));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -49,14 +49,14 @@ pub enum Information {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Regression {
-    model: Model,
+    model: RegressionModel,
     information: Information,
     monitor: Monitor,
 }
 
 impl Regression {
     /// Prepares a fit of `model`.
-    pub fn new(model: Model) -> Self {
+    pub fn new(model: RegressionModel) -> Self {
         Self { model, information: Information::default(), monitor: Monitor::new() }
     }
 

@@ -8,13 +8,13 @@ use spatial_core::internal::text::{count, list, number, significant, table};
 use spatial_core::maths::{normal_cdf, student_t_tails};
 use spatial_core::{Coefficient, Warning};
 
-use super::{Autoregression, ChiSquareTest, Impact, Information, Model, Prediction};
+use super::{Autoregression, ChiSquareTest, Impact, Information, Prediction, RegressionModel};
 use crate::{Error, Observations, Weights};
 
 /// A fitted [`Regression`](crate::Regression).
 #[derive(Clone, Debug)]
 pub struct RegressionFit {
-    pub(super) model: Model,
+    pub(super) model: RegressionModel,
     pub(super) coefficients: Vec<Coefficient>,
     pub(super) rho: Option<Coefficient>,
     pub(super) lambda: Option<Coefficient>,
@@ -34,7 +34,7 @@ pub struct RegressionFit {
 
 impl RegressionFit {
     /// The model.
-    pub fn model(&self) -> Model {
+    pub fn model(&self) -> RegressionModel {
         self.model
     }
 

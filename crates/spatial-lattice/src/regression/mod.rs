@@ -17,7 +17,7 @@ pub use estimate::{Information, Regression};
 pub use fit::RegressionFit;
 pub use hypotheses::ChiSquareTest;
 pub use impacts::Impact;
-pub use model::Model;
+pub use model::RegressionModel;
 pub use process::{Autoregression, Prediction};
 
 fn column(x: &ndarray::Array1<f64>) -> ndarray::ArrayView2<'_, f64> {

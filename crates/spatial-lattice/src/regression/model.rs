@@ -6,7 +6,7 @@ use serde::Serialize;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub enum Model {
+pub enum RegressionModel {
     /// `y = Xβ + ε`, by ordinary least squares.
     Ols,
     /// `y = Xβ + WXθ + ε`.
@@ -39,7 +39,7 @@ pub(super) enum Errors {
     MovingAverage,
 }
 
-impl Model {
+impl RegressionModel {
     /// Whether the model has a coefficient `ρ` of the lagged response.
     pub fn has_rho(self) -> bool {
         matches!(self, Self::Lag | Self::Durbin | Self::Sarma | Self::Sac)
@@ -70,7 +70,7 @@ impl Model {
     }
 }
 
-impl fmt::Display for Model {
+impl fmt::Display for RegressionModel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Ols => "Linear model",

@@ -6,24 +6,24 @@ use spatial_core::{Monitor, Seed};
 
 use super::dependence::Dependence;
 use super::model::Errors;
-use super::{Model, column, vector};
+use super::{RegressionModel, column, vector};
 use crate::weights::Filter;
 use crate::{Error, Observations, Weights, draws};
 
-/// A [`Model`] with known parameters, which simulates and predicts.
+/// A [`RegressionModel`] with known parameters, which simulates and predicts.
 ///
 /// ```
-/// use spatial_lattice::{Autoregression, GridNeighbours, Model, Style, Weights};
+/// use spatial_lattice::{Autoregression, GridNeighbours, RegressionModel, Style, Weights};
 ///
 /// let chain = Weights::new(GridNeighbours::rook().graph(3, 1)?, Style::Row);
-/// let filled = Autoregression::new(Model::Car).lambda(0.5).predict([2.0, f64::NAN, 6.0], &chain)?;
+/// let filled = Autoregression::new(RegressionModel::Car).lambda(0.5).predict([2.0, f64::NAN, 6.0], &chain)?;
 /// assert!((filled.mean()[1] - 2.0).abs() < 1e-14 && (filled.variance()[1] - 0.5).abs() < 1e-14);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Autoregression {
-    model: Model,
+    model: RegressionModel,
     spatial: [f64; 2],
     variance: f64,
     trend: Option<Array1<f64>>,
@@ -58,7 +58,7 @@ impl Prediction {
 
 impl Autoregression {
     /// Starts with `ρ`, `λ` and the trend at 0, and `σ²` at 1.
-    pub fn new(model: Model) -> Self {
+    pub fn new(model: RegressionModel) -> Self {
         Self {
             model,
             spatial: [0.0; 2],

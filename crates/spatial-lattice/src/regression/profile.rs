@@ -8,14 +8,14 @@ use spatial_core::Monitor;
 use spatial_linalg::Cholesky;
 
 use super::dependence::Dependence;
-use super::{Model, column, vector};
+use super::{RegressionModel, column, vector};
 use crate::Error;
 use crate::observations::LeastSquares;
 use crate::weights::Filter;
 
 pub(super) struct Profile<'a> {
     pub(super) filter: &'a Filter,
-    pub(super) model: Model,
+    pub(super) model: RegressionModel,
     pub(super) plain: &'a LeastSquares,
     pub(super) missing: &'a [usize],
     pub(super) monitor: &'a Monitor,
@@ -46,7 +46,7 @@ pub(super) struct Point {
 impl<'a> Profile<'a> {
     pub(super) fn new(
         filter: &'a Filter,
-        model: Model,
+        model: RegressionModel,
         plain: &'a LeastSquares,
         missing: &'a [usize],
         monitor: &'a Monitor,

@@ -1,7 +1,7 @@
 //! Textbook algebra on full matrices, which shares nothing with the sparse code.
 
 use ndarray::{Array1, Array2, Axis, concatenate, s};
-use spatial_lattice::{Model, Weights};
+use spatial_lattice::{RegressionModel, Weights};
 
 pub(crate) fn matrix(
     order: usize,
@@ -51,7 +51,7 @@ pub(crate) struct Normal {
 impl Normal {
     /// The law of the response under a model.
     pub(crate) fn of(
-        model: Model,
+        model: RegressionModel,
         weights: &Weights,
         trend: &Array1<f64>,
         [rho, lambda, variance]: [f64; 3],
@@ -61,11 +61,11 @@ impl Normal {
         let square = |root: Array2<f64>| root.dot(&root.t());
         let errors = match model {
             // With equal links, the greatest weight of a row is 1 over what it was divided by.
-            Model::Car => {
+            RegressionModel::Car => {
                 invert(&(&identity - lambda * &w)).0
                     * w.fold_axis(Axis(1), 0.0, |most, own| own.max(*most))
             }
-            Model::Sma | Model::Sarma => square(&identity + lambda * &w),
+            RegressionModel::Sma | RegressionModel::Sarma => square(&identity + lambda * &w),
             _ => square(invert(&(&identity - lambda * &w)).0),
         };
         let spread = invert(&(identity - rho * w)).0;

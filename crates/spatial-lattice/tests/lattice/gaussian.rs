@@ -26,7 +26,7 @@ fn flat_density(law: &Normal, fixed: &Array2<f64>, values: &Array1<f64>) -> f64 
 fn conditions_and_constraints_match_the_dense_law() -> Fallible {
     let (weights, mean) = (columbus("queen", Style::Row)?, Array1::linspace(0.0, 3.0, 49));
     let field = GaussianField::car(&weights, 0.9)?.scaled(2.0)?.with_mean(mean.clone())?;
-    let exact = Normal::of(Model::Car, &weights, &mean, [0.0, 0.9, 2.0]);
+    let exact = Normal::of(RegressionModel::Car, &weights, &mean, [0.0, 0.9, 2.0]);
     assert_law(&field, &exact)?;
     assert_relative_eq!(
         field.log_density(mean.sin())?,

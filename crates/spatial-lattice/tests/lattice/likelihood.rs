@@ -7,8 +7,14 @@ use spatial_lattice::*;
 use crate::dense::{Normal, assert_close, invert, matrix};
 use crate::{Fallible, columbus, column};
 
-const MODELS: [Model; 6] =
-    [Model::Lag, Model::Error, Model::Car, Model::Sma, Model::Sarma, Model::Sac];
+const MODELS: [RegressionModel; 6] = [
+    RegressionModel::Lag,
+    RegressionModel::Error,
+    RegressionModel::Car,
+    RegressionModel::Sma,
+    RegressionModel::Sarma,
+    RegressionModel::Sac,
+];
 
 /// A fit of crime on income, whose parameters are listed with the variance last.
 struct Fitted {
@@ -81,7 +87,8 @@ fn every_model_maximises_the_likelihood_of_the_known_responses() -> Fallible {
     for (model, missing) in
         MODELS.into_iter().flat_map(|model| [(model, &[][..]), (model, &[4, 5, 7, 30])])
     {
-        let graph = if model == Model::Car || missing.is_empty() { "queen" } else { "nearest" };
+        let graph =
+            if model == RegressionModel::Car || missing.is_empty() { "queen" } else { "nearest" };
         let fitted =
             Fitted::new(Regression::new(model).information(Information::Observed), graph, missing)?;
         let (step, at) =
@@ -133,8 +140,10 @@ fn impacts_and_their_errors_follow_from_the_full_multiplier() -> Fallible {
         let (weights, income) = (columbus(graph, style)?, column("columbus", "INC")?);
         let data =
             Observations::new(column("columbus", "CRIME")?)?.with_covariate("INC", income)?;
-        let (fit, w) =
-            (Regression::new(Model::Durbin).fit(&data, &weights)?, matrix(49, weights.iter()));
+        let (fit, w) = (
+            Regression::new(RegressionModel::Durbin).fit(&data, &weights)?,
+            matrix(49, weights.iter()),
+        );
         let effects = |own: Array1<f64>| {
             let all = invert(&(Array2::eye(49) - own[3] * &w))
                 .0
@@ -166,7 +175,7 @@ fn impacts_and_their_errors_follow_from_the_full_multiplier() -> Fallible {
 fn large_maps_get_the_traces_of_small_ones() -> Fallible {
     const COPIES: usize = 64;
     for (model, graph) in
-        MODELS.map(|model| (model, "queen")).into_iter().chain([(Model::Lag, "nearest")])
+        MODELS.map(|model| (model, "queen")).into_iter().chain([(RegressionModel::Lag, "nearest")])
     {
         let small = Fitted::new(Regression::new(model), graph, &[])?;
         let links = (0..COPIES).flat_map(|copy| {

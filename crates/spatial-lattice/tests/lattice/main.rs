@@ -11,6 +11,7 @@ mod likelihood;
 mod local;
 mod markov;
 mod moran;
+mod properties;
 mod rates;
 mod regression;
 mod restore;

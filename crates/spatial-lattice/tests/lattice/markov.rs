@@ -23,7 +23,7 @@ fn assert_samples(
         Array1::from_iter((0..states.pow(areas)).map(|code| log_weight(&digits(code)).exp()));
     let (expected, mut seen) =
         (DRAWS as f64 / odds.sum() * &odds, Array1::<f64>::zeros(odds.len()));
-    for draw in Gibbs::new(DRAWS).sweeps(15).simulate(field, parameters.to_vec())?.rows() {
+    for draw in GibbsSampler::new(DRAWS).sweeps(15).simulate(field, parameters.to_vec())?.rows() {
         seen[draw.fold(0, |code, state| code * states + state)] += 1.0;
     }
     let statistic = ((seen - &expected).pow2() / expected).sum();
@@ -97,7 +97,7 @@ fn a_large_ising_field_has_the_exact_energy_on_any_threads() -> Fallible {
     let field = AutoModel::ising()
         .interaction("pair", GridNeighbours::rook().boundary(Boundary::Periodic).graph(200, 200)?)
         .field()?;
-    let draw = || Gibbs::new(1).sweeps(60).simulate(&field, [0.0, 0.3]);
+    let draw = || GibbsSampler::new(1).sweeps(60).simulate(&field, [0.0, 0.3]);
     let spins = with_threads(2, draw)??;
     assert_eq!(with_threads(1, draw)??, spins);
     let (tanh, modulus) = (0.6f64.tanh(), 2.0 * 0.6f64.sinh() / 0.6f64.cosh().powi(2));
@@ -136,7 +136,7 @@ fn potts_estimates_are_unbiased_and_the_bootstrap_gives_their_spread() -> Fallib
     let field = AutoModel::potts(0..3)
         .interaction("pair", GridNeighbours::rook().graph(20, 20)?)
         .field()?;
-    let (truth, draws) = ([0.2, -0.2, 0.5], Gibbs::new(200).sweeps(25).seed(3));
+    let (truth, draws) = ([0.2, -0.2, 0.5], GibbsSampler::new(200).sweeps(25).seed(3));
     let draws = draws.simulate(&field, truth)?;
     let fit = |row: usize, replicates| {
         Pseudolikelihood::new()
@@ -168,7 +168,7 @@ fn data_without_an_estimate_are_refused() -> Fallible {
         "no maximum",
     );
     assert_error(Pseudolikelihood::new().fit(&field, [2; 36]), "below 2");
-    assert_error(Gibbs::new(1).simulate(&field, [0.0]), "parameters");
+    assert_error(GibbsSampler::new(1).simulate(&field, [0.0]), "parameters");
     assert_error(
         AutoModel::ising()
             .interaction("pair", columbus("nearest", Style::Row)?.graph().clone())

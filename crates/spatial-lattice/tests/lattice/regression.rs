@@ -9,17 +9,17 @@ use crate::{Fallible, assert_error, columbus, crime, table, weights_of};
 fn fits_match_spatialreg() -> Fallible {
     for case in spatial_datasets::cases("regression", 26) {
         let model = match case.text("model") {
-            "lag" => Model::Lag,
-            "durbin" => Model::Durbin,
-            "error" => Model::Error,
-            "durbin-error" => Model::DurbinError,
-            "sac" => Model::Sac,
-            "sma" => Model::Sma,
-            "car" => Model::Car,
-            _ => Model::Ols,
+            "lag" => RegressionModel::Lag,
+            "durbin" => RegressionModel::Durbin,
+            "error" => RegressionModel::Error,
+            "durbin-error" => RegressionModel::DurbinError,
+            "sac" => RegressionModel::Sac,
+            "sma" => RegressionModel::Sma,
+            "car" => RegressionModel::Car,
+            _ => RegressionModel::Ols,
         };
         let fit = Regression::new(model).fit(&crime()?, &weights_of(&case)?)?;
-        if model == Model::Ols {
+        if model == RegressionModel::Ols {
             case.assert_matches(
                 "statistics",
                 fit.tests().iter().map(ChiSquareTest::statistic),
@@ -30,7 +30,7 @@ fn fits_match_spatialreg() -> Fallible {
         }
         // A search on function values finds a maximum only to the square root of their precision, which for
         // spatialreg's search in two dimensions is 1e-10.
-        let tolerance = if model == Model::Sac { 1e-4 } else { 1e-5 };
+        let tolerance = if model == RegressionModel::Sac { 1e-4 } else { 1e-5 };
         let (terms, spatial) = (fit.coefficients(), || fit.rho().into_iter().chain(fit.lambda()));
         assert_eq!(Vec::from_iter(terms.iter().map(Coefficient::name)), case.texts("names"));
         case.assert_matches("log_likelihood", [fit.log_likelihood()], 1e-10);
@@ -64,7 +64,7 @@ fn new_areas_are_predicted_as_by_spatialreg_and_need_weights() -> Fallible {
     for case in spatial_datasets::cases("lag_prediction", 2) {
         let (table, old) = (table("columbus"), case.number("old") as usize);
         let weights = Weights::new(all.graph().subset(|area| area < old), Style::Row);
-        let fit = Regression::new(Model::Lag).fit(
+        let fit = Regression::new(RegressionModel::Lag).fit(
             &Observations::from_formula(&formula, &table.filter(|row| row < old))?,
             &weights,
         )?;
@@ -87,9 +87,12 @@ fn seventy_thousand_areas_stay_sparse_and_the_method_is_named() -> Fallible {
     let weights = Weights::new(GridNeighbours::rook().graph(900, 80)?, Style::Row);
     let mut stream = Seed::new(5).stream(0);
     let x = Vec::from_iter((0..72_000).map(|_| stream.normal()));
-    let y = Autoregression::new(Model::Lag).rho(0.5).trend(x.clone()).simulate(1, &weights)?;
+    let y = Autoregression::new(RegressionModel::Lag)
+        .rho(0.5)
+        .trend(x.clone())
+        .simulate(1, &weights)?;
     let data = Observations::new(y)?.with_covariate("x", x)?;
-    let fit = Regression::new(Model::Lag).fit(&data, &weights)?;
+    let fit = Regression::new(RegressionModel::Lag).fit(&data, &weights)?;
     for (own, truth) in
         [(fit.rho().unwrap(), 0.5), (&fit.coefficients()[1], 1.0), (fit.impacts()[0].total(), 2.0)]
     {
@@ -106,9 +109,10 @@ fn seventy_thousand_areas_stay_sparse_and_the_method_is_named() -> Fallible {
 #[test]
 fn a_fit_is_the_same_on_any_threads() -> Fallible {
     let weights = Weights::new(GridNeighbours::queen().graph(60, 50)?, Style::Row);
-    let data =
-        Observations::new(Autoregression::new(Model::Error).lambda(0.7).simulate(1, &weights)?)?;
-    let fit = || Regression::new(Model::Error).fit(&data, &weights);
+    let data = Observations::new(
+        Autoregression::new(RegressionModel::Error).lambda(0.7).simulate(1, &weights)?,
+    )?;
+    let fit = || Regression::new(RegressionModel::Error).fit(&data, &weights);
     let (one, two) = (with_threads(1, fit)??, with_threads(2, fit)??);
     assert_eq!((one.lambda(), one.covariance()), (two.lambda(), two.covariance()));
     Ok(())
@@ -121,9 +125,9 @@ fn impossible_models_are_refused() -> Fallible {
     let one_way = format!(
         "row {from} has row {to} as a neighbour and not the reverse; symmetrise the graph by union or intersection"
     );
-    assert_error(Regression::new(Model::Car).fit(&crime()?, &nearest), &one_way);
+    assert_error(Regression::new(RegressionModel::Car).fit(&crime()?, &nearest), &one_way);
     let fit = |formula: &str| {
-        Regression::new(Model::Lag).fit(
+        Regression::new(RegressionModel::Lag).fit(
             &Observations::from_formula(&formula.parse().unwrap(), &table("columbus"))?,
             &queen,
         )
@@ -131,17 +135,17 @@ fn impossible_models_are_refused() -> Fallible {
     assert_error(fit("CRIME ~ INC + I(2 * INC)"), "combination of the terms before it");
     assert_error(fit("CRIME ~ I(2 * CRIME)"), "fit the response exactly");
     assert_error(
-        Autoregression::new(Model::Lag).rho(1.0).simulate(1, &queen),
+        Autoregression::new(RegressionModel::Lag).rho(1.0).simulate(1, &queen),
         "strictly between -1.53",
     );
     assert_error(
-        Autoregression::new(Model::Lag).lambda(0.1).simulate(1, &queen),
+        Autoregression::new(RegressionModel::Lag).lambda(0.1).simulate(1, &queen),
         "this model has none",
     );
     let monitor = Monitor::new();
     monitor.cancel();
     assert!(matches!(
-        Regression::new(Model::Lag).monitor(&monitor).fit(&crime()?, &queen),
+        Regression::new(RegressionModel::Lag).monitor(&monitor).fit(&crime()?, &queen),
         Err(Error::Cancelled(_))
     ));
     Ok(())

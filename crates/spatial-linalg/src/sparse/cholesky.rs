@@ -9,8 +9,8 @@ use crate::Error;
 
 /// A fill-reducing order and the layout of the factor, for all matrices that are stored at the same places.
 ///
-/// The order is by approximate minimum degree. On a planar graph of n nodes the factor has about n log n entries,
-/// and takes about n^1.5 operations.
+/// The order is by approximate minimum degree or, where that leaves a large factor more work, by nested dissection.
+/// On a planar graph of n nodes the factor has about n log n entries, and takes about n^1.5 operations.
 ///
 /// # References
 /// Amestoy, Davis and Duff (1996), An approximate minimum degree ordering algorithm, *SIAM Journal on Matrix

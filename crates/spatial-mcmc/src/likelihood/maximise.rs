@@ -43,7 +43,7 @@ pub struct MonteCarloLikelihood {
     upper: Vec<f64>,
     chains: usize,
     trust: f64,
-    most_rounds: usize,
+    max_rounds: usize,
     seed: Seed,
     monitor: Monitor,
 }
@@ -54,7 +54,7 @@ impl MonteCarloLikelihood {
         let (observed, seed, monitor) =
             (Array1::from_iter(observed), Seed::default(), Monitor::new());
         let upper = vec![f64::INFINITY; observed.len()];
-        Self { observed, upper, chains: 4, trust: 0.25, most_rounds: 40, seed, monitor }
+        Self { observed, upper, chains: 4, trust: 0.25, max_rounds: 40, seed, monitor }
     }
 
     /// Sets the greatest value of each parameter. By default there is none.
@@ -73,8 +73,8 @@ impl MonteCarloLikelihood {
     }
 
     /// Sets the most rounds. The default is 40.
-    pub fn max_rounds(self, most_rounds: usize) -> Self {
-        Self { most_rounds, ..self }
+    pub fn max_rounds(self, max_rounds: usize) -> Self {
+        Self { max_rounds, ..self }
     }
 
     /// Sets the seed. The default is [`Seed::default`].
@@ -110,7 +110,7 @@ impl MonteCarloLikelihood {
             (theta, is_inside) = self.climb(&sample)?;
             rounds += 1;
             let converged = is_inside && sample.efficiency(&theta) >= SETTLED;
-            if converged || rounds >= self.most_rounds {
+            if converged || rounds >= self.max_rounds {
                 return Ok(self.summarise(&sample, theta, rounds, converged)?);
             }
         }

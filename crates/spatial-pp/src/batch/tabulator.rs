@@ -28,13 +28,13 @@ use crate::{Error, PointPattern, Summary, SummaryFunction};
 #[must_use]
 pub struct Tabulator {
     type_pairs: bool,
-    least_points: usize,
+    min_points: usize,
     monitor: Monitor,
 }
 
 impl Default for Tabulator {
     fn default() -> Self {
-        Self { type_pairs: false, least_points: 2, monitor: Monitor::new() }
+        Self { type_pairs: false, min_points: 2, monitor: Monitor::new() }
     }
 }
 
@@ -52,8 +52,8 @@ impl Tabulator {
     }
 
     /// Sets how many points a curve needs in its pattern and of each of its types. The default is 2.
-    pub fn least_points(self, least_points: usize) -> Self {
-        Self { least_points, ..self }
+    pub fn min_points(self, min_points: usize) -> Self {
+        Self { min_points, ..self }
     }
 
     /// Reports progress to `monitor`, and stops if it is cancelled.
@@ -97,7 +97,7 @@ impl Tabulator {
         )?;
         let (keys, silent) = (self.keys(present)?, self.monitor.silent());
         let ranges = patterns.map(&silent, |_, pattern| {
-            pattern.require_points(self.least_points)?;
+            pattern.require_points(self.min_points)?;
             self.radii(pattern, summary)
         })?;
         let mut ranges: Vec<Vec<f64>> = ranges.into_iter().flatten().collect();
@@ -161,11 +161,11 @@ impl Tabulator {
         keys: &[Option<[String; 2]>],
         monitor: &Monitor,
     ) -> Result<Curves, Error> {
-        pattern.require_points(self.least_points)?;
+        pattern.require_points(self.min_points)?;
         let (names, counts) = (pattern.type_names(), pattern.type_counts());
         let populous_code = |name: &str| {
             let code = names.iter().position(|own| own == name);
-            let (needed, found) = (self.least_points.max(1), code.map_or(0, |code| counts[code]));
+            let (needed, found) = (self.min_points.max(1), code.map_or(0, |code| counts[code]));
             code.filter(|_| found >= needed).ok_or_else(|| Error::TooFewOfType {
                 name: name.into(),
                 needed,

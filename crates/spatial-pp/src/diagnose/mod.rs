@@ -46,7 +46,7 @@ pub enum Residual {
 ///
 /// let sloping = InhomogeneousPoisson::new(Trend::function(|[x, _]| 1000.0 * x, 1000.0));
 /// let pattern = sloping.simulate(&Window::unit_square(), &mut Seed::new(1).stream(0))?;
-/// let flat = GibbsFit::poisson().fit(&pattern)?;
+/// let flat = GibbsFitter::poisson().fit(&pattern)?;
 /// let residuals = Diagnosis::new(Residual::Raw).simulations(19).run(flat.model(), &pattern)?;
 /// assert!(residuals.lurking()[0].share_outside() > 0.8); // The trend in x was left out.
 /// # Ok::<(), Error>(())
@@ -93,7 +93,7 @@ impl Diagnosis {
         Self { bandwidth: Some(bandwidth), ..self }
     }
 
-    /// Sets the [quadrature](crate::GibbsFit::quadrature).
+    /// Sets the [quadrature](crate::GibbsFitter::quadrature).
     pub fn quadrature(self, cells: usize) -> Self {
         Self { cells: Some(cells), ..self }
     }

@@ -6,8 +6,10 @@ mod nodes;
 mod result;
 mod thinned;
 
-pub use self::cluster::{ClusterFit, ClusterMethod};
-pub use self::gibbs::{GibbsFit, GibbsMethod};
+pub use self::cluster::{ClusterFitter, ClusterMethod};
+pub use self::gibbs::{GibbsFitter, GibbsMethod};
 pub(crate) use self::nodes::Nodes;
 pub use self::result::PatternFit;
-pub use self::thinned::{ThinnedBootstrap, ThinnedEstimate, ThinnedStrauss, ThinnedStraussFit};
+pub use self::thinned::{
+    ThinnedBootstrap, ThinnedEstimate, ThinnedStraussFit, ThinnedStraussFitter,
+};

@@ -23,7 +23,7 @@ use super::Slot;
 ///
 /// let process = GibbsProcess::new(200.0, Interaction::custom(Fading), [0.2]);
 /// let pattern = process.simulate(&Window::rectangle([0.0, 3.0], [0.0, 3.0])?, &mut Seed::new(1).stream(0))?;
-/// let fit = GibbsFit::new(Interaction::custom(Fading)).fit(&pattern)?;
+/// let fit = GibbsFitter::new(Interaction::custom(Fading)).fit(&pattern)?;
 /// assert!(fit.parameter("gamma").is_some_and(|gamma| (gamma.estimate() - 0.2).abs() < 0.08));
 /// # Ok::<(), Error>(())
 /// ```

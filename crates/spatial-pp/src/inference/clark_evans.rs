@@ -12,7 +12,7 @@ use crate::{BarnardTest, Csr, Error, PatternTest, PointPattern};
 #[non_exhaustive]
 pub enum ClarkEvansCorrection {
     /// None, which biases the index upwards.
-    Raw,
+    Uncorrected,
     /// Donnelly's adjustment of the expected distance, for rectangles.
     Donnelly,
     /// The mean of the Kaplan–Meier estimate of G.
@@ -103,7 +103,7 @@ impl ClarkEvans {
             test
         };
         let name = match correction {
-            ClarkEvansCorrection::Raw => "no",
+            ClarkEvansCorrection::Uncorrected => "no",
             ClarkEvansCorrection::Donnelly => "Donnelly's",
             ClarkEvansCorrection::KaplanMeier => "Kaplan–Meier",
         };

@@ -50,7 +50,7 @@ impl SummaryEnvelope {
             false => format!("{name} is {}.", departures.join(", and ")),
         };
         match self.p_value() {
-            Some(p) if p <= self.envelope.level() => {
+            Some(p) if p <= self.envelope.significance() => {
                 format!("The pattern departs from {null} (p = {}). {shape}", number(p))
             }
             Some(p) => {
@@ -98,7 +98,7 @@ impl Serialize for SummaryEnvelope {
             null: &'a str,
             test: EnvelopeKind,
             alternative: Alternative,
-            level: f64,
+            significance: f64,
             simulations: usize,
             seed: u64,
             statistic: Option<f64>,
@@ -115,7 +115,7 @@ impl Serialize for SummaryEnvelope {
             null: &self.null,
             test: band.kind(),
             alternative: band.alternative(),
-            level: band.level(),
+            significance: band.significance(),
             simulations: band.simulations(),
             seed: band.seed().value(),
             statistic: band.statistic(),

@@ -14,9 +14,9 @@ use crate::gibbs::Kind;
 use crate::simulate::Shape;
 use crate::trend::Terms;
 use crate::{
-    Bandwidth, ClusterSize, Dispersal, Edges, Error, GibbsFit, GibbsProcess, InhomogeneousPoisson,
-    IntensityCorrection, Interaction, Kernel, KernelIntensity, NeymanScott, PointPattern,
-    PointProcess, Thinned, Trend,
+    Bandwidth, ClusterSize, Dispersal, Edges, Error, GibbsFitter, GibbsProcess,
+    InhomogeneousPoisson, IntensityCorrection, Interaction, Kernel, KernelIntensity, NeymanScott,
+    PointPattern, PointProcess, Thinned, Trend,
 };
 
 /// A fitted model. It predicts, saves to JSON, and as a [`PointProcess`] simulates and serves as an envelope's null.
@@ -25,7 +25,7 @@ use crate::{
 /// use spatial_pp::*;
 ///
 /// let pattern = NeymanScott::thomas(20.0, 0.03, 8.0).simulate(&Window::unit_square(), &mut Seed::new(1).stream(0))?;
-/// let saved = ClusterFit::thomas().fit(&pattern)?.model().to_json()?;
+/// let saved = ClusterFitter::thomas().fit(&pattern)?.model().to_json()?;
 /// let model = PatternModel::from_json(&saved)?;
 /// assert!(EnvelopeTest::new(39).run(&pattern, &LFunction::default(), &model)?.p_value() > Some(0.05));
 /// # Ok::<(), Error>(())
@@ -215,9 +215,10 @@ impl PatternModel {
     pub(crate) fn refitted(&self, pattern: &PointPattern, cells: usize) -> Result<Self, Error> {
         match &self.source {
             Source::LogLinear(terms, _) => {
-                let fit =
-                    self.interaction().map_or_else(GibbsFit::poisson, |(interaction, _, edges)| {
-                        GibbsFit::new(interaction).edges(edges)
+                let fit = self
+                    .interaction()
+                    .map_or_else(GibbsFitter::poisson, |(interaction, _, edges)| {
+                        GibbsFitter::new(interaction).edges(edges)
                     });
                 fit.quadrature(cells).monitor(&self.monitor.silent()).refit(pattern, terms.clone())
             }

@@ -8,7 +8,7 @@ use spatial_geom::Window;
 #[non_exhaustive]
 pub enum Censoring {
     /// No correction, which makes distances too long. It is harmless in a Monte Carlo test.
-    Raw,
+    Uncorrected,
     /// At each r, only the locations at least r from the boundary count.
     Border,
     /// Kaplan–Meier: a distance beyond that to the boundary is censored there. It also gives the hazard.
@@ -22,7 +22,7 @@ pub enum Censoring {
 impl Censoring {
     pub(super) fn name(self, function: &str) -> &'static str {
         match self {
-            Self::Raw => "no",
+            Self::Uncorrected => "no",
             Self::Border => "border",
             Self::KaplanMeier => "Kaplan–Meier",
             Self::Hanisch if function == "F" => "Chiu–Stoyan",
@@ -62,7 +62,7 @@ pub(super) fn distribution(
     let shares =
         |sums: Vec<f64>| sums[..radii.len()].iter().map(|sum| sum / sums[radii.len()]).collect();
     match censoring {
-        Censoring::Raw => {
+        Censoring::Uncorrected => {
             shares(running_sums(&mut sightings.iter().map(|s| (bin(s.nearest), 1.0))))
         }
         Censoring::Hanisch => {

@@ -124,7 +124,7 @@ impl Estimator<'_> {
                 let is_border = censoring == Censoring::Border;
                 let expected = "border or none for an inhomogeneous G, F or J";
                 check::that(
-                    is_border || censoring == Censoring::Raw,
+                    is_border || censoring == Censoring::Uncorrected,
                     "correction",
                     expected,
                     correction,

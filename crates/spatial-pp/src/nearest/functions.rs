@@ -19,7 +19,7 @@ use crate::{Error, Intensity, PointPattern, Summary, SummaryFunction};
 ///
 /// let sites = Sites::from_points([[0.25, 0.5], [0.5, 0.5], [0.5, 0.0], [1.0, 1.0]])?;
 /// let pattern = PointPattern::from_sites(sites, Window::unit_square())?;
-/// let g = GFunction::new([0.25, 0.5]).correction(Censoring::Raw).estimate(&pattern)?;
+/// let g = GFunction::new([0.25, 0.5]).correction(Censoring::Uncorrected).estimate(&pattern)?;
 /// assert_eq!(g.values().to_vec(), [0.5, 0.75]);
 /// # Ok::<(), spatial_pp::Error>(())
 /// ```

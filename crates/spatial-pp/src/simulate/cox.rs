@@ -37,7 +37,7 @@ impl LogGaussianCox {
 
     /// Sets the cells along the window's longer side. By default a cell is a tenth of the shortest range, with 64 to
     /// 1,024 of them.
-    pub fn cells(self, cells: usize) -> Self {
+    pub fn resolution(self, cells: usize) -> Self {
         Self { cells: Some(cells), ..self }
     }
 

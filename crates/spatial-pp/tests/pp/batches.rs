@@ -66,7 +66,7 @@ fn small_patterns_get_reasons_but_bad_settings_stop_the_run() -> Outcome {
         .with("empty", uniform(0, &Window::unit_square(), 0)?)
         .with_missing("lost", "no slide");
     let table =
-        Tabulator::new().least_points(10).run_each(&set, &JFunction::default().resolution(16))?;
+        Tabulator::new().min_points(10).run_each(&set, &JFunction::default().resolution(16))?;
     let reasons = Vec::from_iter(table.entries().iter().filter_map(SummaryEntry::reason));
     assert!(
         reasons.len() > 2
@@ -85,7 +85,7 @@ fn small_patterns_get_reasons_but_bad_settings_stop_the_run() -> Outcome {
         Tabulator::new().run_each(&set, &KFunction::new([-1.0])),
         Err(Error::InvalidArgument(_))
     ));
-    let none = Tabulator::new().least_points(1000).run_each(&set, &KFunction::default());
+    let none = Tabulator::new().min_points(1000).run_each(&set, &KFunction::default());
     assert!(matches!(none, Err(Error::NothingToTabulate { .. })));
     assert!(Tabulator::new().run_each(&PatternSet::new(), &KFunction::default()).is_err());
     Ok(())

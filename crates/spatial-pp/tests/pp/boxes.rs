@@ -76,7 +76,7 @@ fn ohsers_correction_in_a_box_matches_its_definition() -> Outcome {
 fn empty_space_round_one_point_is_a_ball() -> Outcome {
     let cube = Window::cuboid([0.0, 1.0], [0.0, 1.0], [0.0, 1.0])?;
     let lone = PointPattern::from_sites(Sites::from_points([[0.51, 0.47, 0.5]])?, cube)?;
-    let f = FFunction::new([0.4]).correction(Censoring::Raw).estimate(&lone)?;
+    let f = FFunction::new([0.4]).correction(Censoring::Uncorrected).estimate(&lone)?;
     // The grid has 40 cells a side.
     assert_relative_eq!(f.values()[0], 4.0 / 3.0 * PI * 0.064, max_relative = 3e-3);
     Ok(())

@@ -7,8 +7,8 @@ use crate::{
     Outcome, assert_refused, assert_unbiased, estimate_of, stream, terms, uniform, unmarked,
 };
 
-fn exponential_field() -> ClusterFit {
-    ClusterFit::log_gaussian(Component::new(Family::Exponential, 1.0, 1.0))
+fn exponential_field() -> ClusterFitter {
+    ClusterFitter::log_gaussian(Component::new(Family::Exponential, 1.0, 1.0))
 }
 
 #[test]
@@ -16,9 +16,9 @@ fn fits_agree_with_kppm_at_its_defaults() -> Outcome {
     let pattern = unmarked("longleaf")?;
     for case in spatial_datasets::cases("cluster_fits", 10) {
         let settings = match case.text("model") {
-            "Thomas" => ClusterFit::thomas(),
-            "MatClust" => ClusterFit::neyman_scott(Dispersal::disc()),
-            "Cauchy" => ClusterFit::neyman_scott(Dispersal::cauchy()),
+            "Thomas" => ClusterFitter::thomas(),
+            "MatClust" => ClusterFitter::neyman_scott(Dispersal::disc()),
+            "Cauchy" => ClusterFitter::neyman_scott(Dispersal::cauchy()),
             _ => exponential_field(),
         };
         let (method, tolerance) = match (case.text("method"), case.text("statistic")) {
@@ -64,7 +64,8 @@ fn pair_likelihoods_have_the_maxima_of_their_definitions() -> Outcome {
         } else {
             ClusterMethod::CompositeLikelihood
         };
-        let fit = ClusterFit::thomas().method(method).quadrature(16).fit(&unmarked("longleaf")?)?;
+        let fit =
+            ClusterFitter::thomas().method(method).quadrature(16).fit(&unmarked("longleaf")?)?;
         // Ours samples each circle's share of the window.
         case.assert_matches(
             "parameters",
@@ -81,8 +82,8 @@ fn a_simulated_curve_gives_the_fit_that_the_formula_gives() -> Outcome {
         (unmarked("longleaf")?, Dispersal::custom(|stream| [stream.normal(), stream.normal()]));
     for method in [ClusterMethod::ContrastK, ClusterMethod::CompositeLikelihood] {
         let (exact, simulated) = (
-            ClusterFit::thomas().method(method).fit(&pattern)?,
-            ClusterFit::neyman_scott(normal.clone()).method(method).fit(&pattern)?,
+            ClusterFitter::thomas().method(method).fit(&pattern)?,
+            ClusterFitter::neyman_scott(normal.clone()).method(method).fit(&pattern)?,
         );
         // The curve is good to about 0.1%, and its slope to about 1%.
         approx::assert_relative_eq!(
@@ -100,7 +101,7 @@ fn the_mean_intensity_has_the_variance_of_a_clustered_count() -> Outcome {
     // With clusters far smaller than the window, the count's variance is its mean times 1 + μ.
     let pattern =
         NeymanScott::thomas(200.0, 0.0005, 6.0).simulate(&Window::unit_square(), &mut stream(0))?;
-    let fit = ClusterFit::thomas().max_distance(0.01).fit(&pattern)?;
+    let fit = ClusterFitter::thomas().max_distance(0.01).fit(&pattern)?;
     approx::assert_relative_eq!(
         fit.covariance()[(0, 0)],
         (1.0 + estimate_of(&fit, "mu")) / pattern.len() as f64,
@@ -113,7 +114,7 @@ fn the_mean_intensity_has_the_variance_of_a_clustered_count() -> Outcome {
 fn shot_noise_parameters_are_recovered() -> Outcome {
     let process = NeymanScott::shot_noise(400.0, Dispersal::gaussian(), 0.006, 3.0, 2.0);
     let settings =
-        ClusterFit::shot_noise(Dispersal::gaussian(), 2.0).max_distance(0.03).quadrature(16);
+        ClusterFitter::shot_noise(Dispersal::gaussian(), 2.0).max_distance(0.03).quadrature(16);
     let fits: Vec<_> = (0..12)
         .map(|run| settings.fit(&process.simulate(&Window::unit_square(), &mut stream(run))?))
         .collect::<Result<_, _>>()?;
@@ -126,9 +127,9 @@ fn shot_noise_parameters_are_recovered() -> Outcome {
 fn a_random_pattern_is_told_that_poisson_may_suffice() -> Outcome {
     for run in 0..12 {
         let settings = [
-            ClusterFit::thomas(),
+            ClusterFitter::thomas(),
             exponential_field(),
-            ClusterFit::thomas().method(ClusterMethod::PalmLikelihood),
+            ClusterFitter::thomas().method(ClusterMethod::PalmLikelihood),
         ][run % 3]
             .clone();
         let fit = settings.quadrature(16).fit(&uniform(
@@ -145,5 +146,24 @@ fn a_random_pattern_is_told_that_poisson_may_suffice() -> Outcome {
         assert!(fit.parameters().iter().all(|own| own.estimate().is_finite()));
         fit.model().simulate(&Window::unit_square(), &mut stream(0))?;
     }
+    Ok(())
+}
+
+#[test]
+fn a_weighted_contrast_has_the_minimum_of_its_definition() -> Outcome {
+    let pattern = unmarked("longleaf")?;
+    let k = KFunction::default().estimate(&pattern)?;
+    let loss = |[kappa, sigma]: [f64; 2]| -> f64 {
+        let model =
+            |r: f64| std::f64::consts::PI * r * r - (-(r / sigma).powi(2) / 4.0).exp_m1() / kappa;
+        let pairs = k.radii().into_iter().zip(k.values()).skip(1);
+        pairs.map(|(&r, observed)| (model(r) - observed).powi(2) / (r * r)).sum()
+    };
+    let fit = ClusterFitter::thomas().powers(1.0, 2.0).weight_power(-2.0).fit(&pattern)?;
+    let [kappa, sigma] = ["kappa", "sigma"].map(|name| estimate_of(&fit, name));
+    for [a, b] in [[1.002, 1.0], [0.998, 1.0], [1.0, 1.002], [1.0, 0.998]] {
+        assert!(loss([kappa, sigma]) < loss([a * kappa, b * sigma]));
+    }
+    assert_refused(ClusterFitter::thomas().weight_power(f64::NAN).fit(&pattern), "weight power");
     Ok(())
 }

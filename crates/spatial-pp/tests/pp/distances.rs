@@ -1,11 +1,11 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use spatial_pp::Censoring::{Border, Hanisch, KaplanMeier, Raw};
+use spatial_pp::Censoring::{Border, Hanisch, KaplanMeier, Uncorrected};
 use spatial_pp::*;
 
 use crate::{Outcome, in_unit_square, sample};
 
 const CORRECTIONS: [(&str, Censoring); 4] =
-    [("raw", Raw), ("rs", Border), ("km", KaplanMeier), ("han", Hanisch)];
+    [("raw", Uncorrected), ("rs", Border), ("km", KaplanMeier), ("han", Hanisch)];
 
 #[test]
 fn g_and_f_match_spatstat() -> Outcome {
@@ -34,7 +34,7 @@ fn by_definition(seen: &[[f64; 2]], correction: Censoring, r: f64) -> f64 {
     let sum = |term: &dyn Fn(f64, f64) -> f64| seen.iter().map(|&[d, b]| term(d, b)).sum::<f64>();
     let weight = |d: f64, b: f64| if d <= b { (1.0 - 2.0 * d).powi(-2) } else { 0.0 };
     match correction {
-        Raw => sum(&|d, _| f64::from(d <= r)) / seen.len() as f64,
+        Uncorrected => sum(&|d, _| f64::from(d <= r)) / seen.len() as f64,
         Border => sum(&|d, b| f64::from(d <= r && r <= b)) / sum(&|_, b| f64::from(r <= b)),
         Hanisch => sum(&|d, b| f64::from(d <= r) * weight(d, b)) / sum(&weight),
         _ => {
@@ -109,7 +109,8 @@ fn nearest_neighbour_distances_span_the_published_ranges() -> Outcome {
         [("japanesepines", 0.010_000_0, 0.120_415_9), ("cells", 0.083_630_14, 0.154_495_95)]
     {
         let r = [least - 1e-7, least + 1e-7, greatest - 1e-7, greatest + 1e-7];
-        let g = GFunction::new(r).correction(Raw).estimate(&sample(name)?)?.values().to_vec();
+        let g =
+            GFunction::new(r).correction(Uncorrected).estimate(&sample(name)?)?.values().to_vec();
         assert!(g[0] == 0.0 && g[1] > 0.0 && g[2] < 1.0 && g[3] == 1.0, "{g:?}");
     }
     Ok(())
@@ -120,7 +121,7 @@ fn the_g_test_gives_the_published_p_values() -> Outcome {
     let p_value = |name, simulations| {
         let test = EnvelopeTest::new(simulations)
             .rule(EnvelopeRule::new(EnvelopeKind::IntegratedDeviation));
-        test.run(&sample(name)?, &GFunction::default().correction(Raw), &Csr::new())
+        test.run(&sample(name)?, &GFunction::default().correction(Uncorrected), &Csr::new())
             .map(|test| test.p_value().unwrap())
     };
     assert_eq!([p_value("cells", 99)?, p_value("redwood", 99)?], [0.01, 0.01]);

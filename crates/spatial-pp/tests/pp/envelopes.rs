@@ -46,13 +46,36 @@ fn an_envelope_has_the_same_bits_on_any_number_of_threads() -> Outcome {
 }
 
 #[test]
+fn ranges_of_replicates_that_travel_as_json_merge_to_the_bits_of_one_run() -> Outcome {
+    let (longleaf, test, null) = (sample("longleaf")?, EnvelopeTest::new(99).seed(7), Csr::new());
+    // The border correction leaves the last distances undefined, and those must travel too.
+    let summary = KFunction::new(Radii::up_to(110.0)).correction(Correction::Border);
+    let sent = |range, threads| -> Result<Replicates, Box<dyn std::error::Error>> {
+        let part = with_threads(threads, || test.simulate(&longleaf, &summary, &null, range));
+        Ok(serde_json::from_str(&serde_json::to_string(&part.unwrap()?)?)?)
+    };
+    let merged = sent(40..41, 1)?.merge(sent(41..99, 3)?)?.merge(sent(0..40, 2)?)?;
+    assert!(merged.values().iter().any(|value| value.is_nan()));
+    let bits = |result: SummaryEnvelope| {
+        let band = result.envelope();
+        let curves = [band.lower(), band.upper(), band.mean()].map(|own| own.mapv(f64::to_bits));
+        (curves, result.p_value().map(f64::to_bits))
+    };
+    assert_eq!(
+        bits(test.assess(&longleaf, &summary, &null, &merged)?),
+        bits(test.run(&longleaf, &summary, &null)?)
+    );
+    Ok(())
+}
+
+#[test]
 fn envelopes_cope_with_gaps_and_with_simulations_that_have_too_few_points() -> Outcome {
     let pattern = in_unit_square([[0.5, 0.5], [0.4, 0.6], [0.1, 0.1]])?;
     let summary = KFunction::new(Radii::up_to(0.45)).correction(Correction::Border);
     let rule = EnvelopeRule::new(EnvelopeKind::Pointwise);
     let test = EnvelopeTest::new(39).rule(rule).run(&pattern, &summary, &Poisson::new(3.0))?;
     assert!(test.envelope().upper()[0].is_finite() && test.envelope().upper()[512].is_nan());
-    assert_eq!((test.envelope().level(), test.p_value()), (0.05, None));
+    assert_eq!((test.envelope().significance(), test.p_value()), (0.05, None));
     assert_eq!(test.warnings()[0].kind(), WarningKind::UndefinedValues);
     let hopeless = EnvelopeTest::new(9).run(&pattern, &summary, &Binomial::new(1));
     assert!(matches!(hopeless, Err(Error::TooFewPoints { .. })));

@@ -45,7 +45,7 @@ fn on_the_same_quadrature_fits_and_residuals_match_spatstat() -> Outcome {
             _ => Interaction::none(),
         };
         let (pattern, cells) = (unmarked(case.text("pattern"))?, case.number("cells") as usize);
-        let fit = GibbsFit::new(interaction.clone())
+        let fit = GibbsFitter::new(interaction.clone())
             .trend(terms(case.text("trend"))?)
             .quadrature(cells)
             .fit(&pattern)?;
@@ -127,7 +127,8 @@ fn covariates_polygons_types_and_logistic_fits_agree_with_spatstat() -> Outcome 
                 GibbsMethod::Logistic,
             ),
         };
-        let fit = GibbsFit::new(interaction.clone()).trend(trend).method(method).fit(&pattern)?;
+        let fit =
+            GibbsFitter::new(interaction.clone()).trend(trend).method(method).fit(&pattern)?;
         // The quadratures differ, and so do the estimates at which the errors are taken.
         assert_close(&case, &fit, &interaction, [0.1, 0.03]);
     }
@@ -139,7 +140,7 @@ fn the_lansing_maples_have_their_published_trend() -> Outcome {
     let layer = spatial_datasets::layer("lansing.csv");
     let trees = sample("lansing")?
         .with_types(layer.table().text(&layer.table().names()[2])?.iter().flatten())?;
-    let fit = GibbsFit::poisson()
+    let fit = GibbsFitter::poisson()
         .trend(terms("x + y + I(x^2) + I(y^2) + x:y")?)
         .fit(&trees.of_type("maple")?)?;
     let published = [
@@ -165,8 +166,9 @@ fn the_lansing_maples_have_their_published_trend() -> Outcome {
 fn a_factor_gives_each_class_its_own_count_over_its_area() -> Outcome {
     let pattern = uniform(300, &Window::unit_square(), 0)?;
     let soil = Raster::new(Grid::new(pattern.window().bounds(), 4, 1)?, [7.0, 2.5, 2.5, 2.5])?;
-    let fit =
-        GibbsFit::poisson().trend(terms("factor(soil)")?.covariate("soil", soil)).fit(&pattern)?;
+    let fit = GibbsFitter::poisson()
+        .trend(terms("factor(soil)")?.covariate("soil", soil))
+        .fit(&pattern)?;
     let west = pattern.sites().x().iter().filter(|&&x| x < 0.25).count() as f64;
     let contrast = &fit.coefficients()[1];
     assert_eq!(contrast.name(), "factor(soil)7");
@@ -180,12 +182,12 @@ fn a_factor_gives_each_class_its_own_count_over_its_area() -> Outcome {
         (1.0 / west + 1.0 / (300.0 - west)).sqrt(),
         max_relative = 1e-9
     );
-    let barren = GibbsFit::poisson()
+    let barren = GibbsFitter::poisson()
         .trend(terms("y + I(x > 0.9)")?)
         .fit(&pattern.filter(|index| pattern.sites().x()[index] < 0.9));
     assert_refused(barren, "`I(x > 0.9)` has no finite estimate");
     assert_refused(
-        GibbsFit::poisson().trend(terms("x + I(2 * x)")?).fit(&pattern),
+        GibbsFitter::poisson().trend(terms("x + I(2 * x)")?).fit(&pattern),
         "`I(2 * x)` is constant, or follows",
     );
     Ok(())
@@ -197,8 +199,9 @@ fn a_quadratic_trend_survives_map_coordinates() -> Outcome {
     let far = Sites::from_points(pattern.sites().iter().map(|[x, y, _]| [x + 5e5, y + 5e6]))?;
     let far =
         PointPattern::from_sites(far, Window::rectangle([5e5, 5e5 + 200.0], [5e6, 5e6 + 200.0])?)?;
-    let settings =
-        GibbsFit::new(Interaction::geyer(4.0, 2.0)).trend(terms("x + y + I(y^2)")?).quadrature(64);
+    let settings = GibbsFitter::new(Interaction::geyer(4.0, 2.0))
+        .trend(terms("x + y + I(y^2)")?)
+        .quadrature(64);
     let (near, far) = (settings.fit(&pattern)?, settings.fit(&far)?);
     // The square keeps about six digits of its curvature.
     approx::assert_relative_eq!(
@@ -227,7 +230,7 @@ fn every_method_recovers_a_strauss_process_with_honest_errors() -> Outcome {
         (GibbsMethod::MonteCarlo, 8),
     ] {
         let settings =
-            GibbsFit::new(Interaction::strauss(0.06)).method(method).quadrature(200).samples(200);
+            GibbsFitter::new(Interaction::strauss(0.06)).method(method).quadrature(200).draws(200);
         let fits: Vec<_> = patterns[..runs]
             .iter()
             .map(|pattern| settings.fit(pattern))
@@ -251,7 +254,7 @@ fn every_method_recovers_a_strauss_process_with_honest_errors() -> Outcome {
 #[test]
 fn the_monte_carlo_maximum_is_the_poisson_one_under_a_negligible_hard_core() -> Outcome {
     let pattern = uniform(40, &Window::unit_square(), 0)?;
-    let settings = GibbsFit::new(Interaction::hard_core(1e-7))
+    let settings = GibbsFitter::new(Interaction::hard_core(1e-7))
         .trend(terms("I(x > 0.5)")?)
         .edges(Edges::Closed)
         .quadrature(16);
@@ -272,7 +275,7 @@ fn the_monte_carlo_maximum_is_the_poisson_one_under_a_negligible_hard_core() -> 
 fn the_profile_finds_the_radius() -> Outcome {
     let pattern = GibbsProcess::strauss(400.0, 0.2, 0.05)
         .simulate(&Window::rectangle([0.0, 2.0], [0.0, 1.0])?, &mut stream(0))?;
-    let settings = GibbsFit::poisson().quadrature(128);
+    let settings = GibbsFitter::poisson().quadrature(128);
     let fit = settings.profile(&pattern, [0.07, 0.03, 0.04, 0.05, 0.06], Interaction::strauss)?;
     assert!(
         estimate_of(&fit, "radius") == 0.05
@@ -287,7 +290,7 @@ fn the_profile_finds_the_radius() -> Outcome {
 
 #[test]
 fn estimates_stay_where_the_process_exists() -> Outcome {
-    let clustered = GibbsFit::new(Interaction::strauss(0.055)).fit(&sample("redwood")?)?;
+    let clustered = GibbsFitter::new(Interaction::strauss(0.055)).fit(&sample("redwood")?)?;
     assert_eq!(estimate_of(&clustered, "gamma"), 1.0);
     assert!(
         clustered.warnings()[0].to_string().contains("though the data suggest 1."),
@@ -296,8 +299,8 @@ fn estimates_stay_where_the_process_exists() -> Outcome {
     );
     let cells = sample("cells")?;
     let (soft, hard) = (
-        GibbsFit::new(Interaction::strauss(0.08)).fit(&cells)?,
-        GibbsFit::new(Interaction::hard_core(0.08)).fit(&cells)?,
+        GibbsFitter::new(Interaction::strauss(0.08)).fit(&cells)?,
+        GibbsFitter::new(Interaction::hard_core(0.08)).fit(&cells)?,
     );
     assert_eq!(
         (estimate_of(&soft, "gamma"), soft.warnings()[0].kind()),
@@ -305,11 +308,11 @@ fn estimates_stay_where_the_process_exists() -> Outcome {
     );
     assert_eq!(soft.coefficients(), hard.coefficients());
     assert_refused(
-        GibbsFit::new(Interaction::hard_core(0.09)).fit(&cells),
+        GibbsFitter::new(Interaction::hard_core(0.09)).fit(&cells),
         "the closest two are 0.0836",
     );
     assert_refused(
-        GibbsFit::new(Interaction::strauss(0.6)).fit(&cells),
+        GibbsFitter::new(Interaction::strauss(0.6)).fit(&cells),
         "`range` must be short enough for its border",
     );
     Ok(())
@@ -325,14 +328,14 @@ fn a_covariate_with_a_gap_is_refused_with_both_amounts_unless_filled() -> Outcom
     let trend = terms("height")?
         .covariate("height", Raster::new(Grid::new(pattern.window().bounds(), 10, 10)?, values)?);
     let expected = "the covariate `height` is missing under 3 points (rows 41, 42 and 43) and in 2% of the window; shrink the window, or fill";
-    assert_refused(GibbsFit::poisson().trend(trend.clone()).fit(&pattern), expected);
-    assert_refused(ClusterFit::thomas().trend(trend.clone()).fit(&pattern), expected);
-    let filled = GibbsFit::poisson().trend(trend.clone().fill_missing(true)).fit(&pattern)?;
+    assert_refused(GibbsFitter::poisson().trend(trend.clone()).fit(&pattern), expected);
+    assert_refused(ClusterFitter::thomas().trend(trend.clone()).fit(&pattern), expected);
+    let filled = GibbsFitter::poisson().trend(trend.clone().fill_missing(true)).fit(&pattern)?;
     assert!(filled.model().trend().at([0.05, 0.05]) > 0.0);
     // A model fitted where the covariate exists says so when asked to simulate where it does not.
     let north =
         PointPattern::clipped(pattern.sites().clone(), Window::rectangle([0.0, 1.0], [0.1, 1.0])?)?;
-    let model = GibbsFit::poisson().trend(trend).fit(&north)?.model().clone();
+    let model = GibbsFitter::poisson().trend(trend).fit(&north)?.model().clone();
     assert_refused(
         model.simulate(pattern.window(), &mut stream(0)),
         "`height` is missing in 2% of the window",
@@ -345,13 +348,26 @@ fn a_covariate_that_was_masked_by_the_window_serves() -> Outcome {
     let pattern = sample("chorley")?;
     let smooth = KernelIntensity::new(Bandwidth::Fixed(2.0)).fit(&pattern)?.raster(40, 40)?;
     assert!(smooth.values().iter().any(|value| value.is_nan()));
-    let fit = GibbsFit::poisson()
+    let fit = GibbsFitter::poisson()
         .trend(terms("smooth")?.covariate("smooth", smooth))
         .quadrature(100)
         .fit(&pattern)?;
     assert!(
         fit.coefficients()[1].estimate() > 0.0
             && !fit.model().simulate(pattern.window(), &mut stream(0))?.is_empty()
+    );
+    Ok(())
+}
+
+#[test]
+fn takacs_fiksel_with_the_models_own_test_functions_is_the_pseudolikelihood() -> Outcome {
+    let (pattern, strauss) = (crate::sample("japanesepines")?, Interaction::strauss(0.065));
+    let settings = GibbsFitter::new(strauss.clone()).quadrature(64);
+    let tested = settings.clone().method(GibbsMethod::TakacsFiksel).test_functions(strauss);
+    approx::assert_relative_eq!(
+        estimate_of(&tested.fit(&pattern)?, "gamma"),
+        estimate_of(&settings.fit(&pattern)?, "gamma"),
+        max_relative = 1e-6
     );
     Ok(())
 }

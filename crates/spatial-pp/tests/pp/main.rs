@@ -18,6 +18,7 @@ mod null_models;
 mod pair_correlation;
 mod patterns;
 mod processes;
+mod properties;
 mod rescaled;
 mod risk;
 mod scalar_tests;

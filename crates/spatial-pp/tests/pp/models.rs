@@ -21,33 +21,33 @@ fn fits() -> Result<Vec<(PatternFit, PointPattern)>, Box<dyn std::error::Error>>
     let pairs = [(["on", "on"], 0.04), (["off", "on"], 0.02)];
     Ok(vec![
         (
-            GibbsFit::poisson()
+            GibbsFitter::poisson()
                 .trend(terms("x + factor(soil)")?.covariate("soil", soil))
                 .quadrature(90)
                 .fit(&holed)?,
             holed.clone(),
         ),
         (
-            GibbsFit::new(Interaction::multitype_strauss(pairs))
+            GibbsFitter::new(Interaction::multitype_strauss(pairs))
                 .trend(terms("type * x")?)
                 .quadrature(128)
                 .fit(&typed)?,
             typed,
         ),
         (
-            GibbsFit::new(Interaction::piecewise([0.05, 0.085]))
+            GibbsFitter::new(Interaction::piecewise([0.05, 0.085]))
                 .edges(Edges::Periodic)
                 .fit(&cells)?,
             cells,
         ),
-        (ClusterFit::thomas().trend(terms("y")?).quadrature(64).fit(&holed)?, holed.clone()),
+        (ClusterFitter::thomas().trend(terms("y")?).quadrature(64).fit(&holed)?, holed.clone()),
         (
-            ClusterFit::log_gaussian(Component::new(Family::Gaussian, 1.0, 1.0))
+            ClusterFitter::log_gaussian(Component::new(Family::Gaussian, 1.0, 1.0))
                 .quadrature(16)
                 .fit(&sample("redwood")?)?,
             sample("redwood")?,
         ),
-        (ThinnedStraussFit::new([0.105]).samples(300).fit(&pines)?.fit().clone(), pines),
+        (ThinnedStraussFitter::new([0.105]).draws(300).fit(&pines)?.fit().clone(), pines),
     ])
 }
 
@@ -111,10 +111,10 @@ fn results_do_not_depend_on_the_threads_or_the_order_of_the_points() -> Outcome 
     let reversed =
         PointPattern::from_sites(Sites::from_points(reversed)?, pattern.window().clone())?;
     let work = |pattern: &PointPattern| {
-        let fit = GibbsFit::new(Interaction::strauss(0.05))
+        let fit = GibbsFitter::new(Interaction::strauss(0.05))
             .trend(terms("x")?)
             .method(GibbsMethod::MonteCarlo)
-            .samples(100)
+            .draws(100)
             .quadrature(96)
             .fit(pattern)?;
         let residuals = Diagnosis::new(Residual::Pearson)
@@ -134,7 +134,7 @@ fn results_do_not_depend_on_the_threads_or_the_order_of_the_points() -> Outcome 
 #[test]
 fn the_conditional_intensity_counts_neighbours() -> Outcome {
     let pattern = unmarked("amacrine")?;
-    let fit = GibbsFit::new(Interaction::strauss(0.05)).quadrature(64).fit(&pattern)?;
+    let fit = GibbsFitter::new(Interaction::strauss(0.05)).quadrature(64).fit(&pattern)?;
     let grid = Grid::new(pattern.window().bounds(), 20, 20)?;
     for (value, [x, y, _]) in
         fit.model().predict_conditional(&pattern, grid)?.values().iter().zip(grid.centres().iter())
@@ -156,7 +156,7 @@ fn the_conditional_intensity_counts_neighbours() -> Outcome {
 #[test]
 fn the_smoothed_field_is_the_kernel_estimate_less_the_fitted_constant() -> Outcome {
     let pattern = unmarked("longleaf")?;
-    let fit = GibbsFit::poisson().fit(&pattern)?;
+    let fit = GibbsFitter::poisson().fit(&pattern)?;
     let field =
         Diagnosis::new(Residual::Raw).simulations(0).run(fit.model(), &pattern)?.field().clone();
     let smooth = KernelIntensity::default().fit(&pattern)?.raster(128, 128)?;
@@ -185,18 +185,18 @@ fn the_curves_show_a_missing_covariate_and_a_missing_interaction() -> Outcome {
         .bandwidth(0.04)
         .quadrature(96)
         .simulations(19);
-    let outside = |settings: GibbsFit| {
+    let outside = |settings: GibbsFitter| {
         let residuals = diagnosis.run(settings.quadrature(96).fit(&pattern)?.model(), &pattern)?;
         Ok::<_, Error>(
             [residuals.lurking().last(), residuals.quantiles()]
                 .map(|curve| curve.map_or(f64::NAN, ResidualCurve::share_outside)),
         )
     };
-    let strauss = GibbsFit::new(Interaction::strauss(0.035));
+    let strauss = GibbsFitter::new(Interaction::strauss(0.035));
     let [right, flat, independent] = [
         outside(strauss.clone().trend(trend.clone()))?,
         outside(strauss)?,
-        outside(GibbsFit::poisson().trend(trend))?,
+        outside(GibbsFitter::poisson().trend(trend))?,
     ];
     assert!(
         right.iter().all(|&share| share < 0.4) && flat[0] > 0.9 && independent[1] > 0.6,

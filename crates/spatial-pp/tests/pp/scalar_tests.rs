@@ -10,7 +10,7 @@ fn quadrat_and_clark_evans_tests_match_spatstat() -> Outcome {
         let test = match case.text("method") {
             "quadrat" => QuadratTest::new(5, 4).run(&pattern)?,
             "none" => ClarkEvans::new()
-                .correction(ClarkEvansCorrection::Raw)
+                .correction(ClarkEvansCorrection::Uncorrected)
                 .simulations(0)
                 .run(&pattern)?,
             _ => ClarkEvans::new().simulations(0).run(&pattern)?,
@@ -38,7 +38,7 @@ fn the_kaplan_meier_index_is_nearly_unbiased_in_a_polygon() -> Outcome {
         (0..400).map(index).sum::<Result<f64, _>>().map(|sum| sum / 400.0)
     };
     assert_abs_diff_eq!(mean_index(ClarkEvansCorrection::KaplanMeier)?, 1.0, epsilon = 0.01);
-    assert!(mean_index(ClarkEvansCorrection::Raw)? > 1.03);
+    assert!(mean_index(ClarkEvansCorrection::Uncorrected)? > 1.03);
     assert!(mean_index(ClarkEvansCorrection::Donnelly).is_err());
     Ok(())
 }

@@ -18,7 +18,7 @@ fn every_first_parameter_of_the_papers_table_is_reproduced() -> Outcome {
     let gap = |row: usize| {
         let ((log_alpha, cells), radius) = (table[row / 4], 0.02 + 0.01 * (row % 4) as f64);
         let [first, second] = cells[row % 4];
-        let settings = ThinnedStraussFit::new([radius]).margin(0.1).samples(1000);
+        let settings = ThinnedStraussFitter::new([radius]).margin(0.1).draws(1000);
         Ok((settings.solve_beta(&Window::unit_square(), log_alpha.exp(), (2.0 * second).exp())?[0]
             .ln()
             - first)
@@ -36,11 +36,11 @@ fn without_thinning_it_is_the_strauss_likelihood() -> Outcome {
         GibbsProcess::strauss(250.0, 0.4, 0.04).simulate(&Window::unit_square(), &mut stream(0))?;
     let flat = KernelIntensity::new(Bandwidth::Fixed(5.0));
     let thinned =
-        ThinnedStraussFit::new([0.02, 0.04, 0.06]).smoother(flat).samples(2000).fit(&pattern)?;
-    let plain = GibbsFit::new(Interaction::strauss(0.04))
+        ThinnedStraussFitter::new([0.02, 0.04, 0.06]).smoother(flat).draws(2000).fit(&pattern)?;
+    let plain = GibbsFitter::new(Interaction::strauss(0.04))
         .method(GibbsMethod::MonteCarlo)
         .border(0.0)
-        .samples(1000)
+        .draws(1000)
         .fit(&pattern)?;
     let (ours, theirs) =
         (thinned.fit().parameter("gamma").ok_or("none")?, plain.parameter("gamma").ok_or("none")?);
@@ -68,9 +68,9 @@ fn the_bootstrap_tells_a_thinned_strauss_pattern_from_a_clustered_one() -> Outco
         Trend::function(|[x, _]| 1.0 - 0.6 * x, 1.0),
     );
     let pattern = process.simulate(&Window::unit_square(), &mut stream(0))?;
-    let settings = ThinnedStraussFit::new([0.05])
+    let settings = ThinnedStraussFitter::new([0.05])
         .smoother(KernelIntensity::new(Bandwidth::Fixed(0.25)))
-        .samples(400)
+        .draws(400)
         .bootstrap(9);
     let found = settings.clone().retentions([1.0, 0.8]).fit(&pattern)?;
     let test = found.bootstrap().ok_or("no test")?;

@@ -172,7 +172,7 @@ fn every_way_to_give_the_types_intensities_agrees() -> Outcome {
 #[test]
 fn thinning_to_a_constant_intensity_leaves_the_plain_functions() -> Outcome {
     let (pattern, r) = (typed()?, [2.0, 5.0, 9.0]);
-    for edge in [Censoring::Border, Censoring::Raw] {
+    for edge in [Censoring::Border, Censoring::Uncorrected] {
         let j = JFunction::new(r).correction(edge).resolution(40);
         for j in [j.clone(), j.clone().dot("a"), j.clone().cross("b", "b"), j.cross("a", "c")] {
             let thinned = j.clone().intensity(Intensity::function(|_| 0.013)).estimate(&pattern)?;

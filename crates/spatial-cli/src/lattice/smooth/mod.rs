@@ -9,7 +9,7 @@ use serde_json::json;
 use spatial_core::Formula;
 use spatial_core::internal::text::{count, number};
 use spatial_lattice::{
-    BlockSampler, Correction, Integration, Laplace, LatentModel, Observations, Posterior,
+    BlockSampler, Integration, Laplace, LaplaceCorrection, LatentModel, Observations, Posterior,
 };
 use spatial_plot::{Chart, Figure, Palette};
 
@@ -175,9 +175,9 @@ impl Options {
             let rule =
                 |rule| if rule == Rule::Grid { Integration::Grid } else { Integration::Quadrature };
             let correction = if self.correction == Some(Refinement::None) {
-                Correction::None
+                LaplaceCorrection::None
             } else {
-                Correction::Moments
+                LaplaceCorrection::Moments
             };
             let laplace = Laplace::new().correction(correction).monitor(&context.monitor);
             return self.integration.map(rule).into_iter().fold(laplace, Laplace::integration).fit(

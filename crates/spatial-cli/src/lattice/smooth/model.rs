@@ -2,7 +2,7 @@
 
 use clap::{Args, ValueEnum};
 use spatial_core::{Warning, WarningKind};
-use spatial_lattice::{Effect, Hyperparameter, LatentModel, Likelihood, Observations, Prior};
+use spatial_lattice::{Effect, Hyperparameter, LatentModel, Observations, Prior, ResponseFamily};
 
 use crate::context::Context;
 use crate::failure::Failure;
@@ -69,9 +69,10 @@ pub(super) struct ModelOptions {
     /// The random effect
     #[arg(long, default_value = "bym2")]
     model: Choice,
-    /// Of every coefficient: normal:MEAN,SD or flat [default: vague, in any units]
+    /// Of every coefficient: normal:MEAN,SD or flat. Repeat it to give one for each, intercept first [default: vague, in
+    /// any units]
     #[arg(long, help_heading = "Priors", value_name = "PRIOR")]
-    prior_coef: Option<Prior>,
+    prior_coef: Vec<Prior>,
     /// Of the effect's sd, such as half-normal:1, precision-gamma:1,0.01, fixed:0.3, or pc:U,P for a probability P above U
     #[arg(long, help_heading = "Priors", value_name = "PRIOR")]
     prior_sigma: Option<Prior>,
@@ -176,17 +177,15 @@ impl ModelOptions {
 
     fn with_sizes(&self, sizes: Vec<f64>) -> LatentModel {
         let likelihood = match self.family {
-            Family::Poisson => Likelihood::poisson(sizes),
-            Family::NegativeBinomial => Likelihood::negative_binomial(sizes),
-            Family::Binomial => Likelihood::binomial(sizes),
-            Family::Probit => Likelihood::probit(sizes),
-            Family::Gaussian => Likelihood::gaussian(),
-            Family::Censored => Likelihood::censored(self.transform_power.unwrap_or(0.5)),
+            Family::Poisson => ResponseFamily::poisson(sizes),
+            Family::NegativeBinomial => ResponseFamily::negative_binomial(sizes),
+            Family::Binomial => ResponseFamily::binomial(sizes),
+            Family::Probit => ResponseFamily::probit(sizes),
+            Family::Gaussian => ResponseFamily::gaussian(),
+            Family::Censored => ResponseFamily::censored(self.transform_power.unwrap_or(0.5)),
         };
-        let model = self
-            .prior_coef
-            .into_iter()
-            .fold(LatentModel::new(likelihood, self.effect()), LatentModel::coefficient_prior);
+        let model =
+            LatentModel::new(likelihood, self.effect()).coefficient_priors(self.prior_coef.clone());
         let given = self.priors().into_iter().filter_map(|(_, which, prior)| Some((which, prior?)));
         given.fold(model, |model, (which, prior)| model.prior(which, prior))
     }

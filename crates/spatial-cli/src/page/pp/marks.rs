@@ -83,7 +83,10 @@ fn types(section: &mut Section, study: &Study<'_>) -> Result<(), Failure> {
     for &(name, count) in &tested {
         let step =
             study.given.step("envelope").with("from", name).with("to", name).with("null", "labels");
-        let l = envelope(section, study.of_pairs(step, "L").with("level", significant(level, 4)))?;
+        let l = envelope(
+            section,
+            study.of_pairs(step, "L").with("significance", significant(level, 4)),
+        )?;
         let (group, verdict) = match (&l.above, &l.below) {
             _ if l.p_value > level => (None, "as if shuffled"),
             (Some(_), None) => (Some(&mut together), "together"),

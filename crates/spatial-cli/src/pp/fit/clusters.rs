@@ -2,7 +2,7 @@
 
 use clap::Args;
 use spatial_geostat::{Component, Family};
-use spatial_pp::{ClusterFit, ClusterMethod, Dispersal};
+use spatial_pp::{ClusterFitter, ClusterMethod, Dispersal};
 
 use super::{Method, Model};
 use crate::options;
@@ -30,20 +30,23 @@ pub(super) struct ClusterOptions {
     /// The powers of the curves and of their difference in a contrast [default: 0.25,2]
     #[arg(long, value_name = "Q,P", value_parser = options::two_numbers)]
     pub(super) powers: Option<[f64; 2]>,
+    /// Weight a contrast by this power of the distance [default: 0]
+    #[arg(long, value_name = "A", allow_negative_numbers = true)]
+    pub(super) weight_power: Option<f64>,
 }
 
 impl ClusterOptions {
-    pub(super) fn settings(&self, model: Model, method: Option<Method>) -> ClusterFit {
-        let Self { dispersal, covariance, shape, rmin, rmax, powers } = self;
+    pub(super) fn settings(&self, model: Model, method: Option<Method>) -> ClusterFitter {
+        let Self { dispersal, covariance, shape, rmin, rmax, powers, weight_power } = self;
         let dispersal = dispersal.unwrap_or(Scatter::Gaussian).into();
         let settings = match model {
-            Model::MaternCluster => ClusterFit::neyman_scott(Dispersal::disc()),
-            Model::ShotNoise => ClusterFit::shot_noise(dispersal, shape.unwrap_or(1.0)),
-            Model::Lgcp => ClusterFit::log_gaussian(
+            Model::MaternCluster => ClusterFitter::neyman_scott(Dispersal::disc()),
+            Model::ShotNoise => ClusterFitter::shot_noise(dispersal, shape.unwrap_or(1.0)),
+            Model::Lgcp => ClusterFitter::log_gaussian(
                 Component::new(covariance.clone().unwrap_or(Family::Exponential), 1.0, 1.0)
                     .with_some(*shape, Component::with_shape),
             ),
-            _ => ClusterFit::neyman_scott(dispersal),
+            _ => ClusterFitter::neyman_scott(dispersal),
         };
         let method = match method {
             Some(Method::ContrastPcf) => ClusterMethod::ContrastPairCorrelation,
@@ -53,8 +56,9 @@ impl ClusterOptions {
         };
         settings
             .method(method)
-            .with_some(*rmin, ClusterFit::min_distance)
-            .with_some(*rmax, ClusterFit::max_distance)
+            .with_some(*rmin, ClusterFitter::min_distance)
+            .with_some(*rmax, ClusterFitter::max_distance)
             .with_some(*powers, |settings, [q, p]| settings.powers(q, p))
+            .with_some(*weight_power, ClusterFitter::weight_power)
     }
 }

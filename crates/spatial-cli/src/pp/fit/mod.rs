@@ -7,8 +7,8 @@ mod thinning;
 use clap::{Args, ValueEnum};
 use spatial_core::{Monitor, Seed, Warning, WarningKind};
 use spatial_pp::{
-    ClusterFit, Error, GibbsFit, GibbsMethod, Interaction, PatternFit, PointPattern,
-    ThinnedStraussFit, TrendFormula,
+    ClusterFitter, Error, GibbsFitter, GibbsMethod, Interaction, PatternFit, PointPattern,
+    ThinnedStraussFitter, TrendFormula,
 };
 
 use self::clusters::ClusterOptions;
@@ -118,7 +118,7 @@ pub(crate) struct Options {
     border: Option<f64>,
     /// The draws in each round of Monte Carlo likelihood [default: 4000, or for thinned-strauss 8000]
     #[arg(long, value_name = "N", value_parser = options::count, help_heading = "Gibbs models")]
-    samples: Option<usize>,
+    draws: Option<usize>,
     #[command(flatten, next_help_heading = "Gibbs models")]
     edges: EdgeOptions,
     #[command(flatten)]
@@ -150,7 +150,7 @@ impl Options {
                 self.model,
                 self.thinning
                     .settings(pattern, &self.radius)
-                    .with_some(self.samples, ThinnedStraussFit::samples)
+                    .with_some(self.draws, ThinnedStraussFitter::draws)
                     .seed(seed)
                     .monitor(monitor)
                     .fit(pattern)?,
@@ -159,8 +159,8 @@ impl Options {
                 self.model,
                 self.clusters
                     .settings(self.model, self.method)
-                    .with_some(self.quadrature, ClusterFit::quadrature)
-                    .with_some(trend.clone(), ClusterFit::trend)
+                    .with_some(self.quadrature, ClusterFitter::quadrature)
+                    .with_some(trend.clone(), ClusterFitter::trend)
                     .monitor(monitor)
                     .fit(pattern)?,
             )),
@@ -205,8 +205,8 @@ impl Options {
             ("saturation", self.saturation.is_some(), is(&[Model::Geyer])),
             ("border", self.border.is_some(), !is_cluster && !is_thinned),
             (
-                "samples, without --method mcml,",
-                self.samples.is_some(),
+                "draws, without --method mcml,",
+                self.draws.is_some(),
                 is_thinned || (is_gibbs && self.method == Some(Method::Mcml)),
             ),
             (self.edges.name(), self.edges.chosen().is_some(), is_gibbs),
@@ -220,6 +220,7 @@ impl Options {
             ("rmin", clusters.rmin.is_some(), is_contrast),
             ("rmax", clusters.rmax.is_some(), is_cluster),
             ("powers", clusters.powers.is_some(), is_contrast),
+            ("weight-power", clusters.weight_power.is_some(), is_contrast),
             ("bandwidth", thinning.bandwidth.is_some(), is_thinned),
             ("kernel", thinning.kernel.is_some(), is_thinned),
             ("retention", !thinning.retention.is_empty(), is_thinned),
@@ -300,13 +301,13 @@ impl Options {
             Some(Method::Mcml) => GibbsMethod::MonteCarlo,
             _ => GibbsMethod::Pseudolikelihood,
         };
-        let settings = GibbsFit::new(interaction(self.radius.first().copied().unwrap_or(1.0)))
+        let settings = GibbsFitter::new(interaction(self.radius.first().copied().unwrap_or(1.0)))
             .method(method)
-            .with_some(trend, GibbsFit::trend)
-            .with_some(self.quadrature, GibbsFit::quadrature)
-            .with_some(self.edges.chosen(), GibbsFit::edges)
-            .with_some(self.border, GibbsFit::border)
-            .with_some(self.samples, GibbsFit::samples)
+            .with_some(trend, GibbsFitter::trend)
+            .with_some(self.quadrature, GibbsFitter::quadrature)
+            .with_some(self.edges.chosen(), GibbsFitter::edges)
+            .with_some(self.border, GibbsFitter::border)
+            .with_some(self.draws, GibbsFitter::draws)
             .seed(seed)
             .monitor(monitor);
         if self.radius.len() == 1

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use spatial_core::Warning;
 use spatial_geom::Grid;
 use spatial_plot::{Chart, Figure};
-use spatial_pp::{PatternFit, SummaryFunction, ThinnedEstimate, ThinnedStrauss};
+use spatial_pp::{PatternFit, SummaryFunction, ThinnedEstimate, ThinnedStraussFit};
 
 use super::Model;
 use crate::context::Context;
@@ -19,7 +19,7 @@ use crate::report::fields;
 pub(super) struct Fitted {
     model: Model,
     fit: PatternFit,
-    thinned: Option<ThinnedStrauss>,
+    thinned: Option<ThinnedStraussFit>,
 }
 
 impl Fitted {
@@ -27,7 +27,7 @@ impl Fitted {
         Self { model, fit, thinned: None }
     }
 
-    pub(super) fn thinned(model: Model, found: ThinnedStrauss) -> Self {
+    pub(super) fn thinned(model: Model, found: ThinnedStraussFit) -> Self {
         Self { model, fit: found.fit().clone(), thinned: Some(found) }
     }
 

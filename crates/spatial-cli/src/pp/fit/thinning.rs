@@ -1,7 +1,7 @@
 //! The options of the thinned Strauss fit.
 
 use clap::Args;
-use spatial_pp::{Bandwidth, PointPattern, ThinnedStraussFit};
+use spatial_pp::{Bandwidth, PointPattern, ThinnedStraussFitter};
 
 use crate::options;
 use crate::pp::estimator::Optionally;
@@ -25,15 +25,15 @@ pub(super) struct ThinningOptions {
 }
 
 impl ThinningOptions {
-    pub(super) fn settings(&self, pattern: &PointPattern, radii: &[f64]) -> ThinnedStraussFit {
+    pub(super) fn settings(&self, pattern: &PointPattern, radii: &[f64]) -> ThinnedStraussFitter {
         let Self { bandwidth, kernel, retention, bootstrap } = self;
         let usual = [0.2, 0.3, 0.4, 0.5, 0.6].map(|share| share / pattern.intensity().sqrt());
-        ThinnedStraussFit::new(if radii.is_empty() { usual.to_vec() } else { radii.to_vec() })
+        ThinnedStraussFitter::new(if radii.is_empty() { usual.to_vec() } else { radii.to_vec() })
             .smoother(smoother(*bandwidth, *kernel, None))
             .with_some(
                 (!retention.is_empty()).then(|| retention.clone()),
-                ThinnedStraussFit::retentions,
+                ThinnedStraussFitter::retentions,
             )
-            .with_some(*bootstrap, ThinnedStraussFit::bootstrap)
+            .with_some(*bootstrap, ThinnedStraussFitter::bootstrap)
     }
 }

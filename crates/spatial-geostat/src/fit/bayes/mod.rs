@@ -175,7 +175,7 @@ impl Bayes {
         check::at_least("draws", self.draws, 4)?;
         let reml = Likelihood::new(self.template.clone())
             .restricted(true)
-            .standard_errors(false)
+            .std_errors(false)
             .monitor(&self.monitor);
         let ((space, placed), n) = (reml.space(data)?, data.values.len());
         let (trend, unknowns) =

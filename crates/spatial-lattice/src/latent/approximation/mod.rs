@@ -13,7 +13,7 @@ use spatial_core::{Cancelled, Monitor};
 
 pub(super) use self::gaussian::{Gaussian, State};
 pub(super) use self::site::{Site, Tilted, normal_rule};
-use super::Correction;
+use super::LaplaceCorrection;
 use super::model::{Problem, Scales, Term};
 use crate::Error;
 
@@ -24,7 +24,7 @@ pub(super) const AREAS_AT_ONCE: usize = 1024;
 #[derive(Clone, Copy)]
 pub(super) struct Approximator<'a> {
     pub(super) problem: &'a Problem,
-    pub(super) correction: Correction,
+    pub(super) correction: LaplaceCorrection,
     pub(super) monitor: &'a Monitor,
 }
 
@@ -87,7 +87,7 @@ impl<'a> Approximator<'a> {
         let terms = self.problem.terms(scales.nuisance);
         let from_mode = |near| self.correct(self.mode(scales, &terms, near)?, &terms);
         let mut found = match near {
-            Some(near) if self.correction == Correction::Moments => {
+            Some(near) if self.correction == LaplaceCorrection::Moments => {
                 let exact = |(site, term): (&Site, &Option<Term>)| match term {
                     Some(term) if term.is_quadratic() => Site::taylor(term, site.anchor),
                     _ => *site,
@@ -144,7 +144,7 @@ impl<'a> Approximator<'a> {
     ) -> Result<Gaussian<'a>, Error> {
         let family = self.problem.responses.family;
         let tolerance = family.width(scales.nuisance)
-            * if self.correction == Correction::None { 1e-7 } else { 0.05 };
+            * if self.correction == LaplaceCorrection::None { 1e-7 } else { 0.05 };
         let start = |area: usize| {
             near.map_or(terms[area].map_or(0.0, |term| term.guess()[0]), |near| near[area].anchor)
         };
@@ -205,7 +205,7 @@ impl<'a> Approximator<'a> {
             if !(gap + gain).is_finite() {
                 return Err(Error::NoMode {});
             }
-            if self.correction == Correction::None {
+            if self.correction == LaplaceCorrection::None {
                 (gap, gain, sites) = (0.0, 0.0, gaussian.sites.clone());
             }
             sweeps += 1;

@@ -39,7 +39,7 @@ pub enum Integration {
 /// What is done to the Gaussian at the mode.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Correction {
+pub enum LaplaceCorrection {
     /// Nothing. It overstates risks where counts are small, and understates σ for binary data.
     None,
     /// Its means and variances are matched to the true likelihood's by expectation propagation, which also corrects
@@ -51,7 +51,7 @@ pub enum Correction {
 /// Fits a [`LatentModel`] without simulation, in the manner of INLA.
 ///
 /// At each value of the hyperparameters, Newton's method finds the mode of the coefficients and effects, and the
-/// Gaussian there is [corrected](Correction). These approximations are then [integrated](Integration). With a Gaussian
+/// Gaussian there is [corrected](LaplaceCorrection). These approximations are then [integrated](Integration). With a Gaussian
 /// likelihood only that integration is approximate. The cost is a few hundred sparse factorisations on the graph's own
 /// pattern. [`LatentModel`] has an example.
 ///
@@ -63,7 +63,7 @@ pub enum Correction {
 #[must_use]
 pub struct Laplace {
     integration: Option<Integration>,
-    correction: Correction,
+    correction: LaplaceCorrection,
     monitor: Monitor,
 }
 
@@ -151,8 +151,8 @@ impl Laplace {
         Self { integration: Some(integration), ..self }
     }
 
-    /// Sets the correction. The default is [`Correction::Moments`].
-    pub fn correction(self, correction: Correction) -> Self {
+    /// Sets the correction. The default is [`LaplaceCorrection::Moments`].
+    pub fn correction(self, correction: LaplaceCorrection) -> Self {
         Self { correction, ..self }
     }
 
@@ -204,7 +204,8 @@ impl Laplace {
                 .marginal(name)
         };
         let unknown = problem.hyperparameters.unknown.iter().zip(&margins);
-        let kind = if self.correction == Correction::None { "uncorrected" } else { "corrected" };
+        let kind =
+            if self.correction == LaplaceCorrection::None { "uncorrected" } else { "corrected" };
         let findings = Findings {
             method: format!(
                 "{kind} Laplace approximation at {} of the hyperparameters",

@@ -3,7 +3,7 @@
 use ndarray::{Array1, Axis};
 use rayon::prelude::*;
 
-use super::Correction;
+use super::LaplaceCorrection;
 use crate::Error;
 use crate::latent::approximation::{AREAS_AT_ONCE, Approximation, Approximator, Site, normal_rule};
 use crate::latent::posterior::{HeldOut, Quantity, Skewed, Tally};
@@ -61,8 +61,8 @@ pub(super) struct Evaluator<'a> {
 
 /// Each area's third cumulant over the cube of its variance. To first order, an unknown's third cumulant is the sum of
 /// these times the cubes of its covariances with the areas.
-fn asymmetries(found: &Approximation<'_>, correction: Correction) -> Array1<f64> {
-    let is_skewed = |third: f64| correction == Correction::Moments && third != 0.0;
+fn asymmetries(found: &Approximation<'_>, correction: LaplaceCorrection) -> Array1<f64> {
+    let is_skewed = |third: f64| correction == LaplaceCorrection::Moments && third != 0.0;
     found
         .tilted
         .iter()
@@ -144,7 +144,8 @@ impl<'a> Evaluator<'a> {
         let (nuisance, site, cavity) =
             (gaussian.scales.nuisance, &found.sites[area], found.cavities[area]);
         let (term, near) = (problem.responses.term(area, nuisance), site.times(cavity));
-        let is_tilted = self.approximator.correction == Correction::Moments && term.is_some();
+        let is_tilted =
+            self.approximator.correction == LaplaceCorrection::Moments && term.is_some();
         let (sd, mut tally) = (near.variance.sqrt(), Tally::default());
         normal_rule(sd / problem.responses.family.width(nuisance), |z, weight| {
             let own = Tally::at(problem, area, term.as_ref(), near.mean + sd * z, nuisance);

@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
 use spatial_linalg::internal::symmetric_eigen;
 
-use super::Correction;
+use super::LaplaceCorrection;
 use crate::Error;
 use crate::latent::approximation::{Approximation, Approximator, unless_singular};
 
@@ -50,8 +50,10 @@ fn differences(
         let mut there = point.to_vec();
         moves.iter().for_each(|&(i, side)| there[i] += side * DIFFERENCE);
         match approximator.correction {
-            Correction::None => Ok(approximator.at(&there, Some(&base.sites))?.log_posterior),
-            Correction::Moments => Ok(approximator.beside(base, &there)?.1),
+            LaplaceCorrection::None => {
+                Ok(approximator.at(&there, Some(&base.sites))?.log_posterior)
+            }
+            LaplaceCorrection::Moments => Ok(approximator.beside(base, &there)?.1),
         }
     };
     let values: Vec<f64> = moves.par_iter().map(value).collect::<Result<_, Error>>()?;

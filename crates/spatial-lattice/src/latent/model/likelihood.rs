@@ -15,7 +15,7 @@ use crate::rates::is_count;
 /// The distribution of an area's response, given its linear predictor η.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
-pub struct Likelihood {
+pub struct ResponseFamily {
     pub(super) family: Family,
     /// Expected counts or trials.
     sizes: Vec<f64>,
@@ -31,7 +31,7 @@ pub(in crate::latent) enum Family {
     Censored { power: f64 },
 }
 
-impl Likelihood {
+impl ResponseFamily {
     /// Poisson counts with mean `expected · exp(η)`. The fitted values are the relative risks `exp(η)`.
     pub fn poisson(expected: impl IntoIterator<Item = f64>) -> Self {
         Self { family: Family::Poisson, sizes: expected.into_iter().collect() }
@@ -137,7 +137,7 @@ pub(in crate::latent) struct Responses {
 
 impl Responses {
     pub(super) fn new(
-        likelihood: &Likelihood,
+        likelihood: &ResponseFamily,
         values: &[f64],
         graph: &Graph,
     ) -> Result<Self, Error> {

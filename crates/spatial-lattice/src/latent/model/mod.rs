@@ -15,7 +15,7 @@ use spatial_mcmc::Prior;
 
 pub(super) use self::hyperparameters::Scales;
 pub(super) use self::likelihood::Family;
-pub use self::likelihood::Likelihood;
+pub use self::likelihood::ResponseFamily;
 pub(super) use self::problem::Problem;
 pub(super) use self::structure::Structure;
 pub(super) use self::term::Term;
@@ -118,7 +118,7 @@ impl Hyperparameter {
 ///
 /// let chain = Weights::new(GridNeighbours::rook().graph(6, 1)?, Style::Row);
 /// let cases = Observations::new([2.0, 4.0, f64::NAN, 11.0, 19.0, 24.0])?;
-/// let model = LatentModel::new(Likelihood::poisson([10.0; 6]), Effect::Bym2)
+/// let model = LatentModel::new(ResponseFamily::poisson([10.0; 6]), Effect::Bym2)
 ///     .prior(Hyperparameter::Sigma, Prior::half_normal(1.0));
 /// let posterior = Laplace::new().fit(&model, &cases, &chain)?;
 /// assert!(posterior.exceedance(1.0)?[5] > 0.99);
@@ -128,25 +128,25 @@ impl Hyperparameter {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct LatentModel {
-    likelihood: Likelihood,
+    likelihood: ResponseFamily,
     effect: Effect,
-    coefficient_prior: Option<Prior>,
+    coefficient_priors: Vec<Prior>,
     priors: BTreeMap<Hyperparameter, Prior>,
 }
 
 impl LatentModel {
     /// Starts with the default priors.
-    pub fn new(likelihood: Likelihood, effect: Effect) -> Self {
-        Self { likelihood, effect, coefficient_prior: None, priors: BTreeMap::new() }
+    pub fn new(likelihood: ResponseFamily, effect: Effect) -> Self {
+        Self { likelihood, effect, coefficient_priors: Vec::new(), priors: BTreeMap::new() }
     }
 
-    /// Gives every coefficient, the intercept included, this normal or flat prior.
+    /// Gives the coefficients normal or flat priors: one for them all, or one for each with the intercept first.
     ///
     /// The default is Zellner's, which ignores the covariates' units. It is centred on a constant predictor at the
     /// data's overall level. Each orthogonal term adds a standard deviation of 10 to the predictor, or of 10 times the
     /// data's for Gaussian likelihoods.
-    pub fn coefficient_prior(self, prior: Prior) -> Self {
-        Self { coefficient_prior: Some(prior), ..self }
+    pub fn coefficient_priors(self, priors: impl IntoIterator<Item = Prior>) -> Self {
+        Self { coefficient_priors: Vec::from_iter(priors), ..self }
     }
 
     /// Sets the prior of a hyperparameter, which the model must have. [`Prior::fixed`] makes it known.

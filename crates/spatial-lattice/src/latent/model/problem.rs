@@ -4,6 +4,7 @@ use ndarray::{Array1, Array2, Axis};
 use spatial_core::internal::check;
 use spatial_core::{Warning, WarningKind};
 use spatial_mcmc::Prior;
+use spatial_mcmc::internal::normal_laws;
 
 use super::hyperparameters::Hyperparameters;
 use super::likelihood::Responses;
@@ -26,7 +27,7 @@ pub(in crate::latent) struct Problem {
 /// The covariates in an orthogonal basis, and the normal prior of its coordinates.
 pub(in crate::latent) struct Trend {
     pub(in crate::latent) names: Vec<String>,
-    pub(in crate::latent) given_prior: Option<Prior>,
+    pub(in crate::latent) given_priors: Vec<Prior>,
     pub(in crate::latent) basis: Array2<f64>,
     /// It turns coordinates into coefficients.
     pub(in crate::latent) transform: Array2<f64>,
@@ -41,7 +42,7 @@ impl Trend {
     fn new(
         data: &Observations,
         known: &[usize],
-        prior: Option<Prior>,
+        priors: &[Prior],
         [level, unit]: [f64; 2],
     ) -> Result<Self, Error> {
         let (count, terms) = (known.len() as f64, data.names.len());
@@ -50,29 +51,22 @@ impl Trend {
         let transform = &found.transform * count.sqrt();
         let coordinates = |predictor: Array1<f64>| predictor.dot(&found.basis) / count.sqrt();
         let origin = coordinates(Array1::from_elem(known.len(), level));
-        let (centre, precision, log_determinant) = match prior.map(Prior::checked).transpose()? {
-            None => {
-                let precision = (VAGUE * unit).powi(-2);
-                (origin.clone(), Array2::eye(terms) * precision, terms as f64 * precision.ln())
-            }
-            Some(prior) if prior == Prior::flat() => {
-                (Array1::zeros(terms), Array2::zeros((terms, terms)), 0.0)
-            }
-            Some(prior) => {
-                let unfit = || check::invalid("coefficient prior", "normal or flat", prior);
-                let [mean, sd] = prior.as_normal().ok_or_else(unfit)?;
-                let root = &transform / sd;
-                (
-                    coordinates(design.sum_axis(Axis(1)) * mean),
-                    root.t().dot(&root),
-                    2.0 * root.diag().abs().ln().sum(),
-                )
-            }
+        let (centre, precision, log_determinant) = if priors.is_empty() {
+            let precision = (VAGUE * unit).powi(-2);
+            (origin.clone(), Array2::eye(terms) * precision, terms as f64 * precision.ln())
+        } else {
+            let laws = normal_laws(priors, &data.names)?;
+            let [means, sds] =
+                [0, 1].map(|part| Array1::from_iter(laws.iter().map(|law| law[part])));
+            let root = &transform / &sds.insert_axis(Axis(1));
+            let proper = root.diag().into_iter().filter(|&&entry| entry != 0.0);
+            let log_determinant = 2.0 * proper.map(|entry| entry.abs().ln()).sum::<f64>();
+            (coordinates(design.dot(&means)), root.t().dot(&root), log_determinant)
         };
         let (names, basis) = (data.names.clone(), data.design.dot(&transform));
         Ok(Self {
             names,
-            given_prior: prior,
+            given_priors: priors.to_vec(),
             basis,
             transform,
             origin,
@@ -84,7 +78,7 @@ impl Trend {
 
     /// Without a proper prior there is no marginal likelihood.
     pub(in crate::latent) fn is_proper(&self) -> bool {
-        self.given_prior != Some(Prior::flat()) || self.names.is_empty()
+        !self.given_priors.contains(&Prior::flat()) || self.names.is_empty()
     }
 }
 
@@ -100,7 +94,7 @@ impl Problem {
             Vec::from_iter((0..data.values.len()).filter(|&area| responses.is_observed(area)));
         check::at_least("responses", known.len(), data.names.len() + 1)?;
         let [level, unit] = responses.level_and_unit()?;
-        let trend = Trend::new(data, &known, model.coefficient_prior, [level, unit])?;
+        let trend = Trend::new(data, &known, &model.coefficient_priors, [level, unit])?;
         let structure = Structure::new(model.effect, weights)?;
         let hyperparameters = Hyperparameters::new(model, structure.as_ref(), unit)?;
 

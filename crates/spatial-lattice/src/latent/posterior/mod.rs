@@ -73,7 +73,7 @@ pub struct Posterior {
     #[serde(skip)]
     predictors: Predictors,
     model: Effect,
-    coefficient_prior: Option<Prior>,
+    coefficient_priors: Vec<Prior>,
     priors: BTreeMap<Hyperparameter, Prior>,
     coefficients: Vec<Marginal>,
     hyperparameters: Vec<Marginal>,
@@ -149,7 +149,7 @@ impl Posterior {
             method: found.method,
             predictors: found.predictors,
             model: problem.effect,
-            coefficient_prior: problem.trend.given_prior,
+            coefficient_priors: problem.trend.given_priors.clone(),
             priors,
             coefficients: found.coefficients,
             hyperparameters: found.hyperparameters,
@@ -189,7 +189,7 @@ impl Posterior {
         self.priors.get(&which).copied()
     }
 
-    /// The relative risks, probabilities or levels, as the [`Likelihood`](crate::Likelihood) defines them. A risk
+    /// The relative risks, probabilities or levels, as the [`ResponseFamily`](crate::ResponseFamily) defines them. A risk
     /// whose moments would come from the far tail alone has NaN, and a warning.
     pub fn fitted(&self) -> &Moments {
         &self.fitted
@@ -304,7 +304,11 @@ impl fmt::Display for Posterior {
         write!(
             f,
             "Priors: coefficients {}",
-            self.coefficient_prior.map_or("vague".into(), |own| own.to_string())
+            if self.coefficient_priors.is_empty() {
+                "vague".into()
+            } else {
+                spatial_core::internal::text::list(&self.coefficient_priors, 8)
+            }
         )?;
         self.priors
             .iter()

@@ -19,7 +19,7 @@ use super::approximation::Approximator;
 use super::laplace::{Peak, survey};
 use super::model::Problem;
 use super::posterior::{Findings, HeldOut, Predictors, Tally};
-use super::{Correction, LatentModel, Posterior};
+use super::{LaplaceCorrection, LatentModel, Posterior};
 use crate::{Error, Observations, Weights};
 
 /// One kept draw in this many serves the leave-one-out checks, which cost several steps each.
@@ -41,7 +41,7 @@ const LEAST_SIZE_HELD_OUT: f64 = 5.0;
 ///
 /// let chain = Weights::new(GridNeighbours::rook().graph(6, 1)?, Style::Row);
 /// let cases = Observations::new([2.0, 4.0, 9.0, 11.0, 19.0, 24.0])?;
-/// let model = LatentModel::new(Likelihood::poisson([10.0; 6]), Effect::Besag);
+/// let model = LatentModel::new(ResponseFamily::poisson([10.0; 6]), Effect::Besag);
 /// let sampled = BlockSampler::new().draws(500).fit(&model, &cases, &chain)?;
 /// let approximated = Laplace::new().fit(&model, &cases, &chain)?;
 /// assert!((sampled.fitted().mean()[5] - approximated.fitted().mean()[5]).abs() < 0.05);
@@ -137,7 +137,7 @@ impl BlockSampler {
         )?;
         let approximator = Approximator {
             problem: &problem,
-            correction: Correction::Moments,
+            correction: LaplaceCorrection::Moments,
             monitor: &self.monitor,
         };
         let peak = Peak::find(approximator)?;

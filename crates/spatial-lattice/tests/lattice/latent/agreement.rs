@@ -27,17 +27,18 @@ fn the_mode_and_curvature_match_a_penalised_regression_in_mgcv() -> Fallible {
         (Observations::new(column("nc-sids", "SID74")?)?, column("nc-sids", "BIR74")?);
     for case in spatial_datasets::cases("penalised", 4) {
         let besag = |likelihood| {
-            LatentModel::new(likelihood, Effect::Besag).coefficient_prior(Prior::flat())
+            LatentModel::new(likelihood, Effect::Besag).coefficient_priors([Prior::flat()])
         };
         let model = match case.text("family") {
-            "poisson" => besag(Likelihood::poisson(births.clone())),
-            "binomial" => besag(Likelihood::binomial(births.clone())),
-            "probit" => besag(Likelihood::probit(births.clone())),
-            _ => besag(Likelihood::negative_binomial(births.clone()))
+            "poisson" => besag(ResponseFamily::poisson(births.clone())),
+            "binomial" => besag(ResponseFamily::binomial(births.clone())),
+            "probit" => besag(ResponseFamily::probit(births.clone())),
+            _ => besag(ResponseFamily::negative_binomial(births.clone()))
                 .prior(Hyperparameter::Dispersion, Prior::fixed(0.125)),
         };
         let model = model.prior(Hyperparameter::Sigma, Prior::fixed(0.4));
-        let fit = Laplace::new().correction(Correction::None).fit(&model, &data, &counties()?)?;
+        let fit =
+            Laplace::new().correction(LaplaceCorrection::None).fit(&model, &data, &counties()?)?;
         // Both iterations stop at a tolerance.
         case.assert_matches("mode", fit.predictor().mean().to_vec(), 1e-7);
         // For other links mgcv reports the expected curvature, not the observed.
@@ -53,7 +54,8 @@ fn the_mode_and_curvature_match_a_penalised_regression_in_mgcv() -> Fallible {
 fn all_methods_agree_on_the_oral_cancer_data() -> Fallible {
     let data = Observations::new(column("oral", "cases")?)?;
     let weights = Weights::new(graph("oral", Contiguity::queen())?, Style::Row);
-    let model = LatentModel::new(Likelihood::poisson(column("oral", "expected")?), Effect::Bym2);
+    let model =
+        LatentModel::new(ResponseFamily::poisson(column("oral", "expected")?), Effect::Bym2);
     let fit = Laplace::new().fit(&model, &data, &weights)?;
     let sampled = BlockSampler::new().burn_in(50).draws(400).fit(&model, &data, &weights)?;
     assert_moments(everything(&sampled), everything(&fit), 0.15);
@@ -74,14 +76,15 @@ fn all_methods_agree_on_the_oral_cancer_data() -> Fallible {
 fn the_correction_mends_the_hyperparameters_for_binary_data() -> Fallible {
     let rates = column("nc-sids", "SID74")?.into_iter().zip(column("nc-sids", "BIR74")?);
     let data = Observations::new(rates.map(|(deaths, births)| f64::from(deaths > 0.002 * births)))?;
-    let model = LatentModel::new(Likelihood::binomial([1.0; 100]), Effect::Besag);
+    let model = LatentModel::new(ResponseFamily::binomial([1.0; 100]), Effect::Besag);
     let sampled = BlockSampler::new().draws(1000).fit(&model, &data, &counties()?)?;
     assert_moments(
         everything(&Laplace::new().fit(&model, &data, &counties()?)?),
         everything(&sampled),
         0.1,
     );
-    let plain = Laplace::new().correction(Correction::None).fit(&model, &data, &counties()?)?;
+    let plain =
+        Laplace::new().correction(LaplaceCorrection::None).fit(&model, &data, &counties()?)?;
     let [mean, sd] = summaries(sampled.hyperparameters())[0];
     assert!(plain.hyperparameters()[0].mean() < mean - 0.15 * sd);
     Ok(())
@@ -90,7 +93,8 @@ fn the_correction_mends_the_hyperparameters_for_binary_data() -> Fallible {
 #[test]
 fn results_ignore_the_number_of_threads() -> Fallible {
     let (data, weights) = (Observations::new(column("nc-sids", "SID74")?)?, counties()?);
-    let model = LatentModel::new(Likelihood::poisson(column("nc-sids", "BIR74")?), Effect::Bym2);
+    let model =
+        LatentModel::new(ResponseFamily::poisson(column("nc-sids", "BIR74")?), Effect::Bym2);
     let both = || {
         let fits = [
             Laplace::new().fit(&model, &data, &weights),

@@ -3,7 +3,7 @@ use spatial_lattice::*;
 use super::{archipelago, assert_moments, pairs};
 use crate::{Fallible, assert_error};
 
-fn fit(likelihood: Likelihood, values: [f64; 4]) -> Result<Posterior, Error> {
+fn fit(likelihood: ResponseFamily, values: [f64; 4]) -> Result<Posterior, Error> {
     let weights = Weights::new(GridNeighbours::rook().graph(2, 2)?, Style::Row);
     Laplace::new().fit(
         &LatentModel::new(likelihood, Effect::Besag),
@@ -17,12 +17,12 @@ fn counts() -> Observations {
 }
 
 fn poisson(effect: Effect) -> LatentModel {
-    LatentModel::new(Likelihood::poisson([4.0; 18]), effect)
+    LatentModel::new(ResponseFamily::poisson([4.0; 18]), effect)
 }
 
 #[test]
 fn responses_that_do_not_suit_the_likelihood_are_named() -> Fallible {
-    let poisson = |expected: f64| Likelihood::poisson([1.0, 1.0, expected, 1.0]);
+    let poisson = |expected: f64| ResponseFamily::poisson([1.0, 1.0, expected, 1.0]);
     assert_error(
         fit(poisson(1.0), [1.0, -2.0, 0.0, 2.5]),
         "whole numbers that are not negative, but are not in rows 2 and 4",
@@ -30,13 +30,13 @@ fn responses_that_do_not_suit_the_likelihood_are_named() -> Fallible {
     assert_error(fit(poisson(0.0), [1.0; 4]), "there are cases in row 3");
     assert_error(fit(poisson(-1.0), [1.0; 4]), "not in row 3");
     assert_error(fit(poisson(f64::NAN), [1.0; 4]), "not in row 3");
-    assert_error(fit(Likelihood::poisson([1.0; 3]), [1.0; 4]), "of length 4");
+    assert_error(fit(ResponseFamily::poisson([1.0; 3]), [1.0; 4]), "of length 4");
     assert_error(
-        fit(Likelihood::binomial([2.0; 4]), [1.0, 3.0, 0.0, 0.0]),
+        fit(ResponseFamily::binomial([2.0; 4]), [1.0, 3.0, 0.0, 0.0]),
         "at most the number of trials",
     );
-    assert_error(fit(Likelihood::censored(0.5), [1.0, -3.0, 0.0, 0.0]), "not in row 2");
-    assert_error(fit(Likelihood::gaussian(), [2.0; 4]), "a response that varies");
+    assert_error(fit(ResponseFamily::censored(0.5), [1.0, -3.0, 0.0, 0.0]), "not in row 2");
+    assert_error(fit(ResponseFamily::gaussian(), [2.0; 4]), "a response that varies");
     assert_error(fit(poisson(1.0), [f64::NAN; 4]), "at least 2");
 
     let empty = fit(poisson(0.0), [1.0, 2.0, 0.0, 4.0])?;
@@ -51,7 +51,7 @@ fn no_cases_at_all_need_a_proper_prior() -> Fallible {
     assert!(
         Laplace::new().fit(&poisson(Effect::Bym2), &none, &archipelago())?.quantile(0.9)?[0] < 0.1
     );
-    let flat = poisson(Effect::Bym2).coefficient_prior(Prior::flat());
+    let flat = poisson(Effect::Bym2).coefficient_priors([Prior::flat()]);
     assert_error(Laplace::new().fit(&flat, &none, &archipelago()), "no clear mode");
     Ok(())
 }
@@ -83,8 +83,8 @@ fn priors_that_do_not_suit_are_refused() {
     refuses(Effect::Besag, Hyperparameter::Sigma, Prior::fixed(-1.0), "between 0 and");
     refuses(Effect::Leroux, Hyperparameter::Mixing, Prior::penalised(0.5, 0.5), "beta or uniform");
     refuses(Effect::Car, Hyperparameter::Rho, Prior::fixed(1.0), "between -1 and 1");
-    let gamma = poisson(Effect::Besag).coefficient_prior(Prior::gamma(1.0, 1.0));
-    assert_error(Laplace::new().fit(&gamma, &counts(), &archipelago()), "normal or flat");
+    let gamma = poisson(Effect::Besag).coefficient_priors([Prior::gamma(1.0, 1.0)]);
+    assert_error(Laplace::new().fit(&gamma, &counts(), &archipelago()), "flat, or normal");
 }
 
 /// Without data the posterior is the prior, in which every effect's variance is known.
@@ -108,7 +108,7 @@ fn a_pair_and_a_triangle_sum_to_zero_and_an_island_is_independent() -> Fallible 
 #[test]
 fn a_car_model_keeps_and_predicts_the_middle_of_a_chain() -> Fallible {
     let chain = Weights::new(GridNeighbours::rook().graph(3, 1)?, Style::Row);
-    let model = LatentModel::new(Likelihood::poisson([50.0; 3]), Effect::Car);
+    let model = LatentModel::new(ResponseFamily::poisson([50.0; 3]), Effect::Car);
     let data = Observations::new([40.0, f64::NAN, 70.0])?;
     let vague = Laplace::new().fit(&model, &data, &chain)?;
     assert!((0.8..1.4).contains(&vague.quantile(0.5)?[1]));

@@ -73,7 +73,8 @@ fn marginals(law: &Normal) -> Vec<[f64; 2]> {
 }
 
 fn model(effect: Effect) -> LatentModel {
-    LatentModel::new(Likelihood::gaussian(), effect).coefficient_prior(Prior::normal(0.5, 2.0))
+    LatentModel::new(ResponseFamily::gaussian(), effect)
+        .coefficient_priors([Prior::normal(0.5, 2.0)])
 }
 
 #[test]
@@ -82,7 +83,7 @@ fn every_effect_is_exact_with_islands_and_a_component_without_data() -> Fallible
     let (graph, intrinsic) = (weights.graph(), intrinsic_covariance(weights.graph()));
     let of_model =
         |model| Normal::of(model, &weights, &Array1::zeros(AREAS), [0.0, 0.7, 1.0]).covariance;
-    let mut car = of_model(Model::Car);
+    let mut car = of_model(RegressionModel::Car);
     car[(AREAS - 1, AREAS - 1)] = 1.0;
     let cases = [
         (Effect::None, &eye * 0.0, 0.0),
@@ -92,7 +93,7 @@ fn every_effect_is_exact_with_islands_and_a_component_without_data() -> Fallible
         (Effect::Bym2, &intrinsic * 0.7, 0.3),
         (Effect::Leroux, invert(&(laplacian(graph) * 0.7 + &eye * 0.3)).0, 0.0),
         (Effect::Car, car, 0.0),
-        (Effect::Sar, of_model(Model::Error), 0.0),
+        (Effect::Sar, of_model(RegressionModel::Error), 0.0),
     ];
     for (effect, spatial, independent) in cases {
         let fix = |model: LatentModel, which| match which {
@@ -216,7 +217,7 @@ fn both_methods_match_brute_force_integration_over_the_hyperparameters() -> Fall
 
 #[test]
 fn the_default_priors_ignore_units_and_origins() -> Fallible {
-    let model = LatentModel::new(Likelihood::gaussian(), Effect::Besag);
+    let model = LatentModel::new(ResponseFamily::gaussian(), Effect::Besag);
     let moved = Observations::new(data().values().mapv(|y| 1e6 + 1e3 * y))?
         .with_covariate("x", covariate() * 1e-4 + 5.0)?;
     let [plain, moved] =
@@ -224,5 +225,25 @@ fn the_default_priors_ignore_units_and_origins() -> Fallible {
     let restored =
         pairs(moved.fitted()).into_iter().map(|[mean, sd]| [(mean - 1e6) / 1e3, sd / 1e3]);
     assert_moments(restored, pairs(plain.fitted()), 1e-4);
+    Ok(())
+}
+
+#[test]
+fn each_coefficient_may_have_its_own_prior() -> Fallible {
+    let (x, y) = ([0.0, 1.0, 2.0, 5.0], [1.0, 2.5, 2.0, 6.0]);
+    let data = Observations::new(y)?.with_covariate("x", x)?;
+    let weights = Weights::new(GridNeighbours::rook().graph(4, 1)?, Style::Row);
+    let known = model(Effect::None).prior(Hyperparameter::Noise, Prior::fixed(1.0));
+    let fit = |priors: &[Prior]| {
+        Laplace::new().fit(&known.clone().coefficient_priors(priors.to_vec()), &data, &weights)
+    };
+    // A flat intercept leaves the centred sums, 14 and 13.5, to which the slope's prior adds 4 and 12.
+    let posterior = fit(&[Prior::flat(), Prior::normal(3.0, 0.5)])?;
+    let (slope, variance) = (25.5 / 18.0, 1.0 / 18f64);
+    let expected =
+        [[2.875 - 2.0 * slope, (0.25 + 4.0 * variance).sqrt()], [slope, variance.sqrt()]];
+    assert_moments(summaries(posterior.coefficients()), expected.to_vec(), 1e-9);
+    assert_eq!(posterior.criteria().log_marginal_likelihood(), None);
+    crate::assert_error(fit(&[Prior::flat(); 3]), "once for each of");
     Ok(())
 }

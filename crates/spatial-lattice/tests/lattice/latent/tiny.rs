@@ -47,9 +47,9 @@ fn chain() -> Weights {
     Weights::new(GridNeighbours::rook().graph(3, 1).unwrap(), Style::Row)
 }
 
-fn model(likelihood: Likelihood) -> LatentModel {
+fn model(likelihood: ResponseFamily) -> LatentModel {
     let model =
-        LatentModel::new(likelihood, Effect::Bym2).coefficient_prior(Prior::normal(0.0, 0.8));
+        LatentModel::new(likelihood, Effect::Bym2).coefficient_priors([Prior::normal(0.0, 0.8)]);
     let fix = |model: LatentModel, which| {
         model.prior(which, Prior::fixed(if which == Hyperparameter::Sigma { 0.9 } else { 0.5 }))
     };
@@ -83,13 +83,13 @@ fn integral(weights: &[f64; NODES], of: impl Fn(f64) -> f64) -> f64 {
     weights.iter().enumerate().map(|(k, weight)| weight * of(node(k))).sum()
 }
 
-fn families() -> [(Likelihood, Chance); 5] {
+fn families() -> [(ResponseFamily, Chance); 5] {
     [
-        (Likelihood::poisson([1.0; 3]), poisson),
-        (Likelihood::negative_binomial([1.0; 3]), negative_binomial),
-        (Likelihood::binomial([4.0; 3]), |y, eta| binomial(y, 1.0 / (1.0 + (-eta).exp()))),
-        (Likelihood::probit([4.0; 3]), |y, eta| binomial(y, normal_cdf(eta))),
-        (Likelihood::censored(0.5), rainfall),
+        (ResponseFamily::poisson([1.0; 3]), poisson),
+        (ResponseFamily::negative_binomial([1.0; 3]), negative_binomial),
+        (ResponseFamily::binomial([4.0; 3]), |y, eta| binomial(y, 1.0 / (1.0 + (-eta).exp()))),
+        (ResponseFamily::probit([4.0; 3]), |y, eta| binomial(y, normal_cdf(eta))),
+        (ResponseFamily::censored(0.5), rainfall),
     ]
 }
 
@@ -186,13 +186,15 @@ fn the_plain_gaussian_is_biased_for_small_counts() -> Fallible {
     let posterior = cavities(poisson, [0.0, 1.0, 3.0])[1];
     let risk = integral(&posterior, |eta| poisson(1.0, eta) * eta.exp())
         / integral(&posterior, |eta| poisson(1.0, eta));
-    let (model, data) = (model(Likelihood::poisson([1.0; 3])), Observations::new(values)?);
+    let (model, data) = (model(ResponseFamily::poisson([1.0; 3])), Observations::new(values)?);
     let error = |correction| {
         Laplace::new().correction(correction).fit(&model, &data, &chain()).unwrap().fitted().mean()
             [1]
             / risk
             - 1.0
     };
-    assert!(error(Correction::None) > 0.15 && error(Correction::Moments).abs() < 0.005);
+    assert!(
+        error(LaplaceCorrection::None) > 0.15 && error(LaplaceCorrection::Moments).abs() < 0.005
+    );
     Ok(())
 }

@@ -12,11 +12,11 @@ use spatial_core::{Coefficient, Monitor};
 use self::family::{Curves, Family};
 use self::pairs::PairLikelihood;
 use crate::{
-    Dispersal, Error, GibbsFit, Intensity, KFunction, PairCorrelation, PatternFit, PatternModel,
+    Dispersal, Error, GibbsFitter, Intensity, KFunction, PairCorrelation, PatternFit, PatternModel,
     PointPattern, Radii, SummaryFunction, Trend, TrendFormula,
 };
 
-/// How a [`ClusterFit`] estimates the clustering.
+/// How a [`ClusterFitter`] estimates the clustering.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ClusterMethod {
@@ -33,14 +33,14 @@ pub enum ClusterMethod {
 
 /// Fits a cluster or Cox model in two steps: the trend as for a Poisson process, then the clustering given the trend.
 ///
-/// The contrast is `∫ |S(r)^q - Ŝ(r)^q|^p dr`, with the isotropic correction. The search starts from the best few points of a
+/// The contrast is `∫ w(r) |S(r)^q - Ŝ(r)^q|^p dr`, with the isotropic correction. The search starts from the best few points of a
 /// grid. The trend's standard errors allow for the clustering; the cluster parameters have none.
 ///
 /// ```
-/// use spatial_pp::{ClusterFit, NeymanScott, PointProcess, Seed, Window};
+/// use spatial_pp::{ClusterFitter, NeymanScott, PointProcess, Seed, Window};
 ///
 /// let pattern = NeymanScott::thomas(300.0, 0.005, 6.0).simulate(&Window::unit_square(), &mut Seed::new(1).stream(0))?;
-/// let fit = ClusterFit::thomas().max_distance(0.04).fit(&pattern)?;
+/// let fit = ClusterFitter::thomas().max_distance(0.04).fit(&pattern)?;
 /// assert!(fit.parameter("sigma").is_some_and(|sigma| (sigma.estimate() - 0.005).abs() < 0.001));
 /// # Ok::<(), spatial_pp::Error>(())
 /// ```
@@ -51,25 +51,27 @@ pub enum ClusterMethod {
 /// Tanaka, Ogata and Stoyan (2008), *Biometrical Journal* 50, 43–57.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct ClusterFit {
+pub struct ClusterFitter {
     family: Family,
-    trend: GibbsFit,
+    trend: GibbsFitter,
     method: ClusterMethod,
     least: Option<f64>,
     greatest: Option<f64>,
     powers: [f64; 2],
+    weight_power: f64,
     monitor: Monitor,
 }
 
-impl ClusterFit {
+impl ClusterFitter {
     fn new(family: Family) -> Self {
         Self {
             family,
-            trend: GibbsFit::poisson(),
+            trend: GibbsFitter::poisson(),
             method: ClusterMethod::default(),
             least: None,
             greatest: None,
             powers: [0.25, 2.0],
+            weight_power: 0.0,
             monitor: Monitor::new(),
         }
     }
@@ -101,7 +103,7 @@ impl ClusterFit {
         Self { trend: self.trend.trend(trend), ..self }
     }
 
-    /// Sets the trend's [quadrature](GibbsFit::quadrature).
+    /// Sets the trend's [quadrature](GibbsFitter::quadrature).
     pub fn quadrature(self, cells: usize) -> Self {
         Self { trend: self.trend.quadrature(cells), ..self }
     }
@@ -124,6 +126,11 @@ impl ClusterFit {
     /// Sets a contrast's powers. The defaults are q = 1/4 and p = 2.
     pub fn powers(self, q: f64, p: f64) -> Self {
         Self { powers: [q, p], ..self }
+    }
+
+    /// Weights a contrast by `w(r) = r^power`. The default is 0; −2 evens out the variance of K itself.
+    pub fn weight_power(self, power: f64) -> Self {
+        Self { weight_power: power, ..self }
     }
 
     /// Reports progress to `monitor`, and stops if it is cancelled.
@@ -263,14 +270,17 @@ impl ClusterFit {
     fn contrast(&self, curve: &SummaryFunction) -> Result<impl Fn(&Curves<'_>) -> f64, Error> {
         let (q, p) = (check::positive("q", self.powers[0])?, check::positive("p", self.powers[1])?);
         let least = check::non_negative("least distance", self.least.unwrap_or(0.0))?;
-        let usable = curve
-            .radii()
-            .into_iter()
-            .zip(curve.values())
-            .filter(|&(&r, value)| r >= least && value.is_finite());
+        let power = self.weight_power;
+        check::that(power.abs() <= 10.0, "weight power", "from -10 to 10", power)?;
+        let usable =
+            curve.radii().into_iter().zip(curve.values()).filter(|&(&r, value)| {
+                r >= least && value.is_finite() && r.powf(power).is_finite()
+            });
         let (radii, targets): (Vec<f64>, Vec<f64>) =
             usable.map(|(&r, value)| (r, value.max(0.0).powf(q))).unzip();
-        let size: f64 = targets.iter().map(|target| target.powf(p)).sum();
+        let weights = Vec::from_iter(radii.iter().map(|r| r.powf(power)));
+        let size: f64 =
+            targets.iter().zip(&weights).map(|(target, weight)| weight * target.powf(p)).sum();
         check::that(
             radii.len() > 2 && size > 0.0,
             "distances",
@@ -280,8 +290,8 @@ impl ClusterFit {
         Ok(move |curves: &Curves<'_>| {
             self.theoretical(curves, &radii)
                 .iter()
-                .zip(&targets)
-                .map(|(own, target)| (own.powf(q) - target).abs().powf(p))
+                .zip(targets.iter().zip(&weights))
+                .map(|(own, (target, weight))| weight * (own.powf(q) - target).abs().powf(p))
                 .sum::<f64>()
                 / size
         })

@@ -7,7 +7,7 @@ use spatial_core::{Coefficient, Warning, WarningKind};
 use spatial_linalg::internal::Link;
 
 use super::variance::{Equations, covariance};
-use super::{GibbsFit, GibbsMethod, Problem, monte_carlo, takacs_fiksel};
+use super::{GibbsFitter, GibbsMethod, Problem, monte_carlo, takacs_fiksel};
 use crate::model::Structure;
 use crate::{Edges, Error, PatternFit, PatternModel};
 
@@ -23,7 +23,7 @@ pub(crate) struct Estimate {
     warnings: Vec<Warning>,
 }
 
-impl GibbsFit {
+impl GibbsFitter {
     /// Without strengths or a hard core, the other methods are the quadrature's.
     fn method_used(&self) -> GibbsMethod {
         match self.method {
@@ -71,12 +71,12 @@ impl GibbsFit {
                     .extend((!converged).then(|| Warning::new(WarningKind::NotConverged, message)));
             }
             GibbsMethod::MonteCarlo => {
-                let samples = check::at_least("samples", self.samples, 100)?;
+                let draws = check::at_least("draws", self.draws, 100)?;
                 let maximum = monte_carlo::maximise(
                     problem,
                     &estimate.theta,
                     self.edges,
-                    samples,
+                    draws,
                     self.seed,
                     &self.monitor,
                 )?;
@@ -225,7 +225,7 @@ impl GibbsFit {
             GibbsMethod::TakacsFiksel => format!("Takacs–Fiksel on {cells} by {cells} cells"),
             GibbsMethod::MonteCarlo => format!(
                 "Monte Carlo maximum likelihood from {}, seed {}",
-                count(self.samples, "draw"),
+                count(self.draws, "draw"),
                 self.seed
             ),
         };

@@ -19,7 +19,7 @@ use crate::gibbs::{Conditional, Rule};
 use crate::trend::Terms;
 use crate::{Edges, Error, Interaction, PatternModel, PointPattern, TrendFormula};
 
-/// How a [`GibbsFit`] estimates.
+/// How a [`GibbsFitter`] estimates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum GibbsMethod {
@@ -40,11 +40,11 @@ pub enum GibbsMethod {
 /// the data would take them beyond it. Time and memory grow with the quadrature's cells and the points.
 ///
 /// ```
-/// use spatial_pp::{GibbsFit, GibbsProcess, Interaction, PointProcess, Seed, Window};
+/// use spatial_pp::{GibbsFitter, GibbsProcess, Interaction, PointProcess, Seed, Window};
 ///
 /// let window = Window::rectangle([0.0, 4.0], [0.0, 4.0])?;
 /// let pattern = GibbsProcess::strauss(200.0, 0.5, 0.04).simulate(&window, &mut Seed::new(1).stream(0))?;
-/// let fit = GibbsFit::new(Interaction::strauss(0.04)).fit(&pattern)?;
+/// let fit = GibbsFitter::new(Interaction::strauss(0.04)).fit(&pattern)?;
 /// let gamma = fit.parameter("gamma").ok_or("no gamma")?;
 /// assert!((gamma.estimate() - 0.5).abs() < 3.0 * gamma.std_error().ok_or("no error")?);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -57,7 +57,7 @@ pub enum GibbsMethod {
 /// computed from a spatial Gibbs point process, *Scandinavian Journal of Statistics* 40, 669–684.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct GibbsFit {
+pub struct GibbsFitter {
     interaction: Interaction,
     trend: Option<TrendFormula>,
     method: GibbsMethod,
@@ -65,12 +65,12 @@ pub struct GibbsFit {
     cells: Option<usize>,
     edges: Edges,
     border: Option<f64>,
-    samples: usize,
+    draws: usize,
     seed: Seed,
     monitor: Monitor,
 }
 
-impl GibbsFit {
+impl GibbsFitter {
     /// Prepares a fit by pseudolikelihood, with the border correction.
     pub fn new(interaction: Interaction) -> Self {
         Self {
@@ -81,7 +81,7 @@ impl GibbsFit {
             cells: None,
             edges: Edges::default(),
             border: None,
-            samples: 4000,
+            draws: 4000,
             seed: Seed::default(),
             monitor: Monitor::new(),
         }
@@ -125,8 +125,8 @@ impl GibbsFit {
     }
 
     /// Sets the draws in each round of Monte Carlo maximum likelihood. The default is 4,000.
-    pub fn samples(self, samples: usize) -> Self {
-        Self { samples, ..self }
+    pub fn draws(self, draws: usize) -> Self {
+        Self { draws, ..self }
     }
 
     /// Sets the seed of the logistic and Monte Carlo methods. The default is [`Seed::default`].
@@ -153,7 +153,7 @@ impl GibbsFit {
     /// standard errors take that radius as known.
     ///
     /// # Errors
-    /// Fails without radii, or as [`GibbsFit::fit`] does.
+    /// Fails without radii, or as [`GibbsFitter::fit`] does.
     pub fn profile(
         &self,
         pattern: &PointPattern,

@@ -17,7 +17,7 @@ pub(super) fn maximise(
     problem: &Problem<'_>,
     start: &Array1<f64>,
     edges: Edges,
-    samples: usize,
+    draw_count: usize,
     seed: Seed,
     monitor: &Monitor,
 ) -> Result<LikelihoodMaximum, Error> {
@@ -76,7 +76,7 @@ pub(super) fn maximise(
         let draws = with_chain(theta, &mut |mut chain| {
             let (sweep, mut draws) = (chain.sweep(), Vec::new());
             chain.run((BURN_IN * sweep) as u64, stream, &silent)?;
-            for _ in 0..samples.div_ceil(CHAINS) {
+            for _ in 0..draw_count.div_ceil(CHAINS) {
                 chain.run((SPACING * sweep) as u64, stream, &silent)?;
                 draws.extend(statistics(&chain));
             }

@@ -27,7 +27,7 @@ pub(super) struct Torus<'a> {
     pub(super) frame: Frame,
     pub(super) radius: f64,
     pub(super) alpha: f64,
-    pub(super) samples: usize,
+    pub(super) draws: usize,
     pub(super) seed: Seed,
     pub(super) monitor: &'a Monitor,
 }
@@ -87,7 +87,7 @@ impl Torus<'_> {
             self.seed.stream(2 * round + u64::from(kept.is_some())),
         );
         chain.run(spacing * BURN_IN as u64, &mut stream, self.monitor)?;
-        let mut statistics = Array2::zeros((self.samples, 2));
+        let mut statistics = Array2::zeros((self.draws, 2));
         for mut row in statistics.rows_mut() {
             chain.run(spacing, &mut stream, self.monitor)?;
             row.assign(&array![given[0] + chain.points().len() as f64, given[1] + chain.totals[0]]);

@@ -11,7 +11,7 @@ use spatial_geom::{Raster, Window};
 use spatial_mcmc::MonteCarlo;
 
 use self::likelihood::{Kept, LEAST, Torus};
-pub use self::result::{ThinnedBootstrap, ThinnedEstimate, ThinnedStrauss};
+pub use self::result::{ThinnedBootstrap, ThinnedEstimate, ThinnedStraussFit};
 use crate::gibbs::Frame;
 use crate::model::{Smoothing, Structure};
 use crate::{
@@ -31,7 +31,7 @@ use crate::{
 /// let strauss = GibbsProcess::strauss(500.0, 0.2, 0.03);
 /// let thinned = Thinned::new(strauss, Trend::function(|[x, _]| 1.0 - x / 2.0, 1.0));
 /// let pattern = thinned.simulate(&Window::unit_square(), &mut Seed::new(1).stream(0))?;
-/// let found = ThinnedStraussFit::new([0.03]).samples(1000).fit(&pattern)?;
+/// let found = ThinnedStraussFitter::new([0.03]).draws(1000).fit(&pattern)?;
 /// assert!(found.best().gamma() < 0.4 && found.best().log_likelihood_ratio() > 5.0);
 /// # Ok::<(), Error>(())
 /// ```
@@ -41,19 +41,19 @@ use crate::{
 /// patterns, *Statistica Neerlandica* 54, 329–350, section 3.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct ThinnedStraussFit {
+pub struct ThinnedStraussFitter {
     radii: Vec<f64>,
     retentions: Vec<f64>,
     smoother: KernelIntensity,
     margin: Option<f64>,
-    samples: usize,
+    draws: usize,
     trust: f64,
     replicates: usize,
     seed: Seed,
     monitor: Monitor,
 }
 
-impl ThinnedStraussFit {
+impl ThinnedStraussFitter {
     /// Prepares a fit at each of these radii.
     pub fn new(radii: impl IntoIterator<Item = f64>) -> Self {
         Self {
@@ -61,7 +61,7 @@ impl ThinnedStraussFit {
             retentions: vec![1.0],
             smoother: KernelIntensity::default(),
             margin: None,
-            samples: 8000,
+            draws: 8000,
             trust: 0.25,
             replicates: 0,
             seed: Seed::default(),
@@ -85,8 +85,8 @@ impl ThinnedStraussFit {
     }
 
     /// Sets the draws in each importance sample, which are about a step for each point apart. The default is 8,000.
-    pub fn samples(self, samples: usize) -> Self {
-        Self { samples, ..self }
+    pub fn draws(self, draws: usize) -> Self {
+        Self { draws, ..self }
     }
 
     /// Sets the furthest that θ₂ moves on one pair of samples. The default is 0.25; it also stops where their efficiency falls to
@@ -133,7 +133,7 @@ impl ThinnedStraussFit {
     ///
     /// # Errors
     /// Fails as kernel smoothing does, with fewer than two points, or if a setting is out of range.
-    pub fn fit(&self, pattern: &PointPattern) -> Result<ThinnedStrauss, Error> {
+    pub fn fit(&self, pattern: &PointPattern) -> Result<ThinnedStraussFit, Error> {
         pattern.require_points(2)?;
         check::at_least("radii", self.radii.len(), 1)?;
         check::at_least("retentions", self.retentions.len(), 1)?;
@@ -153,7 +153,7 @@ impl ThinnedStraussFit {
             .filter(|own| !own.converged)
             .count();
         let message = format!(
-            "{} did not settle, or needed an extreme beta; draw more samples, or try shorter radii",
+            "{} did not settle, or needed an extreme beta; ask for more draws, or try shorter radii",
             count(unsettled, "fit")
         );
         warnings.extend((unsettled > 0).then(|| Warning::new(WarningKind::NotConverged, message)));
@@ -176,7 +176,7 @@ impl ThinnedStraussFit {
         let ThinnedEstimate { beta, gamma, radius, alpha, .. } = best;
         let method = format!(
             "Monte Carlo maximum likelihood from {}, seed {}; kernel intensity of bandwidth {}",
-            count(self.samples, "draw"),
+            count(self.draws, "draw"),
             self.seed,
             number(smoothing.bandwidth)
         );
@@ -195,7 +195,7 @@ impl ThinnedStraussFit {
         ];
         let parameters =
             parameters.map(|(name, value, error)| Coefficient::new(name, value, error)).to_vec();
-        Ok(ThinnedStrauss {
+        Ok(ThinnedStraussFit {
             fit: PatternFit { parameters, ..PatternFit::new(model, method, warnings) },
             best,
             table,
@@ -218,14 +218,14 @@ impl ThinnedStraussFit {
             format_args!("above the radius of {radius}"),
             margin,
         )?;
-        let (frame, samples) =
-            (Frame::around(window, margin)?, check::at_least("samples", self.samples, 100)?);
+        let (frame, draws) =
+            (Frame::around(window, margin)?, check::at_least("draws", self.draws, 100)?);
         memory::room_for(
-            40.0 * (check::positive("alpha", alpha)? * frame.area() + samples as f64),
-            "the samples",
+            40.0 * (check::positive("alpha", alpha)? * frame.area() + draws as f64),
+            "the draws",
             "draw fewer, or raise the retention",
         )?;
-        Ok(Torus { frame, radius, alpha, samples, seed, monitor })
+        Ok(Torus { frame, radius, alpha, draws, seed, monitor })
     }
 
     /// A row for each retention and radius, with the radius running fastest.

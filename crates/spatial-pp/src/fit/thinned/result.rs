@@ -5,9 +5,9 @@ use spatial_core::internal::text::{count, number, table};
 
 use crate::PatternFit;
 
-/// A thinned Strauss process, fitted by [`ThinnedStraussFit`](crate::ThinnedStraussFit).
+/// A thinned Strauss process, fitted by [`ThinnedStraussFitter`](crate::ThinnedStraussFitter).
 #[derive(Clone, Debug, Serialize)]
-pub struct ThinnedStrauss {
+pub struct ThinnedStraussFit {
     #[serde(flatten)]
     pub(super) fit: PatternFit,
     pub(super) best: ThinnedEstimate,
@@ -15,7 +15,7 @@ pub struct ThinnedStrauss {
     pub(super) bootstrap: Option<ThinnedBootstrap>,
 }
 
-impl ThinnedStrauss {
+impl ThinnedStraussFit {
     /// The chosen model, its parameters and the warnings. The error of γ takes the intensity as known.
     pub fn fit(&self) -> &PatternFit {
         &self.fit
@@ -132,7 +132,7 @@ impl ThinnedBootstrap {
     }
 }
 
-impl fmt::Display for ThinnedStrauss {
+impl fmt::Display for ThinnedStraussFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\n\n", self.fit)?;
         let row = |own: &ThinnedEstimate| {

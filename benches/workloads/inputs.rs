@@ -9,10 +9,7 @@ use spatial_pp::{Binomial, PointPattern};
 use crate::Fallible;
 
 /// Independent uniform points.
-///
-/// # Errors
-/// Fails if they would not fit in memory.
-pub fn uniform(points: usize, window: &Window) -> Fallible<PointPattern> {
+pub(crate) fn uniform(points: usize, window: &Window) -> Fallible<PointPattern> {
     Ok(Binomial::new(points).simulate(window, &mut Seed::default().stream(0))?)
 }
 

@@ -1,40 +1,24 @@
-//! The workloads that are timed beside the peers. `workloads.json` gives each one's peer and target.
-
-mod files;
-mod geostat;
-mod inputs;
-mod latent;
-mod lattice;
-mod limits;
-mod patterns;
-mod strauss;
-mod vecchia;
+//! Each workload's input and computation, by its name in `workloads.json`.
 
 use spatial_core::Table;
 use spatial_pp::Correction::{Border, Isotropic, Translation};
 
-use self::geostat::{EXPONENTIAL, MATERN, kriging};
-pub use self::inputs::uniform;
-use self::inputs::{clustered, island, scattered, square, table};
-use self::patterns::k;
-
-/// Any error ends a benchmark.
-pub type Fallible<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+use crate::geostat::{self, EXPONENTIAL, MATERN, kriging};
+use crate::inputs::{clustered, island, scattered, square, uniform};
+use crate::patterns::{self, k};
+use crate::{Fallible, files, latent, lattice, limits, strauss, vecchia};
 
 type Computation = dyn Fn() -> Fallible<Vec<f64>> + Send + Sync;
 
 /// An input, and the computation on it that is timed.
-pub struct Workload {
+pub(crate) struct Workload {
     input: Table,
     computation: Box<Computation>,
 }
 
 impl Workload {
     /// Makes the input of the named workload.
-    ///
-    /// # Errors
-    /// Fails if there is no such workload.
-    pub fn prepare(name: &str) -> Fallible<Self> {
+    pub(crate) fn prepare(name: &str) -> Fallible<Self> {
         let in_chorley = || uniform(20_000, &spatial_datasets::window("chorley"));
         let clumped = |count| Fallible::Ok(clustered(count)?.sites().clone());
         match name {
@@ -98,7 +82,7 @@ impl Workload {
         }
     }
 
-    fn new(
+    pub(crate) fn new(
         input: Table,
         computation: impl Fn() -> Fallible<Vec<f64>> + Send + Sync + 'static,
     ) -> Fallible<Self> {
@@ -106,21 +90,12 @@ impl Workload {
     }
 
     /// The input, for the peer to read.
-    pub fn input(&self) -> &Table {
+    pub(crate) fn input(&self) -> &Table {
         &self.input
     }
 
     /// Does the work, and returns the numbers to compare with the peer's.
-    ///
-    /// # Errors
-    /// Fails if the library does.
-    pub fn run(&self) -> Fallible<Vec<f64>> {
+    pub(crate) fn run(&self) -> Fallible<Vec<f64>> {
         (self.computation)()
-    }
-}
-
-impl std::fmt::Debug for Workload {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Workload").finish_non_exhaustive()
     }
 }

@@ -5,7 +5,8 @@ use spatial_geostat::{
     Approximation, Kriging, Likelihood, Observations, Simulation, Targets, Template, Vecchia,
 };
 
-use crate::{Fallible, Workload, table, uniform};
+use crate::inputs::{table, uniform};
+use crate::{Fallible, Workload};
 
 /// The predictions that are compared with the peer's.
 const COMPARED: usize = 1000;

@@ -3,13 +3,27 @@
 //! `cargo xtask bench` names one workload and a folder, in which this leaves the input and the answer
 //! for the comparison with the peer.
 
+mod files;
+mod geostat;
+mod inputs;
+mod latent;
+mod lattice;
+mod limits;
+mod patterns;
+mod strauss;
+mod vecchia;
+mod workload;
+
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode};
 use serde_json::Value;
-use spatial_benches::{Fallible, Workload};
 use spatial_io::{Layer, write_file};
+
+use self::workload::Workload;
+
+type Fallible<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// The most bytes that this process has had resident, where the system says.
 fn peak_memory() -> Option<f64> {

@@ -58,7 +58,7 @@ pub(crate) fn likelihood(model: &str, template: &str) -> Fallible<Workload> {
     let input = table(&sites)?.with_numbers("z", values.row(0).to_vec())?;
     let (data, settings) = (
         Observations::new(sites, values)?,
-        Likelihood::new(template.parse::<Template>()?).standard_errors(false),
+        Likelihood::new(template.parse::<Template>()?).std_errors(false),
     );
     Workload::new(input, move || Ok(Vec::from_iter(settings.fit(&data)?.log_likelihood())))
 }

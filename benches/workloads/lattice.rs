@@ -4,7 +4,7 @@ use spatial_core::{Seed, Table};
 use spatial_geom::geo_types::{LineString, MultiPolygon, Polygon, Rect};
 use spatial_lattice::{
     Autocorrelation, Autoregression, Coefficient, Contiguity, GridNeighbours, LocalAutocorrelation,
-    Model, Observations, Regression, RegressionFit, Style, Weights,
+    Observations, Regression, RegressionFit, RegressionModel, Style, Weights,
 };
 
 use crate::{Fallible, Workload};
@@ -90,7 +90,7 @@ pub(crate) fn lag_of_houses() -> Fallible<Workload> {
     let formula = "log(price) ~ age + I(age^2) + I(age^3) + log(lotsize) + rooms + log(TLA) + beds + factor(syear)".parse()?;
     Workload::new(table.clone(), move || {
         Ok(estimates(
-            &Regression::new(Model::Lag)
+            &Regression::new(RegressionModel::Lag)
                 .fit(&Observations::from_formula(&formula, &table)?, &weights)?,
         ))
     })
@@ -102,11 +102,13 @@ pub(crate) fn lag_on_grid(side: usize) -> Fallible<Workload> {
         Seed::new(0).stream(0),
     );
     let x = Vec::from_iter((0..side * side).map(|_| stream.normal()));
-    let y = Autoregression::new(Model::Lag)
+    let y = Autoregression::new(RegressionModel::Lag)
         .rho(0.6)
         .trend(x.iter().map(|x| 1.0 + x))
         .simulate(1, &weights)?;
     let input = Table::new().with_numbers("x", x.clone())?.with_numbers("y", y.row(0).to_vec())?;
     let data = Observations::new(y)?.with_covariate("x", x)?;
-    Workload::new(input, move || Ok(estimates(&Regression::new(Model::Lag).fit(&data, &weights)?)))
+    Workload::new(input, move || {
+        Ok(estimates(&Regression::new(RegressionModel::Lag).fit(&data, &weights)?))
+    })
 }

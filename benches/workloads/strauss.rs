@@ -3,10 +3,11 @@
 use spatial_core::Seed;
 use spatial_geom::Window;
 use spatial_pp::{
-    Edges, GibbsFit, GibbsProcess, Interaction, PointPattern, PointProcess, TrendFormula,
+    Edges, GibbsFitter, GibbsProcess, Interaction, PointPattern, PointProcess, TrendFormula,
 };
 
-use crate::{Fallible, Workload, table};
+use crate::inputs::table;
+use crate::{Fallible, Workload};
 
 fn process(beta: f64, radius: f64) -> GibbsProcess {
     GibbsProcess::strauss(beta, 0.5, radius).edges(Edges::Periodic)
@@ -25,7 +26,7 @@ pub(crate) fn simulation(beta: f64, radius: f64, steps: u64) -> Fallible<Workloa
 
 pub(crate) fn pseudolikelihood() -> Fallible<Workload> {
     let pattern = draw(&process(20_000.0, 0.004), 0)?;
-    let settings = GibbsFit::new(Interaction::strauss(0.004))
+    let settings = GibbsFitter::new(Interaction::strauss(0.004))
         .trend(TrendFormula::new("x + y".parse()?))
         .quadrature(512);
     Workload::new(table(pattern.sites())?, move || {

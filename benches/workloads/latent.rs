@@ -2,8 +2,8 @@
 
 use spatial_core::{Seed, Table};
 use spatial_lattice::{
-    BlockSampler, Effect, GridNeighbours, IntrinsicField, Laplace, LatentModel, Likelihood,
-    Monitor, Observations, Posterior, Style, Weights,
+    BlockSampler, Effect, GridNeighbours, IntrinsicField, Laplace, LatentModel, Monitor,
+    Observations, Posterior, ResponseFamily, Style, Weights,
 };
 use spatial_linalg::SymbolicCholesky;
 
@@ -26,8 +26,10 @@ pub(crate) fn germany(is_sampled: bool) -> Fallible<Workload> {
     let table = spatial_datasets::layer("oral.geojson").into_table();
     let file = spatial_io::gal::read(&spatial_io::read_file(spatial_datasets::path("oral.gal"))?)?;
     let weights = Weights::new(file.join(&table, "id")?.graph().clone(), Style::Row);
-    let model =
-        LatentModel::new(Likelihood::poisson(table.numbers("expected")?.to_vec()), Effect::Bym2);
+    let model = LatentModel::new(
+        ResponseFamily::poisson(table.numbers("expected")?.to_vec()),
+        Effect::Bym2,
+    );
     let data = Observations::new(table.numbers("cases")?.to_vec())?;
     Workload::new(table, move || match is_sampled {
         true => summary(&BlockSampler::new().fit(&model, &data, &weights)?),
@@ -45,7 +47,7 @@ pub(crate) fn large() -> Fallible<Workload> {
         x.push(own);
         cases.push(stream.poisson(5.0 * (0.2 * own + effect).exp())? as f64);
     }
-    let model = LatentModel::new(Likelihood::poisson(vec![5.0; x.len()]), Effect::Bym2);
+    let model = LatentModel::new(ResponseFamily::poisson(vec![5.0; x.len()]), Effect::Bym2);
     let input = Table::new().with_numbers("x", x.clone())?.with_numbers("cases", cases.clone())?;
     let data = Observations::new(cases)?.with_covariate("x", x)?;
     Workload::new(input, move || summary(&Laplace::new().fit(&model, &data, &weights)?))

@@ -3,12 +3,15 @@
 use std::hint::black_box;
 
 use criterion::Criterion;
-use spatial_benches::{Fallible, uniform};
-use spatial_core::maths;
+use spatial_core::{Seed, maths};
 use spatial_geom::{NeighbourIndex, Window};
+use spatial_pp::Binomial;
+
+type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 
 fn nearest_neighbours(criterion: &mut Criterion) -> Fallible<()> {
-    let pattern = uniform(100_000, &Window::unit_square())?;
+    let pattern =
+        Binomial::new(100_000).simulate(&Window::unit_square(), &mut Seed::default().stream(0))?;
     let targets: Vec<[f64; 2]> =
         (0..10_000).map(|k| [k % 500, k / 500 + 200].map(|c| f64::from(c) / 500.0)).collect();
     let ours = NeighbourIndex::new(pattern.sites());
