@@ -11,7 +11,7 @@
 //! | Smooth counts, proportions or rainfall | A [`LatentModel`], with [`Laplace`] or [`BlockSampler`] |
 //! | Remove noise and blur from an image | [`Restoration`] |
 //! | Work with Gaussian Markov fields | [`GaussianField`], [`IntrinsicField`], [`GridAutoregression`] |
-//! | RegressionModel classes | [`AutoModel`] or your own [`Potential`]s, with [`GibbsSampler`] and [`Pseudolikelihood`] or [`MarkovLikelihood`] |
+//! | Model classes | [`AutoModel`] or your own [`Potential`]s, with [`GibbsSampler`] and [`Pseudolikelihood`] or [`MarkovLikelihood`] |
 //!
 //! ```
 //! use spatial_lattice::{Autocorrelation, Graph, Style, Weights};
