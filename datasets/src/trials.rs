@@ -168,6 +168,7 @@ pub fn assert_robust(methods: &[Method<'_, Awkward>]) {
 /// Cancels each long job at its second report of progress, and requires it to stop within a few more.
 #[track_caller]
 pub fn assert_cancellable<E: std::fmt::Display>(jobs: &[Method<'_, Monitor, Result<(), E>>]) {
+    let mut faults = Vec::new();
     for (name, job) in jobs {
         let (flag, reports) = (Monitor::new(), Arc::new(AtomicUsize::new(0)));
         let seen = Arc::clone(&reports);
@@ -177,8 +178,12 @@ pub fn assert_cancellable<E: std::fmt::Display>(jobs: &[Method<'_, Monitor, Resu
             }
         });
         let outcome = with_threads(2, || job(&monitor).map_err(|error| error.to_string()));
-        assert_eq!(outcome.ok(), Some(Err("the computation was cancelled".into())), "{name}");
         let reports = reports.load(Ordering::Relaxed);
-        assert!(reports <= 12, "{name} went on for {reports} reports");
+        if !matches!(&outcome, Ok(Err(message)) if message == "the computation was cancelled") {
+            faults.push(format!("{name} ended with {outcome:?}"));
+        } else if reports > 12 {
+            faults.push(format!("{name} went on for {reports} reports"));
+        }
     }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }

@@ -18,6 +18,11 @@ const LAYERS: [(&str, &[&str]); 10] = [
     ("cli", &["core", "geom", "linalg", "mcmc", "geostat", "lattice", "pp", "io", "plot"]),
 ];
 
+/// The names of the library crates, without their prefix.
+pub(crate) fn libraries() -> impl Iterator<Item = &'static str> {
+    LAYERS.iter().map(|(name, _)| *name).filter(|name| *name != "cli")
+}
+
 #[derive(Deserialize)]
 struct Metadata {
     packages: Vec<Package>,

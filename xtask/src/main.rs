@@ -2,6 +2,7 @@
 
 #![allow(clippy::print_stdout, clippy::print_stderr, reason = "this is a command for developers")]
 
+mod api;
 mod bench;
 mod datasets;
 mod layers;
@@ -37,6 +38,12 @@ enum Task {
     },
     /// Check that each crate depends only on those below it
     Layers,
+    /// Check the public API against the lists in .ci/api
+    Api {
+        /// Add what is new to the lists
+        #[arg(long)]
+        accept: bool,
+    },
 }
 
 /// Runs a program to its end.
@@ -88,6 +95,7 @@ fn perform(task: Task) -> Fallible {
         Task::Bench { rows } => bench::perform(&rows),
         Task::Calibrate { tables } => tables.iter().try_for_each(|table| calibrate(table)),
         Task::Layers => layers::check(),
+        Task::Api { accept } => api::check(accept),
     }
 }
 

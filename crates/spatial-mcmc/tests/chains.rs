@@ -141,6 +141,8 @@ fn the_search_reaches_a_far_maximum_and_respects_a_bound() -> Outcome {
     }
     // The variance of -1 / 2σ² is 1 / (2 n σ⁴); 6,000 draws estimate it to a few percent.
     assert!((free.covariance()[(1, 1)] / 0.16 - 1.0).abs() < 0.1, "{free}");
+    let cut_short = search.clone().max_rounds(2).maximise([0.0, -0.5], normals)?;
+    assert!(cut_short.rounds() == 2 && !cut_short.warnings().is_empty(), "{cut_short}");
     let held = search.upper([4.0, f64::INFINITY]).maximise([0.0, -0.5], normals)?;
     let variance = -0.5 / held.estimates()[1];
     assert!(

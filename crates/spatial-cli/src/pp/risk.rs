@@ -1,7 +1,7 @@
 //! `spatial pp risk`.
 
 use clap::Args;
-use spatial_core::{Warning, WarningKind};
+use spatial_core::Warning;
 use spatial_pp::{Bandwidth, Error, PointPattern, RelativeRisk, TypeProbabilities};
 
 use super::analysis;
@@ -84,9 +84,7 @@ impl Options {
             };
             warnings.extend(match &values {
                 Values::OnGrid(raster) => fit.gap_warning(raster),
-                Values::AtPoints(values) => values.iter().any(|value| !value.is_finite()).then(|| {
-                    Warning::new(WarningKind::UndefinedValues, "some points are too far from the others to have a value; widen the bandwidth")
-                }),
+                Values::AtPoints(values) => fit.point_gap_warning(values.iter().copied()),
             });
             let (key, name, title) = match &self.control {
                 Some(control) => {

@@ -1,6 +1,6 @@
-//! Every example in the help and the manual must run.
+//! Every example in the help and the manual must run. They also show which flags and JSON keys there are.
 
-use crate::Folder;
+use crate::{Folder, promises};
 
 /// The commands among some text, with continued lines joined.
 fn commands(text: &str) -> Vec<String> {
@@ -15,7 +15,7 @@ fn commands(text: &str) -> Vec<String> {
 
 #[test]
 fn each_help_page_ends_with_an_example_that_runs() {
-    let (folder, mut pending, mut pages) = (Folder::new(), vec![String::new()], 0);
+    let (folder, mut pending, mut flags) = (Folder::new(), vec![String::new()], Vec::new());
     while let Some(command) = pending.pop() {
         let help = folder.text(&format!("{command} --help"));
         let examples = commands(help.rsplit_once("Example:").unwrap().1);
@@ -30,23 +30,23 @@ fn each_help_page_ends_with_an_example_that_runs() {
                 .filter(|name| !["", "help"].contains(name))
                 .map(|name| format!("{command} {name}")),
         );
-        pages += 1;
+        flags.extend(promises::flags(&command, &help));
     }
-    assert!(pages >= 12, "{pages}");
+    promises::assert_kept("flags.txt", flags);
 }
 
 #[test]
 fn the_commands_in_the_manual_run_in_order() {
     let top = spatial_datasets::path("..");
     let pages = top.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let mut run = 0;
+    let mut keys = Vec::new();
     for page in pages.filter(|page| page.is_file()).chain([top.join("README.md")]) {
         let (folder, text) = (Folder::new(), std::fs::read_to_string(page).unwrap());
         let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
         for command in blocks.flat_map(commands) {
             folder.text(&command);
-            run += 1;
+            keys.extend(promises::keys(&command, &folder.json(&command.replace(" --json", ""))));
         }
     }
-    assert!(run >= 12, "{run}");
+    promises::assert_kept("keys.txt", keys);
 }

@@ -11,10 +11,13 @@ mod geostatistics;
 mod large;
 mod lattice;
 mod models;
+mod names;
 mod neighbours;
 mod patterns;
+mod promises;
 mod reports;
 mod restore;
+mod saved;
 mod smoothing;
 
 use std::path::PathBuf;

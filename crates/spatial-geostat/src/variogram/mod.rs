@@ -180,12 +180,15 @@ impl Variogram {
 
     /// Differences need no constant taken off, which would only round them.
     pub(crate) fn residuals(&self, data: &Observations) -> Result<Vec<f64>, Error> {
-        if self.estimator == Estimator::Correlation && data.is_constant() {
-            return Err(Error::NoVariation {});
-        }
         let is_plain = data.trend.is_constant()
             && matches!(self.estimator, Estimator::Matheron | Estimator::Cressie);
-        Ok(if is_plain { data.values.clone() } else { data.trend.least_squares(&data.values).1 })
+        let residuals =
+            if is_plain { data.values.clone() } else { data.trend.least_squares(&data.values).1 };
+        let is_flat = || data.is_constant() || mean_square(&residuals) < f64::MIN_POSITIVE;
+        if self.estimator == Estimator::Correlation && is_flat() {
+            return Err(Error::NoVariation {});
+        }
+        Ok(residuals)
     }
 
     pub(crate) fn of_residuals(

@@ -65,7 +65,7 @@ impl Regression {
         Self { information, ..self }
     }
 
-    /// Stops the fit if `monitor` is cancelled.
+    /// Reports progress to `monitor`, and stops if it is cancelled.
     pub fn monitor(self, monitor: &Monitor) -> Self {
         Self { monitor: monitor.clone(), ..self }
     }

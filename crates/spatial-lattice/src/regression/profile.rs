@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 use ndarray::{Array1, Array2};
-use spatial_core::Monitor;
+use spatial_core::{Monitor, Task};
 use spatial_linalg::Cholesky;
 
 use super::dependence::Dependence;
@@ -18,7 +18,7 @@ pub(super) struct Profile<'a> {
     pub(super) model: RegressionModel,
     pub(super) plain: &'a LeastSquares,
     pub(super) missing: &'a [usize],
-    pub(super) monitor: &'a Monitor,
+    pub(super) task: Task<'a>,
     /// `Wy`, as coordinates in the basis and the rest.
     lag: [Array1<f64>; 2],
     log_determinants: HashMap<u64, f64>,
@@ -57,12 +57,13 @@ impl<'a> Profile<'a> {
         missing.iter().for_each(|&area| known[area] = 0.0);
         let coordinates = known.dot(&plain.basis);
         let rest = lagged - plain.basis.dot(&coordinates);
+        let usual_evaluations = if model.has_rho() && model.has_lambda() { 100 } else { 20 };
         Ok(Self {
             filter,
             model,
             plain,
             missing,
-            monitor,
+            task: monitor.task("likelihoods", usual_evaluations),
             lag: [coordinates, rest],
             log_determinants: HashMap::new(),
             latest: None,
@@ -111,7 +112,7 @@ impl<'a> Profile<'a> {
     }
 
     pub(super) fn at(&mut self, spatial @ [rho, _]: [f64; 2]) -> Result<Point, Error> {
-        self.monitor.silent().task("likelihood", 1).advance(0)?;
+        self.task.advance(1)?;
         let (weighted, jacobian) = (self.weighted(spatial)?, self.log_determinant(rho)?);
         let filtered = &self.plain.residuals - rho * &self.lag[1];
         let shift = weighted.gram.solve(filtered.dot(&weighted.basis).view())?;

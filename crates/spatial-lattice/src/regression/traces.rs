@@ -73,7 +73,7 @@ impl Traces {
         inverses: &[Option<Inverse<'_>>],
         probes: ArrayView2<'_, f64>,
     ) -> Result<(), Error> {
-        profile.monitor.silent().task("traces", 1).advance(0)?;
+        profile.task.advance(0)?;
         let lags = [
             profile.filter.matrix.dot_columns(probes)?,
             profile.filter.transpose.dot_columns(probes)?,

@@ -134,7 +134,7 @@ fn from_others(
 /// The smoothed proportions of the types, made by [`RelativeRisk::fit`].
 ///
 /// Values are NaN where the kernel reaches no point of their denominator: see
-/// [`TypeProbabilities::gap_warning`].
+/// [`TypeProbabilities::gap_warning`] and [`TypeProbabilities::point_gap_warning`].
 #[derive(Clone, Debug, Serialize)]
 pub struct TypeProbabilities {
     bandwidth: f64,
@@ -211,6 +211,19 @@ impl TypeProbabilities {
         self.all
             .resolution_warning(raster)
             .or((gaps > 0).then(|| Warning::new(WarningKind::UndefinedValues, message)))
+    }
+
+    /// A warning if some of the `values`, one for each point, are not finite.
+    pub fn point_gap_warning(&self, values: impl IntoIterator<Item = f64>) -> Option<Warning> {
+        let gaps = values.into_iter().enumerate().filter(|(_, value)| !value.is_finite());
+        let rows = self.pattern.sites().rows(gaps.map(|(index, _)| index));
+        (!rows.is_empty()).then(|| {
+            let message = format!(
+                "there is no value at {}, too far from the others: {rows}. Widen the bandwidth",
+                count(rows.len(), "point")
+            );
+            Warning::new(WarningKind::UndefinedValues, message).with_rows(rows)
+        })
     }
 
     fn map(&self, points: &PointPattern, columns: usize, rows: usize) -> Result<Raster, Error> {

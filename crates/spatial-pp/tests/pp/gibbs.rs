@@ -220,3 +220,17 @@ fn impossible_gibbs_processes_are_refused() -> Outcome {
     );
     Ok(())
 }
+
+#[test]
+fn moves_alone_keep_the_count_and_give_the_law_of_two_points() -> Outcome {
+    let (gamma, radius) = (0.3, 0.4);
+    let process = GibbsProcess::strauss(50.0, gamma, radius).edges(Edges::Periodic);
+    let process = process.moves(1.0).steps(400).start(in_unit_square([[0.1, 0.1], [0.2, 0.1]])?);
+    let disc = std::f64::consts::PI * radius * radius;
+    assert_unbiased(1500, gamma * disc / (gamma * disc + 1.0 - disc), |run| {
+        let all = points(&process.simulate(&Window::unit_square(), &mut stream(run))?);
+        assert_eq!(all.len(), 2);
+        let [dx, dy] = [0, 1].map(|axis| (all[0].0[axis] - all[1].0[axis]).abs());
+        Ok(f64::from(dx.min(1.0 - dx).hypot(dy.min(1.0 - dy)) <= radius))
+    })
+}

@@ -150,7 +150,8 @@ fn awkward_input_is_refused_or_answered() {
         }),
         ("risk", &|input| {
             let found = RelativeRisk::new(smoother()).fit(&typed(input)?)?;
-            answer(found.leave_one_out()?, found.warnings())
+            let shares = found.leave_one_out()?;
+            answer(&shares, found.point_gap_warning(shares.column(0).to_vec()).as_slice())
         }),
         ("quadrats", &|input| tested(QuadratTest::new(2, 2).run(&plain(input)?)?)),
         ("Clark–Evans", &|input| tested(ClarkEvans::new().simulations(0).run(&plain(input)?)?)),
