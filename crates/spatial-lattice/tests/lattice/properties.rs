@@ -168,6 +168,7 @@ fn awkward_input_is_refused_or_answered() {
                 input.values.len() / columns,
             )?;
             let found = Restoration::new(ImagePrior::Huber)
+                .noise(1.0)
                 .weight(1.0)
                 .restore(&Raster::new(grid, input.values.clone())?)?;
             answer(found.image().values(), found.warnings())

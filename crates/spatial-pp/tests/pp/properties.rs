@@ -212,7 +212,8 @@ fn long_work_stops_when_cancelled() -> Outcome {
             settings.draws(1_000_000).monitor(monitor).fit(&few).map(drop)
         }),
         ("thinned Strauss", &|monitor| {
-            ThinnedStraussFitter::new([0.04]).draws(1_000_000).monitor(monitor).fit(&few).map(drop)
+            let radii = (0..1000).map(|k| 0.03 + 1e-5 * f64::from(k));
+            ThinnedStraussFitter::new(radii).draws(1000).monitor(monitor).fit(&few).map(drop)
         }),
         ("residuals", &|monitor| {
             Diagnosis::new(Residual::Raw)
