@@ -2,18 +2,29 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Rows;
+use crate::{Remedy, Rows};
 
 /// A doubt that did not stop the work, carried on its result.
 ///
 /// Programs should match on [`Warning::kind`]: the wording of a message may improve.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Warning {
     kind: WarningKind,
     message: String,
     #[serde(default, skip_serializing_if = "Rows::is_empty")]
     rows: Rows,
+    #[serde(skip)]
+    remedy: Option<Remedy>,
 }
+
+/// The remedy is left out, since the message already states it and JSON does not keep it.
+impl PartialEq for Warning {
+    fn eq(&self, other: &Self) -> bool {
+        (self.kind, &self.message, &self.rows) == (other.kind, &other.message, &other.rows)
+    }
+}
+
+impl Eq for Warning {}
 
 /// What a [`Warning`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -59,13 +70,24 @@ pub enum WarningKind {
 impl Warning {
     /// Makes a warning. The message should name the cause and the remedy.
     pub fn new(kind: WarningKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), rows: Rows::default() }
+        Self { kind, message: message.into(), rows: Rows::default(), remedy: None }
     }
 
     /// Attaches the rows concerned.
     #[must_use]
     pub fn with_rows(self, rows: Rows) -> Self {
         Self { rows, ..self }
+    }
+
+    /// Attaches the remedy that the message proposes.
+    #[must_use]
+    pub fn with_remedy(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(remedy), ..self }
+    }
+
+    /// The remedy that the message proposes, if it is a change to how a file is read.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.remedy
     }
 
     /// What the warning is about.
