@@ -26,7 +26,7 @@ mod bounds;
 mod error;
 mod graph;
 mod grid;
-mod nearest;
+mod kd_tree;
 mod pairs;
 mod raster;
 mod segment;
@@ -40,8 +40,8 @@ pub use error::Error;
 pub use geo_types;
 pub use graph::{Boundary, Contiguity, Graph, GridNeighbours, IslandPolicy, Proximity};
 pub use grid::Grid;
+pub use kd_tree::{Neighbour, NeighbourIndex};
 pub use ndarray;
-pub use nearest::{Neighbour, NeighbourIndex};
 pub use raster::Raster;
 pub use sites::Sites;
 pub use window::Window;
@@ -49,7 +49,7 @@ pub use window::Window;
 /// Machinery shared by the `spatial` crates. It is not public API, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::nearest::in_leaves;
+    pub use crate::kd_tree::{Keys, RankedTree, bounding_box, in_leaves};
     pub use crate::pairs::{
         Accumulator, Batch, Column, DistanceBins, PairSearch, nearest_distances, square_limit,
     };

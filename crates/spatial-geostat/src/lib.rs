@@ -27,6 +27,7 @@
 //! The feature `lapack` moves dense factorisations onto the system's OpenBLAS.
 
 mod approximation;
+mod batch;
 mod box_cox;
 mod cokriging;
 mod conditioning;

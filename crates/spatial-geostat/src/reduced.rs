@@ -4,12 +4,12 @@ use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder, s};
 use spatial_core::Monitor;
 use spatial_core::internal::{memory, parallel};
 use spatial_geom::Sites;
+use spatial_geom::internal::{RankedTree, bounding_box};
 use spatial_linalg::Cholesky;
 use spatial_linalg::internal::symmetric_eigen;
 
 use crate::approximation::BasisKind;
 use crate::model::{Kernel, Lags, Packed};
-use crate::vecchia::{Tree, extent};
 use crate::{Error, Model, ReducedRank};
 
 /// The share of the variance that is added among the knots, and that D is at least.
@@ -55,7 +55,7 @@ pub(crate) struct Woodbury {
 
 /// About `count` points in even steps, reaching a step beyond the sites.
 fn lattice(sites: &Sites, count: usize) -> Vec<[f64; 3]> {
-    let [low, high] = extent(sites.iter());
+    let [low, high] = bounding_box(sites.iter());
     let counts = |step: f64| {
         [0, 1, 2].map(|k| {
             if k < sites.dimensions() { ((high[k] - low[k]) / step).ceil() + 3.0 } else { 1.0 }
@@ -84,13 +84,13 @@ impl Knots {
         let points = match settings.basis {
             BasisKind::Convolution => lattice(sites, settings.knots),
             BasisKind::PredictiveProcess => {
-                let mut tree = Tree::new(sites.iter());
-                let mut points = Vec::from_iter(
-                    tree.max_min(settings.knots).into_iter().map(|site| tree.point(site as usize)),
-                );
-                // Coincident sites come last in the order, and add nothing.
-                tree = Tree::new(points.iter().copied());
-                points = (0..tree.len()).map(|site| tree.point(site)).collect();
+                let tree = RankedTree::new(sites.iter());
+                let chosen = tree
+                    .max_min(settings.knots)
+                    .into_iter()
+                    .map(|site| tree.points()[site as usize]);
+                // Coincident knots add nothing, and the order of a tree puts them side by side.
+                let mut points = RankedTree::new(chosen).points().to_vec();
                 points.dedup();
                 points
             }

@@ -12,8 +12,9 @@ use spatial_linalg::internal::{Score, Scored};
 
 use super::Space;
 use super::profiled::{Columns, Profiled};
+use crate::batch::{Batch, dot};
 use crate::model::Kernel;
-use crate::vecchia::{Batch, Ordered, PIECE, Sets, dot};
+use crate::vecchia::{Ordered, PIECE, Sets};
 use crate::{Error, Family, Observations};
 
 /// The data in max–min order.
@@ -95,7 +96,7 @@ impl Scored for Conditionals<'_> {
             for first in batches.map(|index| index * LANES) {
                 let weights = &self.sets.weights[first..self.sets.weights.len().min(first + LANES)];
                 let members = &self.sets.members[first * size..][..weights.len() * size];
-                batch.factor(&kernel, members, &ordered.points, &noise, sides.view());
+                batch.factor_sets(&kernel, members, &ordered.points, &noise, sides.view());
                 batch.differentiate(&kernel, &self.space.unknowns, &is_error, &mut products);
                 let total = |of: &dyn Fn(usize) -> f64| {
                     (0..weights.len()).map(|lane| weights[lane] * of(lane)).sum::<f64>()

@@ -8,6 +8,7 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, concatenate, s};
 use spatial_core::Monitor;
 use spatial_geom::NeighbourIndex;
+use spatial_geom::internal::Keys;
 use spatial_linalg::internal::Orthonormal;
 
 use super::system::{MISMATCH, REDUNDANT};
@@ -15,7 +16,7 @@ use super::{Estimate, Job, Nodes, Predictor};
 use crate::Error;
 use crate::model::{Kernel, Lags, times};
 use crate::reduced::Woodbury;
-use crate::vecchia::{Keys, Ordered};
+use crate::vecchia::Ordered;
 
 /// A site's distance counts as multiplied by the spacing of the sites up to its rank, to minus this power. At 0 the
 /// neighbours would be the nearest, and at 1 every scale would have as many. The kriging variance in wide gaps is

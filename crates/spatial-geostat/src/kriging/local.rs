@@ -1,19 +1,18 @@
 //! A small system for each target, eight targets at a time. The algebra is that of [`super::system`].
 
 use ndarray::Array1;
-use spatial_core::internal::lanes::{self, Block, LANES, SimdBase, SimdFloat};
+use spatial_core::internal::lanes::{Block, LANES};
 use spatial_core::internal::memory;
-use spatial_core::vectorised;
 use spatial_linalg::internal::BatchedCholesky;
 
 use super::approximate::SharedTrend;
 use super::system::{Estimate, MISMATCH, REDUNDANT};
 use super::{Job, Predictor};
 use crate::Error;
-use crate::model::{Lags, Points};
-use crate::vecchia::dot;
+use crate::batch::{Batch, add_scaled, dot};
+use crate::model::Lags;
 
-/// The right-hand sides. The target's comes first, so that all covariances are contiguous.
+/// The right-hand sides are the covariances with the target, the values, and then the trend's terms.
 const TARGET: usize = 0;
 const VALUES: usize = 1;
 const TREND: usize = 2;
@@ -31,9 +30,8 @@ pub(super) fn solve(
     let (silent, terms) = (predictor.settings.monitor.silent(), basis.ncols());
     let task = silent.task("targets", tile.len());
     let (mut found, mut nodes): ([Vec<usize>; LANES], [super::Nodes; LANES]) = Default::default();
-    let (mut systems, mut order, mut scratch) = (BatchedCholesky::new(0, 0), 0, Vec::new());
-    let (mut lags, mut places, mut row, mut condition) =
-        (Lags::default(), Vec::<Points>::new(), Vec::new(), 1f64);
+    let (mut batch, mut scratch) = (Batch::new(0, TREND + terms), Vec::new());
+    let (mut lags, mut condition) = (Lags::default(), 1f64);
     for (targets, estimates) in tile.chunks(LANES).zip(estimates.chunks_mut(LANES)) {
         for lane in 0..LANES {
             // Spare lanes repeat the last target.
@@ -47,61 +45,34 @@ pub(super) fn solve(
             predictor.place_nodes(job, target, &mut nodes[lane]);
         }
         let k = found.iter().map(Vec::len).max().unwrap_or(0).max(1);
-        if k != order {
+        if k != batch.size() {
             let numbers = (k as f64).powi(2) * (3 * LANES * rayon::current_num_threads()) as f64;
             memory::room_for(numbers, format_args!("kriging from {k} neighbours"), "use fewer")?;
-            (systems, order) = (BatchedCholesky::new(k, TREND + terms), k);
-            places.resize(k, Points::default());
+            batch.resize(k);
         }
-        let (triangle, sides) = systems.entries_mut().split_at_mut(k * (k + 1) / 2);
-        let (target, sides) = sides.split_at_mut(k);
+        let entry = |site: usize, side: usize| match side {
+            TARGET => 0.0,
+            VALUES => centred[site],
+            _ => basis[(site, side - TREND)],
+        };
         for (lane, found) in found.iter().enumerate() {
-            for (rank, &site) in found.iter().enumerate() {
-                (0..3).for_each(|axis| places[rank][axis][lane] = points[site][axis]);
-                sides[rank][lane] = centred[site];
-                (0..terms)
-                    .for_each(|term| sides[(1 + term) * k + rank][lane] = basis[(site, term)]);
-            }
+            batch.set_lane(lane, 0, found.iter().copied(), points, |site| noise[site], entry);
         }
-        kernel.push_triangle(lags.clear(), &places);
-        kernel.covariances(&mut lags, true, triangle);
-        target.fill([0.0; LANES]);
-        row.resize(k, [0.0; LANES]);
+        batch.fill_covariances(kernel);
         for node in 0..nodes.iter().map(Vec::len).max().unwrap_or(0) {
-            let own =
+            let lane_nodes =
                 nodes.each_ref().map(|nodes| nodes.get(node).copied().unwrap_or((nodes[0].0, 0.0)));
-            kernel.push(
-                lags.clear(),
-                &[0, 1, 2].map(|axis| own.map(|(place, _)| place[axis])),
-                &places,
-            );
-            kernel.covariances(&mut lags, job.targets.are_points(), &mut row);
-            add(target, own.map(|(_, weight)| weight), &row);
+            let places = [0, 1, 2].map(|axis| lane_nodes.map(|(place, _)| place[axis]));
+            let weights = lane_nodes.map(|(_, weight)| weight);
+            batch.add_cross_covariances(kernel, TARGET, &places, weights, job.targets.are_points());
         }
-        for (lane, found) in found.iter().enumerate() {
-            for rank in 0..k {
-                let entries = &mut triangle[rank * (rank + 1) / 2..][..=rank];
-                match found.get(rank) {
-                    Some(site) => entries[rank][lane] += noise[*site],
-                    // A lane with fewer neighbours is filled up with ones that are independent of everything.
-                    None => {
-                        entries
-                            .iter_mut()
-                            .chain([&mut target[rank]])
-                            .chain(sides[rank..].iter_mut().step_by(k))
-                            .for_each(|entry| entry[lane] = 0.0);
-                        entries[rank][lane] = predictor.scale;
-                    }
-                }
-            }
-        }
-        let pivots = systems.whiten();
+        let pivots = batch.factor([predictor.scale; LANES]);
         let rows = (0..terms).map(|term| {
             std::array::from_fn(|lane| job.rows[(targets[lane.min(targets.len() - 1)], term)])
         });
         let [means, gains, multipliers] = match predictor.solver.shared_trend() {
-            Some(trend) => finish_shared(&systems, rows.collect(), trend),
-            None => finish(&systems, rows.collect()),
+            Some(trend) => finish_shared(&batch.systems, rows.collect(), trend),
+            None => finish(&batch.systems, rows.collect()),
         };
         for (lane, estimate) in estimates.iter_mut().enumerate() {
             let Some(nearest) = found[lane].first() else { continue };
@@ -136,7 +107,7 @@ fn finish(systems: &BatchedCholesky, mut terms: Vec<Block>) -> [Block; 3] {
         let (earlier, [own, ..]) = trend.split_at_mut(term) else { continue };
         for (index, other) in earlier.iter().enumerate().cycle().take(2 * term) {
             let shares = dot(other, own).map(|share| -share);
-            add(own, shares, other);
+            add_scaled(own, shares, other);
             terms[term] =
                 std::array::from_fn(|lane| terms[term][lane] + shares[lane] * terms[index][lane]);
         }
@@ -177,10 +148,4 @@ fn finish_shared(systems: &BatchedCholesky, terms: Vec<Block>, trend: &SharedTre
         trend.complete([means[lane], -gains[lane]], terms.view(), (&terms - explained).view())
     });
     [all.map(|own| own.mean), all.map(|own| -own.variance), all.map(|own| own.multiplier)]
-}
-
-fn add(sums: &mut [Block], times: Block, others: &[Block]) {
-    vectorised!(simd => for (sum, other) in sums.iter_mut().zip(others) {
-        lanes::load(simd, other).mul_add(lanes::load(simd, &times), lanes::load(simd, sum)).store_array(sum);
-    });
 }

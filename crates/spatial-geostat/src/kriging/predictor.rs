@@ -6,6 +6,7 @@ use spatial_core::internal::text::count;
 use spatial_core::internal::{check, memory};
 use spatial_core::{Coefficient, WarningKind};
 use spatial_geom::Neighbour;
+use spatial_geom::internal::RankedTree;
 
 use super::system::Solved;
 use super::{
@@ -14,7 +15,6 @@ use super::{
 use crate::conditioning::{HOPELESS, ill_conditioned};
 use crate::model::{Kernel, Lags, Packed};
 use crate::trend_prior::TrendPrior;
-use crate::vecchia::Tree;
 use crate::{Error, Observations};
 
 /// Data and a model, ready to predict at any targets. Made by [`Kriging::fit`].
@@ -238,7 +238,7 @@ impl Predictor {
         let task = self.settings.monitor.task("targets", estimates.len());
         // Near targets share neighbours, which then stay in the cache. Their order changes no result.
         let order: Vec<usize> = match self.solver {
-            Solver::Vecchia { .. } => Tree::new(job.targets.sites.iter())
+            Solver::Vecchia { .. } => RankedTree::new(job.targets.sites.iter())
                 .sources
                 .into_iter()
                 .map(|own| own as usize)

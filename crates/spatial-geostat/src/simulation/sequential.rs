@@ -4,11 +4,13 @@ use ndarray::{Array2, Axis, s};
 use rayon::prelude::*;
 use spatial_core::internal::check;
 use spatial_core::internal::lanes::LANES;
+use spatial_geom::internal::Keys;
 
 use super::{Purpose, Request};
 use crate::Error;
+use crate::batch::{Batch, PADDING};
 use crate::conditioning::ill_conditioned;
-use crate::vecchia::{Batch, Keys, NOBODY, Ordered, screening};
+use crate::vecchia::{Ordered, screening};
 
 /// The share of the variance that is added among neighbours, which keeps smooth models solvable.
 const STABILISER: f64 = 1e-10;
@@ -68,17 +70,19 @@ fn steps(
     let (mut batch, mut found, mut steps) = (Batch::new(size, 0), Vec::new(), Vec::new());
     let (no_columns, noise) = (Array2::zeros((0, 0)), |_| STABILISER * request.kernel.variance);
     for sites in sites.chunks(LANES) {
-        let mut sets = vec![NOBODY; sites.len() * size];
+        let mut sets = vec![PADDING; sites.len() * size];
         sets.chunks_mut(size)
             .zip(sites)
             .for_each(|(set, &site)| ordered.set(site, keys, set, &mut found));
-        if batch.factor(&request.kernel, &sets, &ordered.points, noise, no_columns.view()) <= 0.0 {
+        if batch.factor_sets(&request.kernel, &sets, &ordered.points, noise, no_columns.view())
+            <= 0.0
+        {
             return Err(ill_conditioned(request.sites));
         }
         let regression = batch.regression();
         for (lane, set) in sets.chunks(size).enumerate() {
             let spread = regression[size - 1][lane].recip();
-            let earlier = set[..size - 1].iter().zip(regression).filter(|own| *own.0 != NOBODY);
+            let earlier = set[..size - 1].iter().zip(regression).filter(|own| *own.0 != PADDING);
             let weights = earlier
                 .map(|(&site, own)| (ordered.ranks[site as usize] as usize, -spread * own[lane]));
             steps.push(Step { weights: weights.collect(), spread });

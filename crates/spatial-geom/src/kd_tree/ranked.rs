@@ -1,22 +1,22 @@
 //! A k-d tree of ranked sites. Each node knows the extreme among its sites' ranks, so that one tree gives the max–min
 //! order, the nearest earlier sites and the neighbours at every scale, none of which a plain index can prune for.
 
-const LEAF_SIZE: usize = 16;
-const SERIAL_BELOW: usize = 8192;
+use super::build::{LEAF_SIZE, Layout, bounding_box, build, squared_distance};
 
+/// A k-d tree whose searches weigh each site's distance with a key, such as its rank. Sites are numbered in the tree's
+/// order, which keeps near sites near in memory and ignores the order of the rows.
 #[derive(Clone, Debug)]
-pub(crate) struct Tree {
-    /// In the tree's order, which keeps near sites near in memory and ignores the order of the rows.
+pub struct RankedTree {
     points: Vec<[f64; 3]>,
-    /// The index that each had.
-    pub(crate) sources: Vec<u32>,
-    /// Node k has children 2k and 2k + 1, which halve its sites.
+    /// The index that each site had among the points given.
+    pub sources: Vec<u32>,
+    /// The bounding box of each node. Node k has children 2k and 2k + 1, which halve its sites.
     boxes: Vec<[[f64; 3]; 2]>,
 }
 
-/// A number for each site, and the least in each node.
+/// A number for each site of a [`RankedTree`], and the least in each node.
 #[derive(Clone, Debug)]
-pub(crate) struct Keys {
+pub struct Keys {
     of_sites: Vec<f64>,
     of_nodes: Vec<f64>,
 }
@@ -30,6 +30,7 @@ struct Node {
 }
 
 impl Node {
+    #[inline]
     fn children(self) -> Option<[Self; 2]> {
         let middle = self.start.midpoint(self.end);
         (self.end - self.start > LEAF_SIZE).then_some([
@@ -39,61 +40,29 @@ impl Node {
     }
 }
 
-fn square(a: &[f64; 3], b: &[f64; 3]) -> f64 {
-    (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2)
-}
-
-pub(crate) fn extent(points: impl Iterator<Item = [f64; 3]>) -> [[f64; 3]; 2] {
-    points.fold([[f64::MAX; 3], [f64::MIN; 3]], |[low, high], point| {
-        [[0, 1, 2].map(|k| low[k].min(point[k])), [0, 1, 2].map(|k| high[k].max(point[k]))]
-    })
-}
-
-fn arrange(entries: &mut [([f64; 3], u32)]) {
-    let [low, high] = extent(entries.iter().map(|entry| entry.0));
-    let axis =
-        (1..3).fold(0, |best, k| if high[k] - low[k] > high[best] - low[best] { k } else { best });
-    let order = |a: &([f64; 3], u32), b: &([f64; 3], u32)| {
-        let along = |turn: usize| a.0[(axis + turn) % 3].total_cmp(&b.0[(axis + turn) % 3]);
-        along(0).then_with(|| along(1)).then_with(|| along(2)).then(a.1.cmp(&b.1))
-    };
-    let size = entries.len();
-    if size <= LEAF_SIZE {
-        return entries.sort_unstable_by(order);
-    }
-    entries.select_nth_unstable_by(size / 2, order);
-    let (left, right) = entries.split_at_mut(size / 2);
-    if size < SERIAL_BELOW {
-        [left, right].into_iter().for_each(arrange);
-    } else {
-        rayon::join(|| arrange(left), || arrange(right));
-    }
-}
-
-impl Tree {
-    pub(crate) fn new(points: impl Iterator<Item = [f64; 3]>) -> Self {
-        let mut entries = Vec::from_iter(points.zip(0..));
-        arrange(&mut entries);
-        let (points, sources): (Vec<_>, _) = entries.into_iter().unzip();
+impl RankedTree {
+    /// Indexes the points, on the current thread pool.
+    pub fn new(points: impl Iterator<Item = [f64; 3]>) -> Self {
+        let (entries, _) = build(points, Layout::Canonical);
+        let (points, sources) = entries.into_iter().map(|entry| (entry.point, entry.index)).unzip();
         let mut tree = Self { points, sources, boxes: Vec::new() };
-        let of_leaf = |leaf: Node| extent(tree.points[leaf.start..leaf.end].iter().copied());
-        tree.boxes = tree.gather(of_leaf, |a, b| extent(a.into_iter().chain(b)));
+        let of_leaf = |leaf: Node| bounding_box(tree.points[leaf.start..leaf.end].iter().copied());
+        tree.boxes = tree.gather(of_leaf, |a, b| bounding_box(a.into_iter().chain(b)));
         tree
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.points.len()
+    /// The sites' coordinates, in the tree's order.
+    #[inline]
+    pub fn points(&self) -> &[[f64; 3]] {
+        &self.points
     }
 
-    pub(crate) fn point(&self, site: usize) -> [f64; 3] {
-        self.points[site]
-    }
-
+    #[inline]
     fn root(&self) -> Node {
-        Node { index: 1, start: 0, end: self.len() }
+        Node { index: 1, start: 0, end: self.points.len() }
     }
 
-    /// A summary of each node, from the leaves up.
+    /// Computes a summary of each node, from the leaves up.
     fn gather<T: Copy + Default>(
         &self,
         of_leaf: impl Fn(Node) -> T,
@@ -113,40 +82,48 @@ impl Tree {
             };
             all[node.index]
         }
-        let mut all = vec![T::default(); 2 * self.len().div_ceil(LEAF_SIZE).next_power_of_two()];
+        let mut all =
+            vec![T::default(); 2 * self.points.len().div_ceil(LEAF_SIZE).next_power_of_two()];
         fill(self.root(), &mut all, &of_leaf, &merge);
         all
     }
 
     #[inline]
-    fn square_to(&self, node: Node, point: &[f64; 3]) -> f64 {
+    fn squared_distance_to(&self, node: Node, point: &[f64; 3]) -> f64 {
         let [low, high] = &self.boxes[node.index];
-        square(point, &[0, 1, 2].map(|k| point[k].max(low[k]).min(high[k])))
+        squared_distance(point, &[0, 1, 2].map(|k| point[k].max(low[k]).min(high[k])))
     }
 
     /// The first `count` sites in max–min order, from the one nearest the middle. It takes O(n log n) time.
-    pub(crate) fn max_min(&self, count: usize) -> Vec<u32> {
+    pub fn max_min(&self, count: usize) -> Vec<u32> {
         let [low, high] = self.boxes[1];
         let middle = [0, 1, 2].map(|k| low[k].midpoint(high[k]));
-        let to_middle = |site: &usize| square(&self.points[*site], &middle);
-        let mut next =
-            (0..self.len()).min_by(|a, b| to_middle(a).total_cmp(&to_middle(b))).unwrap_or(0);
+        let to_middle = |site: &usize| squared_distance(&self.points[*site], &middle);
+        let mut next = (0..self.points.len())
+            .min_by(|a, b| to_middle(a).total_cmp(&to_middle(b)))
+            .unwrap_or(0);
         let (mut gaps, mut widest) =
-            (vec![f64::INFINITY; self.len()], vec![(f64::INFINITY, 0); self.boxes.len()]);
+            (vec![f64::INFINITY; self.points.len()], vec![(f64::INFINITY, 0); self.boxes.len()]);
         let choose = |_| {
             let chosen = next;
             gaps[chosen] = -1.0;
-            self.narrow(self.root(), chosen, &mut gaps, &mut widest);
+            self.update_gaps(self.root(), chosen, &mut gaps, &mut widest);
             next = widest[1].1;
             chosen as u32
         };
-        (0..count.min(self.len())).map(choose).collect()
+        (0..count.min(self.points.len())).map(choose).collect()
     }
 
     /// Lowers each site's squared distance to the chosen ones, and renews each node's greatest.
-    fn narrow(&self, node: Node, chosen: usize, gaps: &mut [f64], widest: &mut [(f64, usize)]) {
+    fn update_gaps(
+        &self,
+        node: Node,
+        chosen: usize,
+        gaps: &mut [f64],
+        widest: &mut [(f64, usize)],
+    ) {
         let point = &self.points[chosen];
-        if self.square_to(node, point) >= widest[node.index].0
+        if self.squared_distance_to(node, point) >= widest[node.index].0
             && !(node.start..node.end).contains(&chosen)
         {
             return;
@@ -154,18 +131,19 @@ impl Tree {
         let wider = |a: (f64, usize), b: (f64, usize)| if b.0 > a.0 { b } else { a };
         widest[node.index] = match node.children() {
             Some([left, right]) => {
-                self.narrow(left, chosen, gaps, widest);
-                self.narrow(right, chosen, gaps, widest);
+                self.update_gaps(left, chosen, gaps, widest);
+                self.update_gaps(right, chosen, gaps, widest);
                 wider(widest[left.index], widest[right.index])
             }
             None => (node.start..node.end).fold((-1.0, node.start), |best, site| {
-                gaps[site] = gaps[site].min(square(point, &self.points[site]));
+                gaps[site] = gaps[site].min(squared_distance(point, &self.points[site]));
                 wider(best, (gaps[site], site))
             }),
         };
     }
 
-    pub(crate) fn keys(&self, of_sites: Vec<f64>) -> Keys {
+    /// Prepares a key for each site, in the tree's order, for [`RankedTree::best`].
+    pub fn keys(&self, of_sites: Vec<f64>) -> Keys {
         let of_leaf = |leaf: Node| {
             of_sites[leaf.start..leaf.end].iter().copied().fold(f64::INFINITY, f64::min)
         };
@@ -175,7 +153,7 @@ impl Tree {
     /// Fills `found` with the `count` least finite scores and their sites, in order. A score comes from a squared
     /// distance and a key, and must not fall as either grows.
     #[inline]
-    pub(crate) fn best(
+    pub fn best(
         &self,
         point: &[f64; 3],
         keys: &Keys,
@@ -195,17 +173,24 @@ impl Tree {
             }
             if let Some(children) = node.children() {
                 let [a, b] = children.map(|child| {
-                    (score(self.square_to(child, point), keys.of_nodes[child.index]), child)
+                    (
+                        score(self.squared_distance_to(child, point), keys.of_nodes[child.index]),
+                        child,
+                    )
                 });
                 (waiting[depth], waiting[depth + 1]) = if a.0 <= b.0 { (b, a) } else { (a, b) };
                 depth += 2;
                 continue;
             }
             for site in node.start..node.end {
-                let own = score(square(point, &self.points[site]), keys.of_sites[site]);
-                if own < worst {
+                let site_score =
+                    score(squared_distance(point, &self.points[site]), keys.of_sites[site]);
+                if site_score < worst {
                     found.truncate(count - 1);
-                    found.insert(found.partition_point(|other| other.0 <= own), (own, site as u32));
+                    found.insert(
+                        found.partition_point(|other| other.0 <= site_score),
+                        (site_score, site as u32),
+                    );
                     worst = found.get(count - 1).map_or(worst, |last| last.0);
                 }
             }
@@ -217,10 +202,10 @@ impl Tree {
 mod tests {
     use super::*;
 
-    /// Clustered, with ties and coincident sites.
-    fn tree() -> Tree {
+    /// The sites are clustered, with ties and coincident sites.
+    fn tree() -> RankedTree {
         let mut stream = spatial_core::Seed::default().stream(0);
-        Tree::new((0..700).map(|_| {
+        RankedTree::new((0..700).map(|_| {
             [(40.0 * stream.uniform().powi(3)).round(), (20.0 * stream.uniform()).round(), 0.0]
         }))
     }
@@ -232,9 +217,9 @@ mod tests {
         assert_eq!(order.len(), 700);
         for site in order.into_iter().map(|site| site as usize) {
             assert!(gaps[site] >= 0.0 && gaps.iter().all(|&gap| gap <= gaps[site]));
-            gaps.iter_mut()
-                .zip(&tree.points)
-                .for_each(|(gap, point)| *gap = gap.min(square(point, &tree.points[site])));
+            gaps.iter_mut().zip(&tree.points).for_each(|(gap, point)| {
+                *gap = gap.min(squared_distance(point, &tree.points[site]))
+            });
             gaps[site] = -1.0;
         }
     }
@@ -249,12 +234,12 @@ mod tests {
             };
             tree.best(&[9.3, 4.0, 0.0], &keys, score, 20, &mut found);
             let all = (0..700).map(|site| {
-                score(square(&[9.3, 4.0, 0.0], &tree.points[site]), keys.of_sites[site])
+                score(squared_distance(&[9.3, 4.0, 0.0], &tree.points[site]), keys.of_sites[site])
             });
-            let mut all = Vec::from_iter(all.filter(|own| own.is_finite()));
+            let mut all = Vec::from_iter(all.filter(|score| score.is_finite()));
             all.sort_by(f64::total_cmp);
             all.truncate(20);
-            assert_eq!(Vec::from_iter(found.iter().map(|own| own.0)), all);
+            assert_eq!(Vec::from_iter(found.iter().map(|&(score, _)| score)), all);
         }
     }
 }

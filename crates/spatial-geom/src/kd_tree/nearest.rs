@@ -5,12 +5,9 @@
 
 use std::cmp::Ordering;
 
+use super::build::{Entry, LEAF_SIZE, Layout, Split, build, squared_distance, squared_length};
 use crate::Sites;
-use crate::bounds::extent;
 use crate::pairs::square_limit;
-
-const LEAF_SIZE: usize = 16;
-const SERIAL_BELOW: usize = 8192;
 
 /// An index of sites for nearest-neighbour queries.
 ///
@@ -32,20 +29,8 @@ const SERIAL_BELOW: usize = 8192;
 pub struct NeighbourIndex {
     /// Each node's sites are a range of these, which its children halve.
     entries: Vec<Entry>,
-    /// One slot for each leaf; see [`build`].
+    /// There is one slot for each leaf; see [`build`].
     splits: Vec<Split>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    point: [f64; 3],
-    index: u32,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Split {
-    axis: usize,
-    at: f64,
 }
 
 /// A site found by a [`NeighbourIndex`].
@@ -71,10 +56,7 @@ impl Neighbour {
 impl NeighbourIndex {
     /// Indexes the sites, on the current thread pool.
     pub fn new(sites: &Sites) -> Self {
-        let mut entries: Vec<Entry> =
-            sites.iter().zip(0..).map(|(point, index)| Entry { point, index }).collect();
-        let mut splits = vec![Split::default(); entries.len().div_ceil(LEAF_SIZE)];
-        build(&mut entries, &mut splits);
+        let (entries, splits) = build(sites.iter(), Layout::FullLeaves);
         Self { entries, splits }
     }
 
@@ -132,38 +114,10 @@ pub fn in_leaves(sites: &Sites) -> Vec<usize> {
     NeighbourIndex::new(sites).entries.iter().map(|entry| entry.index as usize).collect()
 }
 
-/// `splits` has one slot for each leaf of `entries`. A node keeps its split in the slot of the first
-/// leaf on its right, which no other node uses.
-fn build(entries: &mut [Entry], splits: &mut [Split]) {
-    if splits.len() <= 1 {
-        return;
-    }
-    let spread = |axis: usize| {
-        let sample = entries.iter().step_by(entries.len() / 64 + 1);
-        let [low, high] = extent(sample.map(|entry| entry.point[axis]));
-        high - low
-    };
-    let spreads = [0, 1, 2].map(spread);
-    let axis = (1..3).fold(0, |best, axis| if spreads[axis] > spreads[best] { axis } else { best });
-    let middle = splits.len() / 2;
-    let by_axis = |a: &Entry, b: &Entry| a.point[axis].total_cmp(&b.point[axis]);
-    let at = entries.select_nth_unstable_by(middle * LEAF_SIZE, by_axis).1.point[axis];
-    splits[middle] = Split { axis, at };
-    let serial = entries.len() < SERIAL_BELOW;
-    let (left, right) = entries.split_at_mut(middle * LEAF_SIZE);
-    let (left_splits, right_splits) = splits.split_at_mut(middle);
-    if serial {
-        build(left, left_splits);
-        build(right, right_splits);
-    } else {
-        rayon::join(|| build(left, left_splits), || build(right, right_splits));
-    }
-}
-
 struct Query<'a> {
     tree: &'a NeighbourIndex,
     point: [f64; 3],
-    /// None keeps every site within `worst`, in any order.
+    /// How many sites are wanted. `None` keeps every site within `worst`, in any order.
     count: Option<usize>,
     found: &'a mut Vec<Neighbour>,
     /// The squared distance that a site must not exceed to be of interest.
@@ -176,7 +130,7 @@ impl Query<'_> {
         if end - first <= 1 {
             let positions = first * LEAF_SIZE..self.tree.entries.len().min(end * LEAF_SIZE);
             for (entry, position) in self.tree.entries[positions.clone()].iter().zip(positions) {
-                let square = square_length([0, 1, 2].map(|k| entry.point[k] - self.point[k]));
+                let square = squared_distance(&entry.point, &self.point);
                 if square <= self.worst {
                     self.offer(Neighbour { square, index: entry.index, position: position as u32 });
                 }
@@ -192,7 +146,7 @@ impl Query<'_> {
         };
         self.descend(near[0], near[1], gaps);
         gaps[axis] = gap;
-        if square_length(gaps) <= self.worst {
+        if squared_length(gaps) <= self.worst {
             self.descend(far[0], far[1], gaps);
         }
     }
@@ -219,8 +173,4 @@ impl Query<'_> {
             self.worst = found[count - 1].square;
         }
     }
-}
-
-fn square_length([x, y, z]: [f64; 3]) -> f64 {
-    x * x + y * y + z * z
 }

@@ -1,16 +1,13 @@
 //! Conditioning each site on a few earlier ones, which the likelihood, kriging and simulation share.
 
-mod batch;
-mod tree;
-
 use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 use spatial_core::Monitor;
 use spatial_core::internal::lanes::LANES;
 use spatial_core::internal::memory;
+use spatial_geom::internal::{Keys, RankedTree};
 
-pub(crate) use self::batch::{Batch, NOBODY, dot};
-pub(crate) use self::tree::{Keys, Tree, extent};
+use crate::batch::{Batch, PADDING};
 use crate::model::{Kernel, Matrix, times};
 use crate::{Anisotropy, Error, Model};
 
@@ -32,7 +29,7 @@ pub(crate) fn screening(model: &Model) -> Anisotropy {
 /// Sites in an order. They are numbered as in the tree.
 #[derive(Clone, Debug)]
 pub(crate) struct Ordered {
-    pub(crate) tree: Tree,
+    pub(crate) tree: RankedTree,
     /// What the tree's coordinates are stretched by.
     pub(crate) matrix: Matrix,
     /// As the model sees them.
@@ -51,7 +48,7 @@ impl Ordered {
     /// In the order that they come in.
     pub(crate) fn as_given(points: &[[f64; 3]], anisotropy: Anisotropy) -> Self {
         let matrix = anisotropy.matrix();
-        let tree = Tree::new(points.iter().map(|&point| times(&matrix, point)));
+        let tree = RankedTree::new(points.iter().map(|&point| times(&matrix, point)));
         let points = tree.sources.iter().map(|&site| points[site as usize]).collect();
         Self { ranks: tree.sources.clone(), tree, matrix, points }
     }
@@ -95,11 +92,11 @@ impl Ordered {
     ) {
         let own = f64::from(self.ranks[site]);
         let score = |square: f64, rank: f64| if rank < own { square } else { f64::INFINITY };
-        self.tree.best(&self.tree.point(site), keys, score, set.len() - 1, found);
+        self.tree.best(&self.tree.points()[site], keys, score, set.len() - 1, found);
         let members = [site as u32]
             .into_iter()
             .chain(found.iter().map(|own| own.1))
-            .chain(std::iter::repeat(NOBODY));
+            .chain(std::iter::repeat(PADDING));
         set.iter_mut().rev().zip(members).for_each(|(slot, member)| *slot = member);
     }
 
@@ -125,7 +122,7 @@ impl Ordered {
             "use fewer",
         )?;
         let (mut members, task) =
-            (vec![NOBODY; chosen.len() * size], monitor.task("neighbours", chosen.len()));
+            (vec![PADDING; chosen.len() * size], monitor.task("neighbours", chosen.len()));
         members.par_chunks_mut(PIECE * size).zip(chosen.par_chunks(PIECE)).try_for_each(
             |(sets, sites)| {
                 let mut found = Vec::new();
@@ -169,7 +166,7 @@ impl Ordered {
                 for (index, (members, weights)) in
                     members.chunks(LANES * size).zip(weights.chunks(LANES)).enumerate()
                 {
-                    if batch.factor(kernel, members, &self.points, noise, columns)
+                    if batch.factor_sets(kernel, members, &self.points, noise, columns)
                         <= LEAST_PIVOT * kernel.variance
                     {
                         return Ok(f64::NAN);
