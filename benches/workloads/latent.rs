@@ -42,10 +42,10 @@ pub(crate) fn large() -> Fallible<Workload> {
     let field = IntrinsicField::new(&weights)?.scaled()?.simulate(1, 1, &Monitor::new())?;
     let (mut x, mut cases) = (Vec::new(), Vec::new());
     for spatial in field {
-        let (own, effect) =
+        let (covariate, effect) =
             (stream.normal(), 0.5 * (0.7f64.sqrt() * spatial + 0.3f64.sqrt() * stream.normal()));
-        x.push(own);
-        cases.push(stream.poisson(5.0 * (0.2 * own + effect).exp())? as f64);
+        x.push(covariate);
+        cases.push(stream.poisson(5.0 * (0.2 * covariate + effect).exp())? as f64);
     }
     let model = LatentModel::new(ResponseFamily::poisson(vec![5.0; x.len()]), Effect::Bym2);
     let input = Table::new().with_numbers("x", x.clone())?.with_numbers("cases", cases.clone())?;

@@ -28,7 +28,7 @@ pub(crate) fn irregular_contiguity() -> Fallible<Workload> {
             let [dx, dy] =
                 [[step, 0], [STEPS, step], [STEPS - step, STEPS], [0, STEPS - step]][side];
             let [x, y] = [cell % 100 * STEPS + dx, cell / 100 * STEPS + dy]
-                .map(|own| own as f64 / STEPS as f64);
+                .map(|step| step as f64 / STEPS as f64);
             let wave =
                 |t: f64| 0.3 * (1.7 * t).sin() + 0.1 * (11.0 * t).sin() + 0.02 * (67.0 * t).sin();
             [x + wave(y), y + wave(x + wave(y))]

@@ -59,8 +59,8 @@ pub(crate) fn many(patterns: u64, points: usize) -> Fallible<Workload> {
         set = set.with(index.to_string(), pattern);
     }
     let input = Table::new()
-        .with_numbers("x", all.iter().map(|own| own[0]))?
-        .with_numbers("y", all.iter().map(|own| own[1]))?;
+        .with_numbers("x", all.iter().map(|point| point[0]))?
+        .with_numbers("y", all.iter().map(|point| point[1]))?;
     Workload::new(input, move || {
         let curves = Tabulator::new().run_each(&set, &KFunction::new(Radii::up_to(0.25)))?;
         Ok(curves

@@ -32,6 +32,11 @@ pub(crate) fn pseudolikelihood() -> Fallible<Workload> {
     Workload::new(table(pattern.sites())?, move || {
         let fit = settings.fit(&pattern)?;
         let gamma = fit.parameter("gamma").ok_or("no gamma")?.estimate();
-        Ok(fit.coefficients().iter().map(|own| own.estimate()).chain([gamma.ln()]).collect())
+        Ok(fit
+            .coefficients()
+            .iter()
+            .map(|coefficient| coefficient.estimate())
+            .chain([gamma.ln()])
+            .collect())
     })
 }

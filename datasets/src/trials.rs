@@ -21,7 +21,7 @@ pub struct Similarity {
 }
 
 impl Similarity {
-    /// The one that changes nothing.
+    /// The similarity that changes nothing.
     pub fn identity(rows: usize) -> Self {
         Self { scale: 1.0, angle: 0.0, order: Vec::from_iter(0..rows), shift: [0.0; 2] }
     }
@@ -68,7 +68,7 @@ pub fn assert_invariant<E: std::fmt::Display>(
         let [plain, moved] =
             maps.map(|map| results(seed, &map).unwrap_or_else(|error| panic!("{error}")));
         for ((name, plain), (_, moved)) in plain.iter().zip(&moved) {
-            let size = plain.iter().fold(0.0, |size, own| own.abs().max(size));
+            let size = plain.iter().fold(0.0, |size, value| value.abs().max(size));
             let agrees = plain.iter().zip(moved).all(|(a, b)| (a - b).abs() <= tolerance * size);
             assert!(
                 size > 0.0 && plain.len() == moved.len() && agrees,
@@ -102,7 +102,10 @@ fn awkward() -> Vec<(String, Awkward)> {
         ("level", scattered.iter().map(|&[x, _]| [x, 0.5]).collect()),
         ("diagonal", scattered.iter().map(|&[x, _]| [x, x]).collect()),
         ("on the edge", scattered.iter().map(|&[x, y]| [x.round(), y]).collect()),
-        ("a speck", scattered.iter().map(|place| place.map(|own| 1e-200 * own)).collect()),
+        (
+            "a speck",
+            scattered.iter().map(|place| place.map(|coordinate| 1e-200 * coordinate)).collect(),
+        ),
         ("NaN place", with([f64::NAN, 0.5])),
         ("infinite place", with([0.5, f64::INFINITY])),
         ("remote place", with([1e300, -1e300])),
@@ -112,13 +115,15 @@ fn awkward() -> Vec<(String, Awkward)> {
     for (layout, places) in layouts {
         let counts = Vec::from_iter(places.iter().map(|_| stream.up_to(9) as f64));
         let starting = |first: f64| {
-            Vec::from_iter(counts.iter().zip(0..).map(|(&own, k)| if k == 0 { first } else { own }))
+            Vec::from_iter(
+                counts.iter().zip(0..).map(|(&count, k)| if k == 0 { first } else { count }),
+            )
         };
         let kinds = [
             ("sound", counts.clone()),
             ("zero", vec![0.0; counts.len()]),
             ("constant", vec![3.0; counts.len()]),
-            ("minute", counts.iter().map(|own| own * 1e-200).collect()),
+            ("minute", counts.iter().map(|count| count * 1e-200).collect()),
             ("huge", starting(1e300)),
             ("NaN", starting(f64::NAN)),
             ("infinite", starting(f64::NEG_INFINITY)),
@@ -139,7 +144,7 @@ pub fn answer<T: std::borrow::Borrow<f64>>(
     numbers: impl IntoIterator<Item = T>,
     warnings: &[Warning],
 ) -> Answer {
-    Ok((numbers.into_iter().map(|own| *own.borrow()).collect(), warnings.len()))
+    Ok((numbers.into_iter().map(|number| *number.borrow()).collect(), warnings.len()))
 }
 
 /// A named method, and what it makes of some input.
@@ -154,7 +159,7 @@ pub fn assert_robust(methods: &[Method<'_, Awkward>]) {
         for (case, input) in awkward() {
             match catch_unwind(AssertUnwindSafe(|| run(&input))) {
                 Err(_) => faults.push(format!("{method} panics on {case}")),
-                Ok(Ok((numbers, 0))) if numbers.iter().any(|own| own.is_nan()) => {
+                Ok(Ok((numbers, 0))) if numbers.iter().any(|number| number.is_nan()) => {
                     faults.push(format!("{method} gives a silent NaN on {case}"));
                 }
                 Ok(outcome) => answered += usize::from(outcome.is_ok()),

@@ -13,7 +13,7 @@ pub struct Coefficient {
 }
 
 impl Coefficient {
-    /// Makes one. A standard error that is not finite counts as none.
+    /// Makes a coefficient. A standard error that is not finite counts as none.
     pub fn new(name: impl Into<String>, estimate: f64, std_error: Option<f64>) -> Self {
         Self { name: name.into(), estimate, std_error: std_error.filter(|error| error.is_finite()) }
     }
@@ -33,14 +33,14 @@ impl Coefficient {
         self.std_error
     }
 
-    /// Writes some as a table under `heading`, without a final line break.
+    /// Writes coefficients as a table under `heading`, without a final line break.
     #[doc(hidden)]
     pub fn write_table(f: &mut impl fmt::Write, heading: &str, all: &[Self]) -> fmt::Result {
-        let row = |own: &Self| {
+        let row = |coefficient: &Self| {
             vec![
-                own.name.clone(),
-                crate::internal::text::significant(own.estimate, 6),
-                own.std_error.map_or("-".into(), number),
+                coefficient.name.clone(),
+                crate::internal::text::significant(coefficient.estimate, 6),
+                coefficient.std_error.map_or("-".into(), number),
             ]
         };
         table(f, &[heading, "estimate", "std. error"], all.iter().map(row))

@@ -2,7 +2,7 @@
 //!
 //! - [`Seed`] and [`Stream`] make random work reproducible on any number of threads.
 //! - [`Monitor`] reports the progress of long work and cancels it.
-//! - [`Warning`] carries a doubt that does not stop the work.
+//! - [`Warning`] reports a concern that does not stop the work.
 //! - [`Table`] holds named columns, and [`Formula`] turns them into a design matrix as R does.
 //! - [`maths`] has vectorised functions, with the instructions chosen at run time.
 //!

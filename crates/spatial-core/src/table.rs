@@ -151,7 +151,7 @@ impl Table {
     }
 
     fn position(&self, name: &str) -> Option<usize> {
-        self.names.iter().position(|own| own == name).or_else(|| {
+        self.names.iter().position(|column| column == name).or_else(|| {
             let name = name.to_lowercase();
             let mut alike = (0..self.names.len()).filter(|&i| self.names[i].to_lowercase() == name);
             alike.next().filter(|_| alike.next().is_none())

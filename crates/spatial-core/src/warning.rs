@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Remedy, Rows};
 
-/// A doubt that did not stop the work, carried on its result.
+/// A concern that did not stop the work, carried on its result.
 ///
 /// Programs should match on [`Warning::kind`]: the wording of a message may improve.
 #[derive(Clone, Debug, Serialize, Deserialize)]

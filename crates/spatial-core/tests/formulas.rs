@@ -19,7 +19,7 @@ fn design_matrices_match_r() -> Outcome {
         let (matrix, mut theirs) = (design.matrix(&table)?, case.texts("names"));
         // R moves interactions after the main effects, so columns are matched by name.
         let column = |name: &&str| {
-            matrix.column(design.names().iter().position(|own| own == name).expect(name))
+            matrix.column(design.names().iter().position(|column| column == name).expect(name))
         };
         case.assert_matches("values", theirs.iter().flat_map(column).copied(), 1e-13);
         theirs.dedup();

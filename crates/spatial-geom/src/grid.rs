@@ -84,8 +84,10 @@ impl Grid {
     /// The centre of a cell, if there is one of that index.
     #[inline]
     pub fn centre(&self, cell: usize) -> Option<[f64; 2]> {
-        let ([width, height], [column, row]) =
-            (self.cell_size(), [cell % self.columns, cell / self.columns].map(|own| own as f64));
+        let ([width, height], [column, row]) = (
+            self.cell_size(),
+            [cell % self.columns, cell / self.columns].map(|index| index as f64),
+        );
         (cell < self.cells()).then(|| {
             [self.bounds.x()[0] + (column + 0.5) * width, self.bounds.y()[0] + (row + 0.5) * height]
         })

@@ -8,9 +8,9 @@ pub(crate) struct Segment {
     pub(crate) to: [f64; 2],
 }
 
-/// A segment as seen from a point.
+/// A segment in the frame of a point, with one axis along the segment and one across it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sighting {
+pub(crate) struct Projection {
     /// The point's distance from the segment's line, positive on its left.
     pub(crate) offset: f64,
     /// Where the ends lie along the line, from the foot of the perpendicular.
@@ -49,14 +49,14 @@ impl Segment {
         self.from[0] + share * (self.to[0] - self.from[0])
     }
 
-    pub(crate) fn seen_from(&self, point: [f64; 2]) -> Sighting {
+    pub(crate) fn seen_from(&self, point: [f64; 2]) -> Projection {
         let length = self.length();
         let unit = difference(self.to, self.from).map(|side| side / length);
         let ends = [self.from, self.to].map(|end| difference(end, point));
         let along = ends.map(|end| end[0] * unit[0] + end[1] * unit[1]);
         // The nearer end keeps the offset accurate close to a vertex, and zero on it.
         let nearer = ends[usize::from(along[1].abs() < along[0].abs())];
-        Sighting { offset: cross(nearer, unit), along }
+        Projection { offset: cross(nearer, unit), along }
     }
 
     pub(crate) fn distance(&self, point: [f64; 2]) -> f64 {
@@ -64,7 +64,7 @@ impl Segment {
     }
 }
 
-impl Sighting {
+impl Projection {
     pub(crate) fn nearest(&self) -> f64 {
         distance([self.offset, self.along[0].max(-self.along[1]).max(0.0)], [0.0; 2])
     }

@@ -147,11 +147,11 @@ impl Approximation {
 
     pub(crate) fn check(&self, model: &Model) -> Result<(), Error> {
         let counts = match self {
-            Self::Vecchia(own) => vec![
-                ("neighbours", own.neighbours, MOST_NEIGHBOURS),
-                ("prediction neighbours", own.prediction_neighbours, MOST_NEIGHBOURS),
+            Self::Vecchia(vecchia) => vec![
+                ("neighbours", vecchia.neighbours, MOST_NEIGHBOURS),
+                ("prediction neighbours", vecchia.prediction_neighbours, MOST_NEIGHBOURS),
             ],
-            Self::ReducedRank(own) => vec![("knots", own.knots, 20_000)],
+            Self::ReducedRank(reduced) => vec![("knots", reduced.knots, 20_000)],
             _ => return Ok(()),
         };
         for (name, count, most) in counts {
@@ -175,14 +175,14 @@ impl fmt::Display for Approximation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Exact => f.write_str("the exact method"),
-            Self::Vecchia(own) => {
-                write!(f, "Vecchia's approximation with {} neighbours", own.neighbours)
+            Self::Vecchia(vecchia) => {
+                write!(f, "Vecchia's approximation with {} neighbours", vecchia.neighbours)
             }
             Self::ReducedRank(ReducedRank { basis: BasisKind::PredictiveProcess, knots }) => {
                 write!(f, "a predictive process on {knots} knots")
             }
-            Self::ReducedRank(own) => {
-                write!(f, "a process convolution on about {} knots", own.knots)
+            Self::ReducedRank(reduced) => {
+                write!(f, "a process convolution on about {} knots", reduced.knots)
             }
             Self::Subsets { size } => write!(f, "subsets of up to {size} sites"),
             Self::Pairwise { cutoff } => write!(f, "pairs within {cutoff}"),

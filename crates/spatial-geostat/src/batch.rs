@@ -13,7 +13,7 @@ use spatial_linalg::internal::BatchedCholesky;
 
 use crate::model::{Kernel, Lags, Points, Unknown};
 
-/// Fills the start of a conditioning set that has too few neighbours.
+/// This index fills the start of a conditioning set that has too few neighbours.
 pub(crate) const PADDING: u32 = u32::MAX;
 
 /// The work space of eight systems. Call [`Batch::set_lane`] for each lane, then [`Batch::fill_covariances`], then

@@ -31,7 +31,7 @@ impl BoxCox {
         if self.0 == 0.0 { value.ln() } else { (self.0 * value.ln()).exp_m1() / self.0 }
     }
 
-    /// Transforms one back. Beyond the transformation's range that is 0, or for a negative λ infinite.
+    /// Transforms a value back. Beyond the transformation's range the result is 0, or infinite for a negative λ.
     pub fn invert(self, transformed: f64) -> f64 {
         if self.0 == 0.0 {
             transformed.exp()

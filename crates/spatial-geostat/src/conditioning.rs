@@ -1,4 +1,4 @@
-//! What to say when a covariance matrix is singular, or nearly.
+//! The errors and warnings for a covariance matrix that is singular, or nearly so.
 
 use spatial_core::internal::text::number;
 use spatial_core::{Rows, Warning, WarningKind};
@@ -6,9 +6,9 @@ use spatial_geom::{NeighbourIndex, Sites};
 
 use crate::Error;
 
-/// Condition numbers from which to warn, and to refuse.
-const DOUBTFUL: f64 = 1e10;
-pub(crate) const HOPELESS: f64 = 1e15;
+/// The condition numbers from which to warn, and from which to refuse.
+const WARNING_CONDITION: f64 = 1e10;
+pub(crate) const REFUSED_CONDITION: f64 = 1e15;
 
 fn closest_pair(sites: &Sites) -> (Rows, f64) {
     let others = NeighbourIndex::new(sites).nearest_others();
@@ -33,7 +33,7 @@ pub(crate) fn explain(sites: &Sites) -> impl Fn(spatial_linalg::Error) -> Error 
 }
 
 pub(crate) fn warning(sites: &Sites, condition: f64) -> Option<Warning> {
-    (condition > DOUBTFUL).then(|| {
+    (condition > WARNING_CONDITION).then(|| {
         let (rows, distance) = closest_pair(sites);
         let message = format!(
             "the kriging system is ill-conditioned (about {condition:.0e}), so predictions may be \

@@ -40,7 +40,7 @@ enum Functions {
     Smoothed(Vec<(f64, Kernel)>),
 }
 
-/// The data's columns, seen through a basis.
+/// The Woodbury factorisation of a reduced-rank covariance, and the data's columns solved with it.
 #[derive(Clone, Debug)]
 pub(crate) struct Woodbury {
     pub(crate) basis: Basis,
@@ -74,7 +74,7 @@ fn lattice(sites: &Sites, count: usize) -> Vec<[f64; 3]> {
 }
 
 impl Knots {
-    /// The sites are as the model sees them.
+    /// Places the knots among the sites, which must be as the model sees them.
     pub(crate) fn new(settings: &ReducedRank, sites: &Sites, model: &Model) -> Result<Self, Error> {
         let functions = (settings.knots * model.components.len()) as f64;
         let numbers = functions
@@ -116,13 +116,13 @@ impl Knots {
                 )))
             }
             BasisKind::Convolution => {
-                let smoother = |own: &crate::Component| {
-                    let root = own.convolution_root(self.dimensions).filter(|_| !self.is_geographic).ok_or_else(|| Error::InvalidModel {
-                        text: format!("{own:.4}"),
+                let smoother = |component: &crate::Component| {
+                    let root = component.convolution_root(self.dimensions).filter(|_| !self.is_geographic).ok_or_else(|| Error::InvalidModel {
+                        text: format!("{component:.4}"),
                         reason: "it has no smooth convolution kernel; use a Gaussian model, or a Matérn whose smoothness is \
                             held above half the dimension, on projected sites".into(),
                     })?;
-                    Ok((own.sill, Kernel::new(&Model::new([root])?, 0.0, false, &[])))
+                    Ok((component.sill, Kernel::new(&Model::new([root])?, 0.0, false, &[])))
                 };
                 Functions::Smoothed(model.structures().map(smoother).collect::<Result<_, Error>>()?)
             }
@@ -130,7 +130,7 @@ impl Knots {
         Ok(Basis { knots: Packed::new(&self.points), functions })
     }
 
-    /// `noise` is each site's measurement error.
+    /// Factorises the covariance and whitens `columns`. `noise` is each site's measurement error.
     pub(crate) fn solve(
         &self,
         (model, kernel): (&Model, &Kernel),
@@ -145,10 +145,10 @@ impl Knots {
             let mut both =
                 ndarray::concatenate![Axis(0), functions, columns.slice(s![sites.clone(), ..]).t()];
             let mut log_determinant = 0.0;
-            for ((mut column, own), site) in
+            for ((mut column, at_site), site) in
                 both.columns_mut().into_iter().zip(functions.columns()).zip(sites.clone())
             {
-                let rest = (kernel.variance - own.dot(&own) + noise(site))
+                let rest = (kernel.variance - at_site.dot(&at_site) + noise(site))
                     .max(STABILISER * kernel.variance);
                 column /= rest.sqrt();
                 log_determinant += rest.ln();
@@ -170,7 +170,7 @@ impl Knots {
         let projected = factor.whiten_columns(products.slice(s![..rank, rank..]).to_owned())?;
         // Each column is scaled to length 1 first, so that the responses' unit cannot swamp the trend.
         let inner = &products.slice(s![rank.., rank..]) - &projected.t().dot(&projected);
-        let lengths = inner.diag().mapv(|own| own.max(f64::MIN_POSITIVE).sqrt());
+        let lengths = inner.diag().mapv(|square| square.max(f64::MIN_POSITIVE).sqrt());
         let (values, vectors) =
             symmetric_eigen((&inner / &lengths / lengths.view().insert_axis(Axis(1))).view())?;
         let whitened = Array2::from_shape_fn(inner.dim(), |(row, k)| {
@@ -195,13 +195,14 @@ impl Basis {
                 .to_owned()
         };
         match &self.functions {
-            Functions::Kriged(own) => {
+            Functions::Kriged(kriged) => {
+                let (kernel, factor) = &**kriged;
                 let mut all = Array2::zeros((count, points.len()).f());
                 all.columns_mut()
                     .into_iter()
                     .zip(points)
-                    .for_each(|(mut column, &point)| column.assign(&row(&own.0, point)));
-                Ok(own.1.whiten_columns(all)?)
+                    .for_each(|(mut column, &point)| column.assign(&row(kernel, point)));
+                Ok(factor.whiten_columns(all)?)
             }
             Functions::Smoothed(smoothers) => {
                 // A pure nugget has one function, which is zero.

@@ -11,13 +11,13 @@ use crate::Error;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Trend {
-    /// None for a constant.
+    /// The design, or `None` for a constant mean.
     design: Option<Design>,
     pub(crate) has_intercept: bool,
     centres: Array1<f64>,
-    /// Takes centred terms to the basis.
+    /// This matrix takes the centred terms to the basis.
     transform: Array2<f64>,
-    /// A row for each site. Each column has a mean square of 1.
+    /// The basis, with a row for each site. Each column has a mean square of 1.
     pub(crate) basis: Array2<f64>,
 }
 
@@ -47,18 +47,22 @@ impl Trend {
         centres.iter_mut().take(1).for_each(|intercept| *intercept = 0.0);
         let centred = &terms - &centres;
         let length = |column: ArrayView1<'_, f64>| column.dot(&column).sqrt();
-        let floor = |own: usize| {
-            (1e-14 * length(terms.column(own))).max(1e-10 * length(centred.column(own)))
+        let floor = |term: usize| {
+            (1e-14 * length(terms.column(term))).max(1e-10 * length(centred.column(term)))
         };
         let orthonormal = Orthonormal::new(centred.view(), floor);
-        if let Some(own) = orthonormal.is_kept.iter().position(|kept| !kept) {
+        if let Some(redundant) = orthonormal.is_kept.iter().position(|kept| !kept) {
             let share = |other: usize| {
-                (orthonormal.transform[(other, own)] * length(centred.column(other))).abs()
+                (orthonormal.transform[(other, redundant)] * length(centred.column(other))).abs()
             };
-            let others = (0..own)
-                .filter(|&other| share(other) > 1e-7 * share(own) && share(own) > floor(own));
+            let others = (0..redundant).filter(|&other| {
+                share(other) > 1e-7 * share(redundant) && share(redundant) > floor(redundant)
+            });
             let name = |column: usize| format!("`{}`", design.names()[column]);
-            return Err(Error::Collinear { term: name(own), others: others.map(name).collect() });
+            return Err(Error::Collinear {
+                term: name(redundant),
+                others: others.map(name).collect(),
+            });
         }
         let transform = orthonormal.transform * (terms.nrows() as f64).sqrt();
         Ok(Self {
@@ -120,10 +124,12 @@ impl Trend {
     }
 
     pub(crate) fn names(&self) -> Vec<String> {
-        self.design.as_ref().map_or_else(|| vec!["(Intercept)".into()], |own| own.names().to_vec())
+        self.design
+            .as_ref()
+            .map_or_else(|| vec!["(Intercept)".into()], |design| design.names().to_vec())
     }
 
-    /// What takes coefficients of the basis to those of the terms.
+    /// The matrix that takes coefficients of the basis to those of the terms.
     pub(crate) fn to_terms(&self) -> Array2<f64> {
         let mut back = self.transform.clone();
         if self.has_intercept {

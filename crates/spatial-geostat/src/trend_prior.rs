@@ -10,7 +10,7 @@ use spatial_mcmc::internal::normal_laws;
 use crate::variogram::mean_square;
 use crate::{Error, Observations};
 
-/// The standard deviations between a prior and the data from which they conflict.
+/// A prior and the data conflict if they are more than this many standard deviations apart.
 const CONFLICT: f64 = 4.0;
 
 /// `rows · γ` is normal about `values`, where γ are the coefficients of the trend's basis. A flat prior has no row.
@@ -18,7 +18,7 @@ const CONFLICT: f64 = 4.0;
 pub(crate) struct TrendPrior {
     pub(crate) rows: Array2<f64>,
     pub(crate) values: Array1<f64>,
-    /// The coefficient that each row speaks of.
+    /// The coefficient that each row is a prior for.
     terms: Vec<usize>,
 }
 
@@ -27,7 +27,7 @@ impl TrendPrior {
         Self { rows: Array2::zeros((0, terms)), values: Array1::zeros(0), terms: Vec::new() }
     }
 
-    /// `priors` are none, one for all the coefficients, or one for each.
+    /// Makes the rows from `priors`, of which there are none, one for all the coefficients, or one for each.
     pub(crate) fn new(priors: &[Prior], data: &Observations) -> Result<Self, Error> {
         let names = data.trend.names();
         check::that(
@@ -37,10 +37,11 @@ impl TrendPrior {
             list(priors, 8),
         )?;
         let proper = normal_laws(priors, &names)?.into_iter().enumerate();
-        let (terms, laws): (Vec<_>, Vec<_>) = proper.filter(|(_, [_, sd])| sd.is_finite()).unzip();
-        let sds = Array1::from_iter(laws.iter().map(|law| law[1])).insert_axis(Axis(1));
+        let (terms, moments): (Vec<_>, Vec<_>) =
+            proper.filter(|(_, [_, sd])| sd.is_finite()).unzip();
+        let sds = Array1::from_iter(moments.iter().map(|&[_, sd]| sd)).insert_axis(Axis(1));
         let rows = data.trend.to_terms().select(Axis(0), &terms) / sds;
-        Ok(Self { rows, values: laws.iter().map(|[mean, sd]| mean / sd).collect(), terms })
+        Ok(Self { rows, values: moments.iter().map(|[mean, sd]| mean / sd).collect(), terms })
     }
 
     pub(crate) fn is_flat(&self) -> bool {
@@ -64,23 +65,24 @@ impl TrendPrior {
         self
     }
 
-    /// Least squares is judged as if it rested on one datum, so that no correlation can explain the gap.
+    /// Warns if a prior is far from the least squares estimate. That estimate is judged as if it rested on one datum,
+    /// so that no correlation can explain the gap.
     pub(crate) fn conflict(&self, data: &Observations) -> Option<Warning> {
         if self.is_flat() {
             return None;
         }
         let (estimates, residuals) = data.trend.least_squares(&data.values);
         let (misfit, variance) = (self.misfit(estimates.view()), mean_square(&residuals));
-        let (_, &term) = self.terms.iter().enumerate().find(|&(own, _)| {
-            let row = self.rows.row(own);
-            misfit[own].abs() > CONFLICT * (1.0 + variance * row.dot(&row)).sqrt()
+        let (_, &term) = self.terms.iter().enumerate().find(|&(index, _)| {
+            let row = self.rows.row(index);
+            misfit[index].abs() > CONFLICT * (1.0 + variance * row.dot(&row)).sqrt()
         })?;
-        let own = &data.least_squares_trend()[term];
+        let coefficient = &data.least_squares_trend()[term];
         let message = format!(
             "the prior on {} is far from its least squares estimate of {}, and may distort the result; \
              check the prior's units, or widen it",
-            own.name(),
-            number(own.estimate())
+            coefficient.name(),
+            number(coefficient.estimate())
         );
         Some(Warning::new(WarningKind::PoorFit, message))
     }

@@ -68,10 +68,10 @@ impl CrossValidation {
         let (mut predicted, mut variance, mut warnings) =
             (vec![0.0; n], vec![0.0; n], Vec::<Warning>::new());
         let mut keep = |sites: &mut dyn Iterator<Item = usize>, prediction: crate::Prediction| {
-            for (site, own) in sites.zip(0..) {
+            for (site, target) in sites.zip(0..) {
                 let noise = kriging.model.measurement_error() + data.error_variance(site);
                 (predicted[site], variance[site]) =
-                    (prediction.mean()[own], prediction.variance()[own] + noise);
+                    (prediction.mean()[target], prediction.variance()[target] + noise);
             }
             for warning in prediction.warnings {
                 let is_of_targets = matches!(
@@ -85,7 +85,7 @@ impl CrossValidation {
                 }
             }
         };
-        let (method, fold) = match self.deal(data)? {
+        let (method, fold) = match self.assign_folds(data)? {
             None => {
                 keep(&mut (0..n), kriging.fit(data)?.leave_one_out()?);
                 ("Leave-one-out cross-validation".into(), None)
@@ -95,11 +95,11 @@ impl CrossValidation {
                     kriging.monitor.task("folds", folds),
                     kriging.clone().monitor(&kriging.monitor.silent()),
                 );
-                for own in 1..=folds {
+                for held_out in 1..=folds {
                     let prediction = quiet
-                        .fit(&data.subset(|site| fold[site] != own))?
-                        .predict_held_out(&data.subset(|site| fold[site] == own))?;
-                    keep(&mut (0..n).filter(|&site| fold[site] == own), prediction);
+                        .fit(&data.subset(|site| fold[site] != held_out))?
+                        .predict_held_out(&data.subset(|site| fold[site] == held_out))?;
+                    keep(&mut (0..n).filter(|&site| fold[site] == held_out), prediction);
                     task.advance(1)?;
                 }
                 let blocks = self
@@ -144,8 +144,9 @@ impl CrossValidation {
         Ok(result)
     }
 
-    /// The number of folds and each datum's, from 1. Units are dealt in order of place, so row order does not matter.
-    fn deal(&self, data: &Observations) -> Result<Option<(usize, Vec<usize>)>, Error> {
+    /// Returns the number of folds, and each datum's fold from 1. Units are assigned in order of place, so row order
+    /// does not matter.
+    fn assign_folds(&self, data: &Observations) -> Result<Option<(usize, Vec<usize>)>, Error> {
         let points = Vec::from_iter(data.sites.iter());
         let units: Vec<[f64; 4]> = match self.block {
             None if self.folds.is_none_or(|folds| folds == points.len()) => return Ok(None),
@@ -273,7 +274,7 @@ impl Validation {
         })
     }
 
-    /// Ill-conditioning, and data without a prediction.
+    /// Warnings of ill-conditioning, and of data without a prediction.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -18,11 +18,12 @@ pub(crate) const LEAST_PIVOT: f64 = 1e-13;
 
 /// The anisotropy of the geometric structure that falls fastest, which decides who screens whom.
 pub(crate) fn screening(model: &Model) -> Anisotropy {
-    let steepness = |own: &crate::Component| own.sill / own.practical_range().unwrap_or(1.0);
-    let geometric = model.structures().filter(|own| !own.anisotropy().is_zonal());
+    let steepness =
+        |component: &crate::Component| component.sill / component.practical_range().unwrap_or(1.0);
+    let geometric = model.structures().filter(|component| !component.anisotropy().is_zonal());
     geometric
         .max_by(|a, b| steepness(a).total_cmp(&steepness(b)))
-        .map(|own| own.anisotropy())
+        .map(|component| component.anisotropy())
         .unwrap_or_default()
 }
 
@@ -30,9 +31,9 @@ pub(crate) fn screening(model: &Model) -> Anisotropy {
 #[derive(Clone, Debug)]
 pub(crate) struct Ordered {
     pub(crate) tree: RankedTree,
-    /// What the tree's coordinates are stretched by.
+    /// The anisotropy's matrix, by which the tree's coordinates are stretched.
     pub(crate) matrix: Matrix,
-    /// As the model sees them.
+    /// The sites as the model sees them, not stretched.
     pub(crate) points: Vec<[f64; 3]>,
     pub(crate) ranks: Vec<u32>,
 }
@@ -45,7 +46,7 @@ pub(crate) struct Sets {
 }
 
 impl Ordered {
-    /// In the order that they come in.
+    /// Ranks the points in the order that they come in.
     pub(crate) fn as_given(points: &[[f64; 3]], anisotropy: Anisotropy) -> Self {
         let matrix = anisotropy.matrix();
         let tree = RankedTree::new(points.iter().map(|&point| times(&matrix, point)));
@@ -53,7 +54,8 @@ impl Ordered {
         Self { ranks: tree.sources.clone(), tree, matrix, points }
     }
 
-    /// The anisotropy serves the neighbours alone, so that all models of these sites share one order.
+    /// Ranks the points in max–min order. The anisotropy serves the neighbours alone, so that all models of these sites
+    /// share one order.
     pub(crate) fn max_min(points: &[[f64; 3]], anisotropy: Anisotropy) -> Self {
         let mut ordered = Self::as_given(points, Anisotropy::default());
         for (site, rank) in ordered.tree.max_min(usize::MAX).into_iter().zip(0..) {
@@ -90,12 +92,12 @@ impl Ordered {
         set: &mut [u32],
         found: &mut Vec<(f64, u32)>,
     ) {
-        let own = f64::from(self.ranks[site]);
-        let score = |square: f64, rank: f64| if rank < own { square } else { f64::INFINITY };
+        let site_rank = f64::from(self.ranks[site]);
+        let score = |square: f64, rank: f64| if rank < site_rank { square } else { f64::INFINITY };
         self.tree.best(&self.tree.points()[site], keys, score, set.len() - 1, found);
         let members = [site as u32]
             .into_iter()
-            .chain(found.iter().map(|own| own.1))
+            .chain(found.iter().map(|&(_, neighbour)| neighbour))
             .chain(std::iter::repeat(PADDING));
         set.iter_mut().rev().zip(members).for_each(|(slot, member)| *slot = member);
     }

@@ -82,7 +82,9 @@ mod tests {
                 &mut kept,
                 || (),
                 |(), row, line| {
-                    line.iter_mut().enumerate().for_each(|(column, own)| *own = entry(row, column));
+                    line.iter_mut()
+                        .enumerate()
+                        .for_each(|(column, cell)| *cell = entry(row, column));
                 },
             );
             for (index, found) in kept.into_iter().enumerate() {

@@ -24,10 +24,10 @@ pub enum Link {
 #[allow(missing_docs, clippy::exhaustive_structs, reason = "it is internal")]
 pub struct Glm<'a> {
     pub link: Link,
-    /// Quickest with contiguous columns. Their entries should be about 1 in size.
+    /// The design matrix, whose entries should be about 1 in size. Contiguous columns are quickest.
     pub design: ArrayView2<'a, f64>,
     pub weights: &'a [f64],
-    /// Added to every linear predictor inside `b`.
+    /// The offset is added to every linear predictor inside `b`.
     pub offset: f64,
     /// The sufficient statistics: the design's columns times the responses.
     pub totals: ArrayView1<'a, f64>,
@@ -95,7 +95,7 @@ impl Glm<'_> {
         GlmFit { value, gradient: &self.totals - &expected, information, point }
     }
 
-    /// The maximum below some upper bounds.
+    /// Finds the maximum of the log-likelihood, subject to upper bounds on the coefficients.
     ///
     /// # Errors
     /// Fails if there is none, or if cancelled.

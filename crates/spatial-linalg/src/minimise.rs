@@ -112,16 +112,16 @@ impl Minimiser {
         mut function: impl FnMut(&[f64], &mut [f64]) -> f64,
     ) -> Result<Minimum, Error> {
         self.check()?;
-        let mut probe = |point: Array1<f64>| {
+        let mut evaluate = |point: Array1<f64>| {
             let clamp = |(k, x): (usize, &f64)| x.clamp(self.lower[k], self.upper[k]);
             let point: Vec<f64> = point.iter().enumerate().map(clamp).collect();
             let mut gradient = vec![0.0; point.len()];
             let value = function(&point, &mut gradient);
             let finite = value.is_finite() && gradient.iter().all(|slope| slope.is_finite());
-            finite.then(|| Probe { point: point.into(), value, gradient: gradient.into() })
+            finite.then(|| Evaluation { point: point.into(), value, gradient: gradient.into() })
         };
         let undefined = || check::invalid("function", "finite at the start", "not");
-        let mut here = probe(self.start.iter().copied().collect()).ok_or_else(undefined)?;
+        let mut here = evaluate(self.start.iter().copied().collect()).ok_or_else(undefined)?;
         let task = self.monitor.task("optimisation", self.max_iterations);
         let mut inverse_hessian: Option<Array2<f64>> = None;
         let mut free = self.free_variables(&here);
@@ -139,7 +139,7 @@ impl Minimiser {
                 Some(inverse) => -inverse.dot(&slope) * &free,
                 None => -&slope / steepest,
             };
-            let Some(next) = line_search(&here, &direction, &mut probe) else {
+            let Some(next) = line_search(&here, &direction, &mut evaluate) else {
                 if inverse_hessian.take().is_some() {
                     continue;
                 }
@@ -149,7 +149,7 @@ impl Minimiser {
             let now_free = self.free_variables(&next);
             let change = (&next.gradient - &here.gradient) * &free;
             inverse_hessian = match now_free == free {
-                true => updated(inverse_hessian, &next.point - &here.point, change),
+                true => bfgs_update(inverse_hessian, &next.point - &here.point, change),
                 false => None,
             };
             (here, free) = (next, now_free);
@@ -176,8 +176,8 @@ impl Minimiser {
         Ok(())
     }
 
-    /// 0 for each variable that descent would push through its bound, and 1 for the others.
-    fn free_variables(&self, at: &Probe) -> Array1<f64> {
+    /// Gives 0 for each variable that descent would push through its bound, and 1 for the others.
+    fn free_variables(&self, at: &Evaluation) -> Array1<f64> {
         let is_held = |k: usize| {
             at.point[k] == self.lower[k] && at.gradient[k] >= 0.0
                 || at.point[k] == self.upper[k] && at.gradient[k] <= 0.0
@@ -186,7 +186,7 @@ impl Minimiser {
     }
 }
 
-struct Probe {
+struct Evaluation {
     point: Array1<f64>,
     value: f64,
     gradient: Array1<f64>,
@@ -194,14 +194,14 @@ struct Probe {
 
 /// Halves the step until it descends enough, or doubles it while the descent stays steep.
 fn line_search(
-    here: &Probe,
+    here: &Evaluation,
     direction: &Array1<f64>,
-    probe: &mut impl FnMut(Array1<f64>) -> Option<Probe>,
-) -> Option<Probe> {
+    evaluate: &mut impl FnMut(Array1<f64>) -> Option<Evaluation>,
+) -> Option<Evaluation> {
     let mut try_step = |length: f64| {
-        probe(&here.point + direction * length).filter(|next| {
-            let promised = here.gradient.dot(&(&next.point - &here.point));
-            next.value < here.value && next.value <= here.value + 1e-4 * promised
+        evaluate(&here.point + direction * length).filter(|next| {
+            let predicted_change = here.gradient.dot(&(&next.point - &here.point));
+            next.value < here.value && next.value <= here.value + 1e-4 * predicted_change
         })
     };
     let Some(mut best) = try_step(1.0) else {
@@ -218,7 +218,7 @@ fn line_search(
 }
 
 /// The BFGS update, skipped where the curvature is not positive.
-fn updated(
+fn bfgs_update(
     inverse: Option<Array2<f64>>,
     step: Array1<f64>,
     change: Array1<f64>,

@@ -6,33 +6,35 @@ use ndarray::{Array2, ArrayView2, ShapeBuilder};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Orthonormal {
-    /// A redundant column is zero.
+    /// The orthonormal columns. A redundant column is zero.
     pub basis: Array2<f64>,
-    /// Upper triangular. For a redundant column it holds the combination that vanishes.
+    /// The upper triangular map from columns to basis. For a redundant column it holds the combination that vanishes.
     pub transform: Array2<f64>,
     /// Whether each column adds to the earlier ones.
     pub is_kept: Vec<bool>,
 }
 
 impl Orthonormal {
-    /// A column is redundant if no more than its `floor` of its length is left.
+    /// Orthonormalises the columns. One is redundant if its length, less what the earlier ones explain, is at most
+    /// `floor` of its index.
     pub fn new(columns: ArrayView2<'_, f64>, floor: impl Fn(usize) -> f64) -> Self {
         let mut basis = Array2::zeros(columns.dim().f());
         let (mut transform, mut is_kept) = (Array2::eye(columns.ncols()), Vec::new());
-        for (own, column) in columns.columns().into_iter().enumerate() {
-            let (mut rest, mut recipe) = (column.to_owned(), transform.column(own).to_owned());
-            for earlier in (0..own).chain(0..own) {
+        for (index, column) in columns.columns().into_iter().enumerate() {
+            let (mut rest, mut combination) =
+                (column.to_owned(), transform.column(index).to_owned());
+            for earlier in (0..index).chain(0..index) {
                 let share = basis.column(earlier).dot(&rest);
                 rest.scaled_add(-share, &basis.column(earlier));
-                recipe.scaled_add(-share, &transform.column(earlier));
+                combination.scaled_add(-share, &transform.column(earlier));
             }
             let length = rest.dot(&rest).sqrt();
-            is_kept.push(length > floor(own));
-            if is_kept[own] {
-                basis.column_mut(own).assign(&(rest / length));
-                recipe /= length;
+            is_kept.push(length > floor(index));
+            if is_kept[index] {
+                basis.column_mut(index).assign(&(rest / length));
+                combination /= length;
             }
-            transform.column_mut(own).assign(&recipe);
+            transform.column_mut(index).assign(&combination);
         }
         Self { basis, transform, is_kept }
     }

@@ -1,11 +1,11 @@
-//! Maximises a likelihood within bounds by damped Fisher scoring, for when each evaluation is dear.
+//! Maximises a likelihood within bounds by damped Fisher scoring, which suits likelihoods that are costly to evaluate.
 
 use ndarray::{Array1, Array2, Axis};
 
 use crate::Cholesky;
 
 const MOST_STEPS: usize = 200;
-/// Variables are scaled so that a larger step than this is rash.
+/// Variables are scaled so that the quadratic model is not to be trusted over a longer step than this.
 const LONGEST_STEP: f64 = 2.0;
 
 /// The gradient of a log-likelihood, and a positive semidefinite stand-in for minus its Hessian.
@@ -46,7 +46,8 @@ pub struct Summit {
     pub converged: bool,
 }
 
-/// Climbs from `start` until a step promises less than `tolerance`; none if the start has no value.
+/// Runs Fisher scoring from `start` until the predicted gain of a step is below `tolerance`. Returns `None` if the
+/// likelihood is undefined at the start.
 ///
 /// # Errors
 /// Fails if the likelihood does.
@@ -65,17 +66,18 @@ pub fn climb<L: Scored>(
     let (mut curvature, mut converged) = (score.information.clone(), false);
     'steps: for _ in 0..MOST_STEPS {
         let mut damping = 0.0;
-        let mut first_promise = None;
+        let mut first_predicted_gain = None;
         let (next, next_value, state) = loop {
             let step = bounded_step(&point, &score.gradient, &curvature, bounds, damping);
             let is_short = step
                 .as_ref()
                 .is_some_and(|step| step.iter().all(|part| part.abs() <= LONGEST_STEP));
             if let (Some(step), true) = (step, is_short) {
-                let promise = step.dot(&score.gradient) - 0.5 * step.dot(&curvature.dot(&step));
-                let first = *first_promise.get_or_insert(promise);
-                if promise.abs() < tolerance {
-                    // Rounding, or a crease, may hide a gain too small to matter.
+                let predicted_gain =
+                    step.dot(&score.gradient) - 0.5 * step.dot(&curvature.dot(&step));
+                let first = *first_predicted_gain.get_or_insert(predicted_gain);
+                if predicted_gain.abs() < tolerance {
+                    // Rounding, or a kink in the likelihood, may hide a gain too small to matter.
                     converged = first < 1e4 * tolerance;
                     break 'steps;
                 }
@@ -104,7 +106,7 @@ pub fn climb<L: Scored>(
     Ok(Some(Summit { point: point.to_vec(), value, score, converged }))
 }
 
-/// The step to the top of the damped quadratic model, holding variables at their bounds one at a time.
+/// The step to the maximum of the damped quadratic model, holding variables at their bounds one at a time.
 fn bounded_step(
     point: &Array1<f64>,
     gradient: &Array1<f64>,
@@ -123,11 +125,11 @@ fn bounded_step(
             .solve(slope.view())
             .ok()
             .filter(|more| more.iter().all(|part| part.is_finite()))?;
-        let reach = |own: usize| {
-            if more[own] == 0.0 {
+        let reach = |slot: usize| {
+            if more[slot] == 0.0 {
                 1.0
             } else {
-                ((room(free[own], more[own]) - step[free[own]]) / more[own]).min(1.0)
+                ((room(free[slot], more[slot]) - step[free[slot]]) / more[slot]).min(1.0)
             }
         };
         let first = (0..free.len()).min_by(|&a, &b| reach(a).total_cmp(&reach(b)))?;
@@ -136,7 +138,7 @@ fn bounded_step(
         if share >= 1.0 {
             break;
         }
-        // A hair too far, so that clamping lands exactly on the bound.
+        // The step goes slightly too far, so that clamping lands exactly on the bound.
         step[free[first]] = room(free[first], more[first]) * (1.0 + 1e-15);
         free.remove(first);
     }
@@ -146,11 +148,12 @@ fn bounded_step(
 /// Corrects the information along a short step by the curvature that was really met there, as BFGS would.
 fn with_secant(information: &Array2<f64>, step: Array1<f64>, change: Array1<f64>) -> Array2<f64> {
     let expected = information.dot(&step);
-    let (met, promised) = (change.dot(&step), expected.dot(&step));
-    if step.iter().any(|part| part.abs() > 0.5) || !(0.02..50.0).contains(&(met / promised)) {
+    let (observed, predicted) = (change.dot(&step), expected.dot(&step));
+    if step.iter().any(|part| part.abs() > 0.5) || !(0.02..50.0).contains(&(observed / predicted)) {
         return information.clone();
     }
     Array2::from_shape_fn(information.dim(), |(i, j)| {
-        information[(i, j)] + change[i] * change[j] / met - expected[i] * expected[j] / promised
+        information[(i, j)] + change[i] * change[j] / observed
+            - expected[i] * expected[j] / predicted
     })
 }

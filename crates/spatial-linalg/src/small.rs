@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 /// A pivot below this share of its diagonal entry is rounding error.
-const LOST: f64 = 1e-11;
+const LEAST_PIVOT: f64 = 1e-11;
 
 /// A Cholesky factor by the plain recurrence.
 #[derive(Clone, Debug)]
@@ -12,17 +12,17 @@ pub struct SmallCholesky {
 }
 
 impl SmallCholesky {
-    /// Reads the lower triangle.
+    /// Factorises a matrix, of which only the lower triangle is read.
     ///
     /// # Errors
-    /// Gives the first row that adds next to nothing to the earlier ones.
+    /// Fails with the first row that is, within rounding, a combination of the earlier ones.
     pub fn new(matrix: ArrayView2<'_, f64>) -> Result<Self, usize> {
         let mut lower = Array2::<f64>::zeros(matrix.dim());
         for i in 0..matrix.nrows() {
             for j in 0..=i {
                 let rest = matrix[(i, j)] - lower.slice(s![i, ..j]).dot(&lower.slice(s![j, ..j]));
                 lower[(i, j)] = match i == j {
-                    true if rest > LOST * matrix[(i, i)] && rest.is_finite() => rest.sqrt(),
+                    true if rest > LEAST_PIVOT * matrix[(i, i)] && rest.is_finite() => rest.sqrt(),
                     true => return Err(i),
                     false => rest / lower[(j, j)],
                 };
@@ -62,7 +62,7 @@ impl SmallCholesky {
 /// Newton's step uphill from `point`, cut short at the upper bounds. Variables that would leave from a bound stay there.
 ///
 /// # Errors
-/// Gives a variable about which the information says nothing new.
+/// Fails with the index of a variable in which the information matrix is singular.
 pub fn bounded_newton_step(
     point: ArrayView1<'_, f64>,
     gradient: ArrayView1<'_, f64>,
@@ -74,17 +74,17 @@ pub fn bounded_newton_step(
         Vec::from_iter((0..point.len()).filter(|&k| !is_at_bound(k) || gradient[k] < 0.0));
     loop {
         let block = information.select(Axis(0), &free).select(Axis(1), &free);
-        let factor = SmallCholesky::new(block.view()).map_err(|own| free[own])?;
+        let factor = SmallCholesky::new(block.view()).map_err(|row| free[row])?;
         let mut step = Array1::zeros(point.len());
         let solved = factor.solve(gradient.select(Axis(0), &free).view());
         free.iter().zip(solved).for_each(|(&k, part)| step[k] = part);
-        if let Some(own) = free.iter().position(|&k| is_at_bound(k) && step[k] > 0.0) {
-            free.remove(own);
+        if let Some(slot) = free.iter().position(|&k| is_at_bound(k) && step[k] > 0.0) {
+            free.remove(slot);
             continue;
         }
         let room =
             free.iter().filter(|&&k| step[k] > 0.0).map(|&k| (upper[k] - point[k]) / step[k]);
-        // A hair too far, so that clamping lands exactly on the bound.
+        // The step goes slightly too far, so that clamping lands exactly on the bound.
         let share = room.fold(1.0, |least, room| f64::min(least, room * (1.0 + 1e-12)));
         return Ok(step * share);
     }

@@ -50,8 +50,8 @@ impl Deviations<'_> {
 pub(crate) fn as_extreme(statistics: &[f64]) -> Vec<usize> {
     let mut sorted = statistics.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
-    let count = |&own: &f64| {
-        sorted.len() - sorted.partition_point(|&other| other < own - 1e-12 * own.abs())
+    let count = |&statistic: &f64| {
+        sorted.len() - sorted.partition_point(|&other| other < statistic - 1e-12 * statistic.abs())
     };
     statistics.iter().map(count).collect()
 }

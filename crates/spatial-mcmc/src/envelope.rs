@@ -231,7 +231,7 @@ pub struct Envelope {
 }
 
 impl Envelope {
-    /// The band is the hull of the curves that the test would not reject.
+    /// Sets the p-value, and the band, which is the hull of the curves that the test would not reject.
     fn fill_with_hull(
         &mut self,
         curves: ArrayView2<'_, f64>,
@@ -328,7 +328,7 @@ impl Envelope {
         self.p_value
     }
 
-    /// Too few simulations for the level, and arguments left out.
+    /// Warnings of too few simulations for the level, and of arguments that were left out.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -47,16 +47,16 @@ fn every_kernel_samples_a_skewed_and_correlated_target() -> Outcome {
             .thin(30)
             .draws(1500)
             .run(&skewed, [1.0, 0.0])?;
-        for (own, [mean, sd]) in
+        for (variable, [mean, sd]) in
             chains.diagnostics().iter().zip([[3.0, 3f64.sqrt()], [300.0, 30_400f64.sqrt()]])
         {
             assert!(
-                (own.mean() - mean).abs() < 3.5 * own.monte_carlo_error(),
+                (variable.mean() - mean).abs() < 3.5 * variable.monte_carlo_error(),
                 "{kernel:?}\n{chains}"
             );
             // A gamma's variance has a relative error of √(4 / n), and its root half that.
             assert!(
-                (own.sd() / sd - 1.0).abs() < 3.5 / own.bulk_size().sqrt(),
+                (variable.sd() / sd - 1.0).abs() < 3.5 / variable.bulk_size().sqrt(),
                 "{kernel:?}\n{chains}"
             );
         }
@@ -74,7 +74,7 @@ fn metropolis_learns_scales_that_differ_a_millionfold() -> Outcome {
         .burn_in(20_000)
         .draws(5000)
         .run(&target, [0.0; 3])?;
-    assert!(chains.diagnostics().iter().all(|own| own.bulk_size() > 1000.0), "{chains}");
+    assert!(chains.diagnostics().iter().all(|variable| variable.bulk_size() > 1000.0), "{chains}");
     Ok(())
 }
 

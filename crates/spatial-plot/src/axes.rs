@@ -76,13 +76,13 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    /// A frame of this size, leaving room on its left for the y axis.
+    /// Makes a frame of this size, leaving room on its left for the y axis.
     pub(crate) fn new(x: Span, y: Span, [width, height]: [f64; 2], top: f64) -> Self {
         let left = 44.0 + widest(&y.ticks(height / 45.0));
         Self { x, y, left, right: left + width, top, bottom: top + height }
     }
 
-    /// Infinite values land on the frame's edge.
+    /// Converts data coordinates to pixels. Infinite values land on the frame's edge.
     pub(crate) fn place(&self, [x, y]: [f64; 2]) -> Point {
         [
             self.left + self.x.share(x).clamp(0.0, 1.0) * (self.right - self.left),

@@ -27,7 +27,7 @@ pub struct Chart {
 struct Series {
     label: String,
     style: Style,
-    /// x, then the lower and upper y, which are equal except in a band.
+    /// Each row holds x, then the lower and upper y, which are equal except in a band.
     rows: Vec<[f64; 3]>,
 }
 
@@ -129,7 +129,7 @@ impl Chart {
     pub fn histogram(mut self, values: impl IntoIterator<Item = f64>) -> Self {
         let values = Vec::from_iter(values.into_iter().filter(|value| value.is_finite()));
         let span = Span::of(values.iter().copied());
-        // Rice's rule, up to what a small chart can show.
+        // The number of bins follows Rice's rule, up to what a small chart can show.
         let bins = (2.0 * (values.len() as f64).cbrt()).ceil().clamp(1.0, 50.0) as usize;
         let edge = |bin: usize| span.0[0] + span.length() * bin as f64 / bins as f64;
         let mut rows = Vec::from_iter((0..=bins).map(|bin| [edge(bin), 0.0, 0.0]));
@@ -202,7 +202,7 @@ impl Chart {
         Ok(Panel { width, height: layout.height(), shapes })
     }
 
-    /// The legend runs in rows above the frame, where it can hide no data.
+    /// Places the legend's entries in rows above the frame, where they can hide no data.
     fn legend_places(&self, room: f64) -> Vec<(&Series, Point)> {
         let mut next = [0.0, 0.0];
         let labelled = self.series.iter().filter(|series| !series.label.is_empty());

@@ -105,7 +105,7 @@ impl Layer {
     }
 }
 
-/// North-west, then south-east.
+/// The raster's north-west and south-east corners.
 fn corners(raster: &Raster) -> [[f64; 2]; 2] {
     let bounds = raster.grid().bounds();
     [[bounds.x()[0], bounds.y()[1]], [bounds.x()[1], bounds.y()[0]]]

@@ -1,8 +1,8 @@
 //! The room that a chart or a map has, in pixels.
 
-/// Under the frame, for the x axis.
+/// The room under the frame, for the x axis.
 const FOOT: f64 = 54.0;
-/// What the upright labels and a key need.
+/// The least height of a frame that its upright labels and a key need.
 const LEAST_DEPTH: f64 = 200.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -12,10 +12,10 @@ pub(crate) struct Layout {
     pub(crate) bottom: f64,
     pub(crate) chart_width: f64,
     pub(crate) map_width: f64,
-    /// On the right of everything.
+    /// The margin on the right of everything.
     pub(crate) margin: f64,
     pub(crate) least_width: f64,
-    /// The headings go elsewhere, and the height follows the contents.
+    /// In a compact layout the headings go elsewhere, and the height follows the contents.
     pub(crate) is_compact: bool,
 }
 

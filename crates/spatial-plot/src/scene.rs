@@ -34,7 +34,7 @@ pub(crate) struct Label {
     pub(crate) align: Align,
     pub(crate) size: f64,
     pub(crate) colour: Colour,
-    /// Reads from bottom to top.
+    /// Whether the text reads from bottom to top.
     pub(crate) upright: bool,
 }
 

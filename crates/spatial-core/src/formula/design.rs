@@ -1,4 +1,4 @@
-//! Terms to a design matrix.
+//! Turns the terms of a formula into a design matrix.
 
 use ndarray::Array2;
 

@@ -12,7 +12,7 @@ pub(super) enum Expression {
     Group(Box<Self>),
     Negative(Box<Self>),
     Binary(char, Box<Self>, Box<Self>),
-    /// By its place in [`COMPARISONS`].
+    /// A comparison of two sides, whose sign is given by its index in [`COMPARISONS`].
     Comparison(usize, Box<[Self; 2]>),
 }
 
@@ -141,7 +141,7 @@ impl Expression {
     }
 }
 
-/// Spaced as R prints it, so that coefficients have the same names.
+/// Operators are spaced as R prints them, so that coefficients have the same names.
 impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

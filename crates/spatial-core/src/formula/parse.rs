@@ -1,8 +1,8 @@
-//! Text to syntax tree, by precedence climbing.
+//! Parses the text of a formula into a syntax tree, by precedence climbing.
 
 use super::expression::{COMPARISONS, Expression};
 
-/// Bounds the depth of the tree, and so of every recursion over it.
+/// This limit bounds the depth of the tree, and so of every recursion over it.
 const MOST_OPERANDS: usize = 500;
 
 /// The response, if any, and the right-hand side.

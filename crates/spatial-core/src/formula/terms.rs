@@ -10,7 +10,7 @@ pub(super) type Term = Vec<usize>;
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Terms {
     pub(super) intercept: bool,
-    /// In order of first appearance.
+    /// The variables, in order of first appearance.
     pub(super) variables: Vec<Expression>,
     pub(super) terms: Vec<Term>,
 }

@@ -1,4 +1,4 @@
-//! The warnings of many analyses, made short.
+//! Condenses the warnings of many analyses into one of each kind.
 
 use super::text::count;
 use crate::Warning;

@@ -95,7 +95,7 @@ fn polynomial<S: Simd, const N: usize>(x: f64x8<S>, highest_first: &[f64; N]) ->
 /// The exponential.
 #[inline(always)]
 pub fn exp<S: Simd>(x: f64x8<S>) -> f64x8<S> {
-    // ln 2 in two parts, the first short enough for its multiples to be exact.
+    // ln 2 is split in two parts, the first short enough for its multiples to be exact.
     const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
     // A Chebyshev fit of (exp(r) - 1 - r) / r² for |r| ≤ ln(2) / 2.
     const FIT: [f64; 10] = [
@@ -117,7 +117,7 @@ pub fn exp<S: Simd>(x: f64x8<S>) -> f64x8<S> {
     let power = shifted - ROUNDER;
     let rest = power.mul_add(-LN_2[1], power.mul_add(-LN_2[0], x));
     let mantissa = (rest * rest).mul_add(polynomial(rest, &FIT), rest) + 1.0;
-    // Half of 2^power, which unlike the whole is finite for every finite result.
+    // This is half of 2^power, which unlike the whole is finite for every finite result.
     let half_scale = f64x8::from_bits((shifted.to_bits() + 1022) << 52);
     underflows.select(splat(simd, 0.0), (mantissa + mantissa) * half_scale)
 }

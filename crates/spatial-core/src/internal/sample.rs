@@ -1,4 +1,4 @@
-//! The plain description of some numbers.
+//! Descriptive statistics of a sample.
 
 /// The distribution of some values. What they are too few or too alike to define is NaN.
 #[derive(Clone, Debug)]

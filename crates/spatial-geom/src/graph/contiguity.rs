@@ -120,15 +120,18 @@ impl Contiguity {
             links.extend([[a, b], [b, a]]);
         }
         Ok(Graph::from_links(areas.len(), links)?
-            .with_warning(doubt(&gaps, "almost touch but are not neighbours; the widest gap"))
-            .with_warning(doubt(
+            .with_warning(near_contact_warning(
+                &gaps,
+                "almost touch but are not neighbours; the widest gap",
+            ))
+            .with_warning(near_contact_warning(
                 &short_borders,
                 "are neighbours only through a tiny border; the longest",
             )))
     }
 }
 
-fn doubt(pairs: &[([usize; 2], f64)], finding: &str) -> Option<Warning> {
+fn near_contact_warning(pairs: &[([usize; 2], f64)], finding: &str) -> Option<Warning> {
     let &(pair, size) = pairs.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
     let message = format!(
         "{} of areas {finding} is {} ({}), and a tolerance of {} would treat them all as rounding",
@@ -158,14 +161,14 @@ impl<'a> Outline<'a> {
     fn new(area: &'a MultiPolygon) -> Self {
         let each = rings(area)
             .filter(has_edges)
-            .map(|ring| Bounds::around(ring.0.iter().map(|own| [own.x, own.y])));
+            .map(|ring| Bounds::around(ring.0.iter().map(|vertex| [vertex.x, vertex.y])));
         Self { area, bounds: each.reduce(|a, b| Some(a?.union(b?))).flatten() }
     }
 }
 
 enum Contact {
     Neighbours,
-    /// Neighbours, but perhaps only through a slight overlap at a corner.
+    /// The areas are neighbours through a border of this length, which may be only a slight overlap at a corner.
     ShortBorder(f64),
     Gap(f64),
 }
@@ -188,7 +191,8 @@ impl Comparison {
         for (side, facing) in self.facing.iter_mut().enumerate() {
             let other = pair[1 - side].bounds?.envelope(reach);
             let ([west, south], [east, north]) = (other.lower(), other.upper());
-            // A bit for each side of the box that a vertex is beyond. An edge misses it if its ends share one.
+            // A vertex gets a bit for each side of the box that it is beyond. An edge misses the box if its ends share
+            // a bit.
             let beyond = |[x, y]: [f64; 2]| {
                 u8::from(x < west)
                     | u8::from(x > east) << 1
@@ -197,9 +201,11 @@ impl Comparison {
             };
             facing.clear();
             for ring in rings(pair[side].area) {
-                let Some(mut last) = ring.0.last().map(|own| [own.x, own.y]) else { continue };
+                let Some(mut last) = ring.0.last().map(|vertex| [vertex.x, vertex.y]) else {
+                    continue;
+                };
                 let mut sides = beyond(last);
-                for next in ring.0.iter().map(|own| [own.x, own.y]) {
+                for next in ring.0.iter().map(|vertex| [vertex.x, vertex.y]) {
                     let (from, earlier) = (
                         std::mem::replace(&mut last, next),
                         std::mem::replace(&mut sides, beyond(next)),
@@ -263,7 +269,7 @@ impl Comparison {
     }
 }
 
-/// Zero for an empty box.
+/// The length of a box's diagonal, which is zero for an empty box.
 fn diagonal(extent: &AABB<[f64; 2]>) -> f64 {
     let side = |axis: usize| (extent.upper()[axis] - extent.lower()[axis]).max(0.0);
     crate::segment::distance([side(0), side(1)], [0.0; 2])

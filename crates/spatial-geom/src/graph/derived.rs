@@ -82,7 +82,7 @@ impl Graph {
             let half_turns = (y.atan2(x) / std::f64::consts::PI).rem_euclid(1.0);
             (half_turns * count as f64).round() as usize % count
         };
-        (0..count).map(|own| self.filter_links(|link| sector(link) == own)).collect()
+        (0..count).map(|index| self.filter_links(|link| sector(link) == index)).collect()
     }
 }
 

@@ -104,7 +104,7 @@ impl Graph {
             }
         }
         let dropped = (0..self.areas()).filter(|&area| !is_kept[area]);
-        self.restricted(&is_kept).with_warning(self.fate(
+        self.restricted(&is_kept).with_warning(self.island_warning(
             dropped,
             WarningKind::RowsDropped,
             "left out",
@@ -120,24 +120,26 @@ impl Graph {
                 found.iter().flat_map(|other| [[island, other.index()], [other.index(), island]]),
             );
         }
-        let warning = self.fate(self.islands(), WarningKind::Assumption, "linked to the nearest");
+        let warning =
+            self.island_warning(self.islands(), WarningKind::Assumption, "linked to the nearest");
         self.relinked(by_area(self.areas(), &mut links)).with_warning(warning)
     }
 
     pub(super) fn noting_islands(mut self) -> Self {
         self.warnings.retain(|warning| warning.kind() != WarningKind::Islands);
-        let warning = self.fate(self.islands(), WarningKind::Islands, "kept as islands");
+        let warning = self.island_warning(self.islands(), WarningKind::Islands, "kept as islands");
         self.with_warning(warning)
     }
 
-    fn fate(
+    fn island_warning(
         &self,
         islands: impl IntoIterator<Item = usize>,
         kind: WarningKind,
-        fate: &str,
+        treatment: &str,
     ) -> Option<Warning> {
         let rows = self.rows(islands);
-        let message = format!("{} without neighbours, {fate}: {rows}", count(rows.len(), "area"));
+        let message =
+            format!("{} without neighbours, {treatment}: {rows}", count(rows.len(), "area"));
         (!rows.is_empty()).then(|| Warning::new(kind, message).with_rows(rows))
     }
 }

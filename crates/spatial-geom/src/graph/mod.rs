@@ -40,7 +40,7 @@ pub struct Graph {
     neighbours: Vec<usize>,
     source_rows: Option<Vec<usize>>,
     policy: IslandPolicy,
-    /// Only where the policy needs them.
+    /// The areas' sites, which are kept only if the policy for islands needs them.
     sites: Option<Sites>,
     warnings: Vec<Warning>,
 }
@@ -97,7 +97,7 @@ impl Graph {
         Self::from_neighbours(by_area(areas, &mut links))
     }
 
-    /// Other links between the same areas. The policy for islands stays, but is not applied.
+    /// Makes a graph of the same areas with other links. The policy for islands stays, but is not applied.
     fn relinked(&self, lists: impl IntoIterator<Item = impl IntoIterator<Item = usize>>) -> Self {
         let (source_rows, sites) = (self.source_rows.clone(), self.sites.clone());
         Self {
@@ -213,13 +213,13 @@ impl Graph {
         colours
     }
 
-    /// Islands, ties, and areas that only just fail to touch.
+    /// Warnings of islands, ties, and areas that only just fail to touch.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 }
 
-/// Sorts the links, and gives each area's.
+/// Sorts the links by the area that they start from, and gives each area's neighbours.
 fn by_area(
     areas: usize,
     links: &mut [[usize; 2]],

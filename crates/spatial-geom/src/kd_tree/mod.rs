@@ -5,7 +5,7 @@
 //!
 //! Each has its own [`Layout`](build::Layout), because both layouts show in results. The order of the full leaves is
 //! the order in which a dense variogram is summed. The canonical order breaks ties among Vecchia's neighbours, and is
-//! the order in which his likelihood is summed. One layout for both would change the last bits of one of them. The
+//! the order in which that likelihood is summed. One layout for both would change the last bits of one of them. The
 //! canonical layout also does more work to build, which a plain search has no use for.
 
 mod build;

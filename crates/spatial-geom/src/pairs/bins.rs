@@ -6,7 +6,7 @@ use spatial_core::internal::lanes::{
 use spatial_core::vectorised;
 
 /// How near to an edge, in bin widths, a distance must be for arithmetic not to be trusted.
-const DOUBT: f64 = 1e-7;
+const EDGE_MARGIN: f64 = 1e-7;
 
 /// Increasing upper edges. Bin `k` holds the distances above edge `k - 1` and at most edge `k`.
 #[derive(Clone, Debug)]
@@ -26,8 +26,9 @@ impl DistanceBins {
         let scale_for =
             |cells: usize| (cells as f64 / (last - origin).max(f64::MIN_POSITIVE)).min(f64::MAX);
         let scale = scale_for(edges.len() - 1);
-        let in_place =
-            |(k, edge): (usize, &f64)| ((edge - origin) * scale - k as f64).abs() < DOUBT / 2.0;
+        let in_place = |(k, edge): (usize, &f64)| {
+            ((edge - origin) * scale - k as f64).abs() < EDGE_MARGIN / 2.0
+        };
         if edges.iter().enumerate().all(in_place) {
             return Self { edges, origin, scale, first_bins: None };
         }
@@ -70,9 +71,9 @@ impl DistanceBins {
         if buffer.len() < distances.len() {
             buffer.resize(distances.len(), [0; LANES]);
         }
-        let doubtful = vectorised!(simd => self.cells(simd, distances, buffer));
+        let ambiguous = vectorised!(simd => self.cells(simd, distances, buffer));
         let bins = &mut buffer.as_flattened_mut()[..len];
-        if doubtful || self.first_bins.is_some() {
+        if ambiguous || self.first_bins.is_some() {
             for (bin, &distance) in bins.iter_mut().zip(distances.as_flattened()) {
                 let mut found = match &self.first_bins {
                     Some(first_bins) => first_bins[*bin as usize] as usize,
@@ -92,16 +93,16 @@ impl DistanceBins {
     /// Writes each distance's cell, and says whether any was too near an edge to be sure.
     #[inline(always)]
     fn cells<S: Simd>(&self, simd: S, distances: &[Block], cells: &mut [[u64; LANES]]) -> bool {
-        let mut doubtful = lanes::mask64x8::splat(simd, false);
+        let mut ambiguous = lanes::mask64x8::splat(simd, false);
         for (distances, cells) in distances.iter().zip(cells) {
             let distance = lanes::load(simd, distances);
             let position = ((distance - self.origin) * self.scale + 0.5).max(0.5);
             let rounded = position + ROUNDER;
-            let near_edge = (position - (rounded - ROUNDER)).abs().simd_gt(0.5 - DOUBT);
+            let near_edge = (position - (rounded - ROUNDER)).abs().simd_gt(0.5 - EDGE_MARGIN);
             // Up to the first edge the position is one half, which rounds to the even cell 0.
-            doubtful |= near_edge & distance.simd_gt(self.origin);
+            ambiguous |= near_edge & distance.simd_gt(self.origin);
             (rounded.to_bits() - ROUNDER.to_bits()).store_array(cells);
         }
-        doubtful.any_true()
+        ambiguous.any_true()
     }
 }

@@ -10,7 +10,7 @@ use spatial_core::vectorised;
 use super::DistanceBins;
 use super::scan::{Candidates, Sink};
 
-/// In blocks.
+/// The number of blocks of squared distances that are held before they are counted.
 const CAPACITY: usize = 64;
 /// Beyond this many widths from zero, too many distances would be in doubt.
 const MOST_WIDTHS: f64 = 4096.0;
@@ -20,17 +20,17 @@ const ROUNDER: f32 = 12_582_912.0;
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub(super) struct Histogram<'a> {
-    /// They are held back, since three short loops overlap their steps better than one long one.
+    /// Squared distances are held back here, since three short loops overlap their steps better than one long one.
     squares: [Block; CAPACITY],
-    /// Squares in a spare bin for each lane, where the candidates that are no partners go.
+    /// For each lane, a squared distance in a spare bin, which takes the candidates that are not partners.
     spare: Block,
     bins: &'a DistanceBins,
-    /// Turns a squared distance into squared widths.
+    /// This factor turns a squared distance into squared bin widths.
     scale: f64,
-    /// Turns widths into a bin's number, at its middle.
+    /// Adding this to a distance in bin widths gives the bin's number, for a distance at the middle of the bin.
     shift: f32,
-    /// How far from that middle a distance is surely in the bin.
-    sure: f32,
+    /// A distance within this many widths of a bin's middle is in that bin, whatever the rounding.
+    safe_half_width: f32,
     pub(super) counts: Vec<u64>,
 }
 
@@ -47,8 +47,8 @@ impl<'a> Histogram<'a> {
             bins,
             scale: per_length * per_length,
             shift: (0.5 - first) as f32,
-            // Four roundings, each of at most half a unit in the last place, and a margin.
-            sure: 0.5 - 3.0 * f32::EPSILON * widths as f32,
+            // This allows for four roundings, each of at most half a unit in the last place, and a margin.
+            safe_half_width: 0.5 - 3.0 * f32::EPSILON * widths as f32,
             counts: vec![0; count + LANES],
         })
     }
@@ -56,7 +56,7 @@ impl<'a> Histogram<'a> {
     #[inline(never)]
     pub(super) fn count(&mut self, held: usize) {
         let (mut found, counts) = ([[0; LANES]; CAPACITY], self.counts.as_mut_slice());
-        let (scale, shift, sure) = (self.scale, self.shift, self.sure);
+        let (scale, shift, safe_half_width) = (self.scale, self.shift, self.safe_half_width);
         vectorised!(simd => for (squares, found) in self.squares[..held].iter().zip(&mut found) {
             let (wide, mut narrow) = ((lanes::load(simd, squares) * scale).to_array(), [0.0; LANES]);
             for lane in 0..LANES {
@@ -65,9 +65,9 @@ impl<'a> Histogram<'a> {
             let position = (f32x8::load_array_ref(simd, &narrow).sqrt() + shift).max(0.0);
             let rounded = position + ROUNDER;
             (rounded.to_bits() - ROUNDER.to_bits()).store_array(found);
-            let doubtful = (position - (rounded - ROUNDER)).abs().simd_gt(sure).to_bitmask();
-            if doubtful != 0 {
-                settle(self.bins, squares, doubtful, found);
+            let ambiguous = (position - (rounded - ROUNDER)).abs().simd_gt(safe_half_width).to_bitmask();
+            if ambiguous != 0 {
+                assign_exactly(self.bins, squares, ambiguous, found);
             }
         });
         for block in &found[..held] {
@@ -77,8 +77,8 @@ impl<'a> Histogram<'a> {
 }
 
 #[cold]
-fn settle(bins: &DistanceBins, squares: &Block, doubtful: u64, found: &mut [u32; LANES]) {
-    for lane in (0..LANES).filter(|lane| doubtful >> lane & 1 == 1) {
+fn assign_exactly(bins: &DistanceBins, squares: &Block, ambiguous: u64, found: &mut [u32; LANES]) {
+    for lane in (0..LANES).filter(|lane| ambiguous >> lane & 1 == 1) {
         found[lane] = bins.bin(squares[lane].sqrt()) as u32;
     }
 }

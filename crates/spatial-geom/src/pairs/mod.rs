@@ -35,7 +35,7 @@ pub trait Accumulator<const N: usize>: Send {
     /// Takes some of one anchor's pairs. An anchor's batches arrive together.
     fn add(&mut self, batch: Batch<'_, N>);
 
-    /// Called after the last batch, for accumulators that hold pairs back.
+    /// The traversal calls this after the last batch, for accumulators that hold pairs back.
     fn finish(&mut self) {}
 
     /// Adds the sums of a later piece.
@@ -76,7 +76,7 @@ impl Column {
 #[derive(Debug)]
 pub struct PairSearch {
     strips: Strips,
-    /// The anchors that are worth a thread's while.
+    /// The least number of anchors that is worth giving to a thread.
     least_piece: usize,
 }
 
@@ -192,7 +192,7 @@ impl PairSearch {
             Ok(histogram.counts)
         };
         let merge = |counts: &mut Vec<u64>, more: Vec<u64>| {
-            counts.iter_mut().zip(more).for_each(|(own, more)| *own += more)
+            counts.iter_mut().zip(more).for_each(|(count, more)| *count += more)
         };
         self.in_pieces(None, monitor, visit, merge).map(Some)
     }
@@ -223,7 +223,7 @@ impl PairSearch {
 /// Hands out a piece's anchors a few at a time, and reports the progress.
 type Steps<'a> = &'a dyn Fn(&mut dyn FnMut(Range<usize>)) -> Result<(), Cancelled>;
 
-/// The greatest square whose root is at most `distance`; negative if that is.
+/// The greatest square whose root is at most `distance`, or −1 if `distance` is negative.
 pub fn square_limit(distance: f64) -> f64 {
     if distance < 0.0 {
         return -1.0;

@@ -12,7 +12,7 @@ use crate::{NeighbourIndex, Sites};
 
 /// The height of a strip, in mean spacings.
 const HEIGHT: f64 = 4.0;
-const PATIENCE: usize = 400;
+const MOST_CANDIDATES: usize = 400;
 const PIECE: usize = 1024;
 
 /// The distances, in the sites' order; infinite for a lone site.
@@ -27,10 +27,10 @@ pub fn nearest_distances(sites: &Sites, monitor: &Monitor) -> Result<Vec<f64>, C
         let strips = Strips::new(sites, HEIGHT * (area / sites.len() as f64).sqrt());
         let mut sorted = vec![f64::NAN; sites.len()];
         sorted.par_chunks_mut(PIECE).enumerate().try_for_each(|(piece, distances)| {
-            let mut own = strips.strip_of(piece * PIECE);
+            let mut strip = strips.strip_of(piece * PIECE);
             for (position, distance) in (piece * PIECE..).zip(distances.iter_mut()) {
-                own += usize::from(position == strips.strips[own].sites.end);
-                *distance = look_around(&strips, own, position).map_or(f64::NAN, f64::sqrt);
+                strip += usize::from(position == strips.strips[strip].sites.end);
+                *distance = nearest_square(&strips, strip, position).map_or(f64::NAN, f64::sqrt);
             }
             task.advance(distances.len())
         })?;
@@ -56,20 +56,20 @@ struct Search<'a> {
     axes: [&'a [f64]; 2],
     centre: [f64; 2],
     best: f64,
-    patience: usize,
+    candidates_left: usize,
 }
 
 impl Search<'_> {
     /// Visits positions that are ever further away in x.
     fn walk(&mut self, positions: impl Iterator<Item = usize>) -> Option<()> {
-        self.patience = self.patience.checked_sub(1)?;
+        self.candidates_left = self.candidates_left.checked_sub(1)?;
         for position in positions {
             let [dx, dy] = [0, 1].map(|axis| self.axes[axis][position] - self.centre[axis]);
             if dx * dx >= self.best {
                 break;
             }
             self.best = self.best.min(dx * dx + dy * dy);
-            self.patience = self.patience.checked_sub(1)?;
+            self.candidates_left = self.candidates_left.checked_sub(1)?;
         }
         Some(())
     }
@@ -90,19 +90,19 @@ impl Search<'_> {
     }
 }
 
-/// The squared distance, unless it takes too long to find.
-fn look_around(strips: &Strips, own: usize, position: usize) -> Option<f64> {
+/// The squared distance from the site at `position` to its nearest neighbour, unless that takes too long to find.
+fn nearest_square(strips: &Strips, home_strip: usize, position: usize) -> Option<f64> {
     let axes = [strips.axes[0].values(), strips.axes[1].values()];
     let mut search = Search {
         axes,
         centre: axes.map(|axis| axis[position]),
         best: f64::INFINITY,
-        patience: PATIENCE,
+        candidates_left: MOST_CANDIDATES,
     };
-    let sites = &strips.strips[own].sites;
+    let sites = &strips.strips[home_strip].sites;
     search.walk(position + 1..sites.end)?;
     search.walk((sites.start..position).rev())?;
-    search.cross(strips.strips[own + 1..].iter())?;
-    search.cross(strips.strips[..own].iter().rev())?;
+    search.cross(strips.strips[home_strip + 1..].iter())?;
+    search.cross(strips.strips[..home_strip].iter().rev())?;
     Some(search.best)
 }

@@ -41,7 +41,7 @@ impl<const N: usize> Sink for Packer<'_, N> {
                 &mut buffer[room.clone()],
             );
         }
-        // Some roots are wasted here, but all overlap with the other work.
+        // Some square roots are wasted here, but the processor computes them alongside the other work.
         held += pack(squares.sqrt(), close, is_whole, &mut self.buffers.distances[room]);
         if held >= CAPACITY { self.leave(anchor, held) } else { held }
     }

@@ -15,7 +15,7 @@ pub(super) struct Candidates<S: Simd> {
     pub(super) anchor: usize,
     pub(super) start: usize,
     pub(super) squares: f64x8<S>,
-    /// Those that are partners.
+    /// The lanes whose sites are partners of the anchor.
     pub(super) close: mask64x8<S>,
     /// Whether the run is so long that most of its vectors are close throughout.
     pub(super) is_long: bool,
@@ -25,7 +25,7 @@ pub(super) struct Candidates<S: Simd> {
 pub(super) trait Sink {
     fn take<S: Simd>(&mut self, candidates: Candidates<S>, held: usize) -> usize;
 
-    /// Called after an anchor's last candidates.
+    /// The scan calls this after an anchor's last candidates.
     fn leave(&mut self, anchor: usize, held: usize) -> usize;
 }
 
@@ -61,7 +61,7 @@ impl<'a> Scan<'a> {
     ) -> usize {
         let (strips, mut held) = (self.strips, 0);
         let axes: [&[f64]; D] = std::array::from_fn(|axis| strips.axes[axis].0.as_slice());
-        // A window on this shuts out the lanes beyond the end of a run.
+        // Eight limits loaded from the right offset in this array shut out the lanes beyond the end of a run.
         let limits = [[strips.square_limit; LANES], [-1.0; LANES]];
         let limits = limits.as_flattened();
         for anchor in anchors {

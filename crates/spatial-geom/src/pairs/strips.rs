@@ -10,7 +10,7 @@ use crate::bounds::extent;
 
 #[derive(Debug)]
 pub(super) struct Strips {
-    /// The third is empty unless the sites have three dimensions.
+    /// The coordinates along each axis. The third column is empty unless the sites have three dimensions.
     pub(super) axes: [Column; 3],
     /// The original index of the site at each position.
     pub(super) order: Vec<u32>,
@@ -86,12 +86,12 @@ impl Strips {
     /// Lists the runs of the anchor at `position`, its own strip's first, and returns the end of that
     /// strip. With `forward` only later strips are listed, so that each pair is met once.
     pub(super) fn runs(&self, position: usize, forward: bool, runs: &mut Vec<Run>) -> usize {
-        let own_index = self.strip_of(position);
-        let own = &self.strips[own_index];
+        let home_index = self.strip_of(position);
+        let home = &self.strips[home_index];
         let x = self.axes[0].values();
         let run = |strip: &Strip| {
             let gap = |a: [f64; 2], b: [f64; 2]| (a[0] - b[1]).max(b[0] - a[1]).max(0.0).powi(2);
-            let room = self.square_limit - (gap(own.y, strip.y) + gap(own.z, strip.z));
+            let room = self.square_limit - (gap(home.y, strip.y) + gap(home.z, strip.z));
             (room >= 0.0).then(|| {
                 let half_width = (room + self.square_limit * 1e-14).sqrt().max(1e-150);
                 let behind = |&other: &f64| other - x[position] < -half_width;
@@ -100,23 +100,23 @@ impl Strips {
             })
         };
         runs.clear();
-        runs.extend(run(own));
-        let [own_z, own_y] = own.cell;
+        runs.extend(run(home));
+        let [home_z, home_y] = home.cell;
         let layers = if self.axes[2].values().is_empty() { 0 } else { self.reach };
-        for z in own_z.saturating_sub(layers)..=own_z + layers {
-            let lowest = [z, own_y.saturating_sub(self.reach)];
+        for z in home_z.saturating_sub(layers)..=home_z + layers {
+            let lowest = [z, home_y.saturating_sub(self.reach)];
             let first = self.strips.partition_point(|strip| strip.cell < lowest);
             let near =
-                self.strips[first..].iter().take_while(|s| s.cell <= [z, own_y + self.reach]);
+                self.strips[first..].iter().take_while(|s| s.cell <= [z, home_y + self.reach]);
             let wanted =
-                |strip: &&Strip| strip.cell > own.cell || !forward && strip.cell < own.cell;
+                |strip: &&Strip| strip.cell > home.cell || !forward && strip.cell < home.cell;
             runs.extend(near.filter(wanted).filter_map(run));
         }
-        own.sites.end
+        home.sites.end
     }
 }
 
-/// Strips per radius. More hug the disc better, but each has a cost per anchor.
+/// Chooses the number of strips per radius. More strips fit the disc better, but each has a cost per anchor.
 fn divisions(sites: &Sites, extents: [[f64; 2]; 3], radius: f64) -> f64 {
     let share = |[low, high]: &[f64; 2]| (1.8 * radius / (high - low)).min(1.0);
     let partners = sites.len() as f64 * extents.iter().map(share).product::<f64>();

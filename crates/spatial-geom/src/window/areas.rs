@@ -45,7 +45,7 @@ impl Window {
             let side = |[low, high]: [f64; 2]| (high - low - 2.0 * depth.max(0.0)).max(0.0);
             return self.ranges().map(side).product();
         }
-        let depths = once(&self.0.depths, || {
+        let depths = cached(&self.0.depths, || {
             let depth = |index: usize| self.boundary_distance(self.spread_place(index, SAMPLES));
             let mut depths: Vec<f64> = (0..SAMPLES).into_par_iter().map(depth).collect();
             depths.par_sort_unstable_by(f64::total_cmp);
@@ -68,7 +68,7 @@ impl Window {
         if self.is_rectangle() && self.dimensions() == 2 {
             return beyond_far_corner([bounds.width(), bounds.height()], distance);
         }
-        let shares = once(&self.0.reaching, || self.sample_reaching());
+        let shares = cached(&self.0.reaching, || self.sample_reaching());
         let position = distance / self.diagonal() * STEPS as f64;
         let step = (position as usize).min(STEPS - 1);
         shares[step] + (position - step as f64) * (shares[step + 1] - shares[step])
@@ -102,7 +102,8 @@ impl Window {
         counts.into_iter().flatten().map(|count| f64::from(count) / CENTRES as f64).collect()
     }
 
-    /// A Kronecker sequence on the plastic number covers the cube far more evenly than random draws.
+    /// Gives place `index` of `count` evenly spread ones. A Kronecker sequence on the plastic number covers the cube
+    /// far more evenly than random draws.
     fn spread_place(&self, index: usize, count: usize) -> [f64; 3] {
         let k = index as f64 + 0.5;
         let draws @ [height, ..] = [
@@ -115,8 +116,9 @@ impl Window {
     }
 }
 
-/// Threads that arrive together each do the work, since waiting inside a pool could deadlock.
-fn once(cell: &OnceLock<Vec<f64>>, make: impl FnOnce() -> Vec<f64>) -> &[f64] {
+/// Fills a cache at its first use. Threads that arrive together each do the work, since waiting inside a pool could
+/// deadlock.
+fn cached(cell: &OnceLock<Vec<f64>>, make: impl FnOnce() -> Vec<f64>) -> &[f64] {
     cell.get().unwrap_or_else(|| {
         let made = make();
         cell.get_or_init(|| made)

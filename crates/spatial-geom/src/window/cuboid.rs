@@ -49,8 +49,9 @@ impl Window {
     }
 }
 
-/// By inclusion and exclusion: the caps beyond the faces, the lunes beyond the edges and the triangles
-/// beyond the corners. Their areas on the unit sphere follow from the Gauss–Bonnet theorem.
+/// The share of a sphere's surface inside a box, by inclusion and exclusion of the caps beyond the faces, the lunes
+/// beyond the edges and the triangles beyond the corners. Their areas on the unit sphere follow from the Gauss–Bonnet
+/// theorem.
 pub(super) fn sphere_inside(faces: [[f64; 2]; 3], radius: f64) -> f64 {
     let cuts = |axis: usize| {
         faces[axis].into_iter().filter(move |&gap| gap < radius).map(move |gap| gap / radius)

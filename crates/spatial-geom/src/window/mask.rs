@@ -54,7 +54,7 @@ impl Window {
         let pieces = blocks(&rows)
             .into_iter()
             .map(|[columns, rows]| outline(columns.map(|k| line(0, k)), rows.map(|k| line(1, k))));
-        let boundary = Boundary::of_edges(rim(counts, is_inside, line));
+        let boundary = Boundary::of_edges(boundary_edges(counts, is_inside, line));
         let shape = Shape::new(MultiPolygon::from_iter(pieces), boundary)?;
         let shared = std::iter::repeat_with(OnceLock::new).take(rows.len()).collect();
         let mask = Mask { cell: grid.cell_size(), columns: counts[0], runs: rows, shared };
@@ -74,7 +74,7 @@ fn runs(len: usize, holds: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
 }
 
 /// The longest straight edges between cells inside and outside, with the inside on their left.
-fn rim(
+fn boundary_edges(
     counts: [usize; 2],
     is_inside: impl Fn([usize; 2]) -> bool,
     line: impl Fn(usize, usize) -> f64,
@@ -116,7 +116,7 @@ fn blocks(rows: &[Vec<Range<usize>>]) -> Vec<[[usize; 2]; 2]> {
 }
 
 impl Mask {
-    /// The overlap is exactly bilinear between shifts of whole cells.
+    /// The area that the mask shares with a shifted copy, which is exactly bilinear between shifts of whole cells.
     pub(super) fn overlap(&self, [dx, dy]: [f64; 2]) -> f64 {
         let across = dx * dy.signum() / self.cell[0] + self.columns as f64;
         let up = dy.abs() / self.cell[1];
@@ -134,23 +134,24 @@ impl Mask {
         between(low, high, up - row as f64) * self.cell[0] * self.cell[1]
     }
 
-    /// As two runs slide past each other their overlap bends at four shifts, so it is summed twice from those.
+    /// Counts the cells shared at each shift along x. As two runs slide past each other, the second difference of their
+    /// overlap is zero but at four shifts, so the counts are found by summing those twice.
     fn count_shared(&self, rows: usize) -> Vec<u32> {
-        let mut bends = vec![0i64; 2 * self.columns + 1];
+        let mut second_differences = vec![0i64; 2 * self.columns + 1];
         for (lower, upper) in self.runs.iter().zip(&self.runs[rows..]) {
             for (moved, fixed) in lower.iter().flat_map(|a| upper.iter().map(move |b| (a, b))) {
-                bends[self.columns + fixed.start - moved.end] += 1;
-                bends[self.columns + fixed.start - moved.start] -= 1;
-                bends[self.columns + fixed.end - moved.end] -= 1;
-                bends[self.columns + fixed.end - moved.start] += 1;
+                second_differences[self.columns + fixed.start - moved.end] += 1;
+                second_differences[self.columns + fixed.start - moved.start] -= 1;
+                second_differences[self.columns + fixed.end - moved.end] -= 1;
+                second_differences[self.columns + fixed.end - moved.start] += 1;
             }
         }
         let (mut slope, mut cells) = (0, 0);
-        let step = |bend: i64| {
+        let step = |second_difference: i64| {
             cells += slope;
-            slope += bend;
+            slope += second_difference;
             cells as u32
         };
-        bends.into_iter().map(step).collect()
+        second_differences.into_iter().map(step).collect()
     }
 }

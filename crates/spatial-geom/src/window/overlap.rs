@@ -14,7 +14,7 @@ use crate::sweep::IntervalSweep;
 #[derive(Debug)]
 pub struct Overlaps<'a> {
     window: &'a Window,
-    /// In order of their left ends; empty for a rectangle or a mask.
+    /// The edges in order of their left ends. A rectangle or a mask needs none.
     edges: Vec<Edge>,
     sweep: IntervalSweep,
     order: Vec<usize>,
@@ -27,7 +27,7 @@ struct Edge {
     x: [f64; 2],
     left_height: f64,
     slope: f64,
-    /// 1 with the window below it, and -1 with the window above.
+    /// The sign is 1 if the window is below the edge, and -1 if it is above.
     sign: f64,
 }
 

@@ -9,7 +9,7 @@ fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
     (0..3).map(|k| (a[k] - b[k]) * (a[k] - b[k])).sum::<f64>().sqrt()
 }
 
-/// Uniform, rounded (with ties and duplicates), and tightly clustered with a far outlier.
+/// The sites are uniform, rounded (with ties and duplicates), or tightly clustered with a far outlier.
 fn awkward_sites() -> Result<Vec<Sites>, spatial_geom::Error> {
     let mut stream = Seed::new(8).stream(0);
     let mut all = Vec::new();
@@ -120,7 +120,7 @@ fn nearest_neighbours_match_a_full_sort() -> Outcome {
         let (index, mut found) = (NeighbourIndex::new(&sites), Vec::new());
         let others = index.nearest_others();
         assert_eq!(others.len(), if sites.len() < 2 { 0 } else { sites.len() });
-        for (own, query) in sites.iter().enumerate().step_by(37) {
+        for (queried, query) in sites.iter().enumerate().step_by(37) {
             let square = |p: [f64; 3]| (0..3).map(|k| (p[k] - query[k]).powi(2)).sum::<f64>();
             let mut all: Vec<_> =
                 sites.iter().enumerate().map(|(i, p)| (square(p), p, i)).collect();
@@ -130,8 +130,8 @@ fn nearest_neighbours_match_a_full_sort() -> Outcome {
                 let expected = all.iter().take(count).map(|&(square, _, i)| (i, square.sqrt()));
                 assert!(found.iter().map(|site| (site.index(), site.distance())).eq(expected));
             }
-            let other = all.iter().map(|site| site.2).find(|&i| i != own);
-            assert_eq!(others.get(own).map(|site| site.index()), other);
+            let other = all.iter().map(|site| site.2).find(|&i| i != queried);
+            assert_eq!(others.get(queried).map(|site| site.index()), other);
         }
     }
     Ok(())
@@ -170,7 +170,7 @@ fn sites_within_a_radius_match_a_plain_loop() -> Outcome {
 #[test]
 fn quick_counts_match_a_plain_loop_even_on_the_edges() -> Outcome {
     let grid = Sites::from_points(
-        (0..900).map(|cell| [cell % 30, cell / 30].map(|own| f64::from(own) * 0.01)),
+        (0..900).map(|cell| [cell % 30, cell / 30].map(|step| f64::from(step) * 0.01)),
     )?;
     for sites in awkward_sites()?.into_iter().chain([grid]) {
         for steps in [0..=512, 3..=10, 1000..=4000] {

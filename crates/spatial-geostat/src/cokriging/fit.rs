@@ -32,57 +32,66 @@ pub struct CoregionalisationFit {
 struct Curve {
     variables: [usize; 2],
     bins: Bins,
-    roots: Array1<f64>,
+    root_weights: Array1<f64>,
     values: Array1<f64>,
 }
 
-/// The best sills for some shapes, their sum of squares, and whether they settled.
+/// Fits the matrices of sills for given shapes. Also returns their relative sum of squares, and whether the iteration
+/// converged.
 fn best_sills(
     curves: &[Curve],
     count: usize,
     shapes: &Model,
 ) -> Result<(Vec<Array2<f64>>, f64, bool), Error> {
-    let columns = Vec::from_iter(curves.iter().map(|own| {
+    let columns = Vec::from_iter(curves.iter().map(|curve| {
         Vec::from_iter(
-            shapes.components.iter().map(|shape| Array1::from(own.bins.shares(shape)) * &own.roots),
+            shapes
+                .components
+                .iter()
+                .map(|shape| Array1::from(curve.bins.shares(shape)) * &curve.root_weights),
         )
     }));
-    let mut rests = Vec::from_iter(curves.iter().map(|own| &own.values * &own.roots));
-    let squares = |rests: &[Array1<f64>]| {
-        rests
+    let mut residuals =
+        Vec::from_iter(curves.iter().map(|curve| &curve.values * &curve.root_weights));
+    let squares = |residuals: &[Array1<f64>]| {
+        residuals
             .iter()
             .zip(curves)
-            .map(|(rest, own)| {
-                rest.dot(rest) * if own.variables[0] == own.variables[1] { 1.0 } else { 2.0 }
+            .map(|(residual, curve)| {
+                residual.dot(residual)
+                    * if curve.variables[0] == curve.variables[1] { 1.0 } else { 2.0 }
             })
             .sum::<f64>()
     };
     let (mut sills, total) =
-        (vec![Array2::<f64>::zeros((count, count)); shapes.components.len()], squares(&rests));
+        (vec![Array2::<f64>::zeros((count, count)); shapes.components.len()], squares(&residuals));
     let mut last = total;
     for _ in 0..MOST_SWEEPS {
         for (structure, sills) in sills.iter_mut().enumerate() {
-            // Unequal weights are met by a step no longer than the stiffest entry allows.
-            let stiffness = columns
+            // The weights are unequal, so the gradient step is scaled by the largest curvature among the entries.
+            let largest_curvature = columns
                 .iter()
-                .map(|own| own[structure].dot(&own[structure]))
+                .map(|column| column[structure].dot(&column[structure]))
                 .fold(1e-300, f64::max);
             let mut next = sills.clone();
-            for ((Curve { variables: [i, j], .. }, columns), rest) in
-                curves.iter().zip(&columns).zip(&rests)
+            for ((Curve { variables: [i, j], .. }, columns), residual) in
+                curves.iter().zip(&columns).zip(&residuals)
             {
-                next[(*j, *i)] += columns[structure].dot(rest) / stiffness;
+                next[(*j, *i)] += columns[structure].dot(residual) / largest_curvature;
             }
             let (values, vectors) = symmetric_eigen(next.view())?;
-            let roots =
+            let root =
                 vectors * Array1::from_iter(values.iter().map(|value| value.max(0.0).sqrt()));
-            next = Array2::from_shape_fn((count, count), |(i, j)| roots.row(i).dot(&roots.row(j)));
-            for ((own, columns), rest) in curves.iter().zip(&columns).zip(&mut rests) {
-                rest.scaled_add(sills[own.variables] - next[own.variables], &columns[structure]);
+            next = Array2::from_shape_fn((count, count), |(i, j)| root.row(i).dot(&root.row(j)));
+            for ((curve, columns), residual) in curves.iter().zip(&columns).zip(&mut residuals) {
+                residual.scaled_add(
+                    sills[curve.variables] - next[curve.variables],
+                    &columns[structure],
+                );
             }
             *sills = next;
         }
-        let earlier = std::mem::replace(&mut last, squares(&rests));
+        let earlier = std::mem::replace(&mut last, squares(&residuals));
         if earlier - last <= 1e-15 * total {
             return Ok((sills, last / total, true));
         }
@@ -106,9 +115,9 @@ impl Coregionalisation {
         check::that((2..=20).contains(&count), "variables", "between 2 and 20", count)?;
         let free_sills = unknowns
             .iter()
-            .filter(|own| {
-                own.parameter == Parameter::Sill
-                    && !own.bounds.iter().any(|bound| bound.is_normal())
+            .filter(|unknown| {
+                unknown.parameter == Parameter::Sill
+                    && !unknown.bounds.iter().any(|bound| bound.is_normal())
             })
             .count();
         let is_usable = !template.is_auto()
@@ -125,11 +134,14 @@ impl Coregionalisation {
             .settings(&data[0].sites);
         let singles = data
             .iter()
-            .map(|own| LeastSquares::new(template.clone()).variogram(variogram.clone()).fit(own))
+            .map(|variable| {
+                LeastSquares::new(template.clone()).variogram(variogram.clone()).fit(variable)
+            })
             .collect::<Result<Vec<_>, _>>()?;
-        let spreads = Vec::from_iter(
-            data.iter().map(|own| mean_square(&own.trend.least_squares(&own.values).1).sqrt()),
-        );
+        let spreads =
+            Vec::from_iter(data.iter().map(|variable| {
+                mean_square(&variable.trend.least_squares(&variable.values).1).sqrt()
+            }));
         let (mut variograms, mut curves, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for variables @ [i, j] in (0..count).flat_map(|j| (0..=j).map(move |i| [i, j])) {
             let estimate = match if i == j {
@@ -148,11 +160,11 @@ impl Coregionalisation {
                 estimate => estimate?,
             };
             warnings.extend(estimate.warnings.iter().cloned());
-            let (bins, own) = (Bins::new(&estimate), &data[i]);
+            let (bins, variable) = (Bins::new(&estimate), &data[i]);
             let error = f64::from(i == j)
-                * (0..own.values.len()).map(|site| own.error_variance(site)).sum::<f64>()
-                / own.values.len() as f64;
-            let roots =
+                * (0..variable.values.len()).map(|site| variable.error_variance(site)).sum::<f64>()
+                / variable.values.len() as f64;
+            let root_weights =
                 bins.pairs.iter().zip(&bins.lags).map(|(pairs, lag)| pairs.sqrt() / lag).collect();
             curves.push(Curve {
                 variables,
@@ -161,7 +173,7 @@ impl Coregionalisation {
                     .iter()
                     .map(|value| (value - error) / (spreads[i] * spreads[j]))
                     .collect(),
-                roots,
+                root_weights,
                 bins,
             });
             variograms.push((variables, estimate));
@@ -169,16 +181,16 @@ impl Coregionalisation {
         let mut shapes = template.clone();
         unknowns
             .iter()
-            .filter(|own| own.parameter == Parameter::Sill)
+            .filter(|unknown| unknown.parameter == Parameter::Sill)
             .for_each(|sill| shapes.hold(sill, 1.0));
         let space = Space::new(&shapes, 1.0, curves[0].bins.lag_range(), None)?;
-        let height = |point: &[f64]| {
+        let objective = |point: &[f64]| {
             best_sills(&curves, count, &space.model(point)).map_or(f64::INFINITY, |found| found.1)
         };
         let mut point = singles
             .iter()
             .map(|fit| space.point(fit.model()))
-            .min_by(|a, b| height(a).total_cmp(&height(b)))
+            .min_by(|a, b| objective(a).total_cmp(&objective(b)))
             .unwrap_or_default();
         let mut converged = true;
         if !point.is_empty() {
@@ -188,12 +200,12 @@ impl Coregionalisation {
                 .lower(lower)
                 .upper(upper)
                 .monitor(&variogram.monitor.silent())
-                .minimise(height)?;
+                .minimise(objective)?;
             (point, converged) = (minimum.point().to_vec(), minimum.converged());
         }
         let shapes = space.finished(&point);
-        let (sills, _, is_settled) = best_sills(&curves, count, &shapes)?;
-        converged &= is_settled;
+        let (sills, _, sills_converged) = best_sills(&curves, count, &shapes)?;
+        converged &= sills_converged;
         warnings.extend((!converged).then(|| {
             Warning::new(
                 WarningKind::NotConverged,
@@ -234,7 +246,7 @@ impl CoregionalisationFit {
         self.converged
     }
 
-    /// Doubts about the variograms and the search.
+    /// Warnings about the variograms and the search.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

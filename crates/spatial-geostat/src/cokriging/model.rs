@@ -26,7 +26,7 @@ use crate::{Component, Error, Family, Model, Sites};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Stored", into = "Stored")]
 pub struct Coregionalisation {
-    /// Each with sill 1.
+    /// The structures, each with sill 1.
     pub(super) shapes: Model,
     pub(super) sills: Vec<Array2<f64>>,
     formulas: Vec<Formula>,
@@ -88,7 +88,7 @@ impl Coregionalisation {
         };
         let (shapes, sills): (Vec<_>, Vec<_>) = structures.into_iter().map(unit).unzip();
         check::that(
-            shapes.iter().all(|own| *own.family() != Family::Error),
+            shapes.iter().all(|shape| *shape.family() != Family::Error),
             "coregionalisation",
             "given a nugget, with any measurement error in the data",
             "given an error component",
@@ -96,16 +96,16 @@ impl Coregionalisation {
         let model = Self { shapes: Model::new(shapes)?, sills, formulas: Vec::new(), space: None };
         let count = check::at_least("variables", model.variables(), 1)?;
         check::that(
-            model.sills.iter().all(|own| own.dim() == (count, count)),
+            model.sills.iter().all(|matrix| matrix.dim() == (count, count)),
             "sills",
             "square matrices of one size",
             "not",
         )?;
         let spreads = (0..count)
-            .map(|own| {
+            .map(|variable| {
                 check::positive(
                     "each variable's total sill",
-                    model.sills.iter().map(|sills| sills[(own, own)]).sum(),
+                    model.sills.iter().map(|sills| sills[(variable, variable)]).sum(),
                 )
                 .map(f64::sqrt)
             })
@@ -148,7 +148,7 @@ impl Coregionalisation {
 
     /// Each structure with sill 1, and its matrix of sills.
     pub fn structures(&self) -> impl ExactSizeIterator<Item = (&Component, ArrayView2<'_, f64>)> {
-        self.shapes.components.iter().zip(self.sills.iter().map(|own| own.view()))
+        self.shapes.components.iter().zip(self.sills.iter().map(|matrix| matrix.view()))
     }
 
     /// The cross-variogram of two variables, or the variogram of one, along the long axes; none if there are no such.
@@ -191,8 +191,8 @@ impl Coregionalisation {
 
 impl fmt::Display for Coregionalisation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shapes = Vec::from_iter(self.shapes.components.iter().map(|own| {
-            format!("{own:.4}").replace("sill=1, ", "").replace("(sill=1)", "").replace("(1)", "")
+        let shapes = Vec::from_iter(self.shapes.components.iter().map(|shape| {
+            format!("{shape:.4}").replace("sill=1, ", "").replace("(sill=1)", "").replace("(1)", "")
         }));
         let row = |(i, j): (usize, usize)| {
             let name = if i == j {

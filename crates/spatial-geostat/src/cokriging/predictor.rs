@@ -7,7 +7,7 @@ use spatial_core::internal::text::count;
 use spatial_core::internal::{check, memory};
 use spatial_linalg::Cholesky;
 
-use crate::conditioning::HOPELESS;
+use crate::conditioning::REFUSED_CONDITION;
 use crate::kriging::{Estimate, Nodes, Search, System, TILE, missing_warning};
 use crate::model::{Kernel, Lags, Packed};
 use crate::{Coregionalisation, Error, Model, Neighbourhood, Observations, Prediction, Targets};
@@ -41,7 +41,7 @@ pub struct CoPredictor {
     settings: Cokriging,
     data: Vec<Observations>,
     kernels: Vec<Kernel>,
-    /// Each variable is solved for in units of this, so that none swamps another.
+    /// Each variable is solved for in units of its standard deviation, so that none swamps another.
     spreads: Vec<f64>,
     searches: Vec<Search>,
     global: Option<Joint>,
@@ -80,24 +80,25 @@ impl Cokriging {
         check::length("variables", data.len(), self.model.variables())?;
         shapes.check_space(self.model.space.as_deref(), &data[0].sites)?;
         self.neighbourhood.check()?;
-        for own in data {
-            check::at_least("sites of each variable", own.values.len(), 1)?;
-            drop(Targets::from(&own.sites).nodes(&data[0].sites)?);
-            own.require_distinct(false)?;
-            own.require_intercept(shapes, false)?;
+        for variable in data {
+            check::at_least("sites of each variable", variable.values.len(), 1)?;
+            drop(Targets::from(&variable.sites).nodes(&data[0].sites)?);
+            variable.require_distinct(false)?;
+            variable.require_intercept(shapes, false)?;
         }
-        let everywhere = data[0].sites.with_points(data.iter().flat_map(|own| own.sites.iter()))?;
+        let everywhere =
+            data[0].sites.with_points(data.iter().flat_map(|variable| variable.sites.iter()))?;
         let kernel = |shape: &crate::Component| {
             Ok(Kernel::among(&Model::new([shape.clone()])?, &everywhere)?.0)
         };
         let kernels = shapes.components.iter().map(kernel).collect::<Result<Vec<_>, Error>>()?;
         let spreads = (0..data.len())
-            .map(|own| {
+            .map(|variable| {
                 self.model
                     .sills
                     .iter()
                     .zip(&kernels)
-                    .map(|(sills, kernel)| sills[(own, own)] * kernel.variance)
+                    .map(|(sills, kernel)| sills[(variable, variable)] * kernel.variance)
                     .sum::<f64>()
                     .sqrt()
             })
@@ -110,23 +111,23 @@ impl Cokriging {
             searches: Vec::new(),
             global: None,
         };
-        if data.iter().all(|own| self.neighbourhood.takes_all(own.values.len())) {
+        if data.iter().all(|variable| self.neighbourhood.takes_all(variable.values.len())) {
             memory::room_for(
                 (everywhere.len() as f64).powi(2),
                 format_args!("global cokriging from {} data", everywhere.len()),
                 "krige from each target's nearest neighbours, such as 32",
             )?;
-            let members = data.iter().enumerate().flat_map(|(variable, own)| {
-                (0..own.values.len()).map(move |site| [variable, site])
+            let members = data.iter().enumerate().flat_map(|(variable, observations)| {
+                (0..observations.values.len()).map(move |site| [variable, site])
             });
             predictor.global = Some(predictor.joint(members.collect(), &self.monitor)?);
         } else {
-            let search = |own: &Observations| {
+            let search = |variable: &Observations| {
                 Search::new(
                     &self.neighbourhood,
                     shapes,
-                    &own.sites,
-                    &Vec::from_iter(own.sites.iter()),
+                    &variable.sites,
+                    &Vec::from_iter(variable.sites.iter()),
                 )
             };
             predictor.searches = data.iter().map(search).collect::<Result<_, _>>()?;
@@ -151,11 +152,11 @@ impl CoPredictor {
             format_args!("below {}", self.data.len()),
             variable,
         )?;
-        let (targets, own) = (targets.into(), &self.data[variable]);
-        let (m, find_nodes) = (targets.sites.len(), targets.nodes(&own.sites)?);
+        let (targets, observations) = (targets.into(), &self.data[variable]);
+        let (m, find_nodes) = (targets.sites.len(), targets.nodes(&observations.sites)?);
         let mut rows = Array2::zeros((m, self.terms(self.data.len() - 1).end));
         rows.slice_mut(s![.., self.terms(variable)])
-            .assign(&own.trend.rows(targets.covariates.as_ref(), m)?);
+            .assign(&observations.trend.rows(targets.covariates.as_ref(), m)?);
         let solve = |joint: &Joint, tile: Range<usize>| -> Result<Vec<Estimate>, Error> {
             let (mut covariances, mut lags, mut nodes, mut priors) = (
                 Array2::zeros((joint.members.len(), tile.len()).f()),
@@ -244,19 +245,21 @@ impl CoPredictor {
             self.settings.model.name(variable),
             self.settings.neighbourhood.describe("the sites of each variable")
         );
-        let missing =
-            missing_warning(&targets.sites, &Vec::from_iter(estimates.iter().map(|own| own.mean)));
+        let missing = missing_warning(
+            &targets.sites,
+            &Vec::from_iter(estimates.iter().map(|estimate| estimate.mean)),
+        );
         Ok(Prediction::new(
             method,
             &estimates,
             targets.are_points(),
-            own.warnings.iter().cloned().chain(missing).collect(),
+            observations.warnings.iter().cloned().chain(missing).collect(),
         ))
     }
 
     /// A variable's columns among all the trends.
     fn terms(&self, variable: usize) -> Range<usize> {
-        let first = self.data[..variable].iter().map(|own| own.trend.terms()).sum();
+        let first = self.data[..variable].iter().map(|earlier| earlier.trend.terms()).sum();
         first..first + self.data[variable].trend.terms()
     }
 
@@ -295,7 +298,7 @@ impl CoPredictor {
         let (n, packed, mut lags) = (members.len(), Packed::new(&points), Lags::default());
         let (mut matrix, mut basis) =
             (Array2::zeros((n, n).f()), Array2::zeros((n, self.terms(self.data.len() - 1).end)));
-        for (own, (column, &[variable, site])) in matrix
+        for (member, (column, &[variable, site])) in matrix
             .as_slice_memory_order_mut()
             .unwrap_or_default()
             .chunks_mut(n)
@@ -304,16 +307,16 @@ impl CoPredictor {
         {
             self.add_covariances(
                 variable,
-                (points[own], 1.0),
+                (points[member], 1.0),
                 (&members, &packed),
                 true,
                 &mut lags,
                 column,
             );
-            column[own] +=
+            column[member] +=
                 self.data[variable].error_variance(site) / self.spreads[variable].powi(2);
             basis
-                .slice_mut(s![own, self.terms(variable)])
+                .slice_mut(s![member, self.terms(variable)])
                 .assign(&self.data[variable].trend.basis.row(site));
         }
         let singular = || {
@@ -328,7 +331,7 @@ impl CoPredictor {
             Err(spatial_linalg::Error::NotPositiveDefinite { .. }) => return Err(singular()),
             factor => factor?,
         };
-        if factor.condition_estimate() >= HOPELESS / 100.0 {
+        if factor.condition_estimate() >= REFUSED_CONDITION / 100.0 {
             return Err(singular());
         }
         let values =

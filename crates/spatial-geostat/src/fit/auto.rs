@@ -17,19 +17,21 @@ type Form = Vec<(Family, bool)>;
 
 /// The forms with one more anisotropy, or one more structure.
 fn richer(form: &Form, data: &Observations) -> Vec<Form> {
-    let can_turn = data.sites.dimensions() > 1 && !data.sites.is_geographic();
-    let turned = (0..form.len()).filter(|&index| can_turn && !form[index].1).map(|index| {
-        let mut next = form.clone();
-        next[index].1 = true;
-        next
-    });
+    let allows_anisotropy = data.sites.dimensions() > 1 && !data.sites.is_geographic();
+    let anisotropic =
+        (0..form.len()).filter(|&index| allows_anisotropy && !form[index].1).map(|index| {
+            let mut next = form.clone();
+            next[index].1 = true;
+            next
+        });
     let nested = (1..MOST_STRUCTURES)
         .contains(&form.len())
         .then(|| [form.clone(), vec![(Family::Exponential, false)]].concat());
-    turned.chain(nested).collect()
+    anisotropic.chain(nested).collect()
 }
 
-/// `fit` serves the comparison, and is given the model that a form enriches. `refine` may improve the winner's.
+/// Chooses a form of model by forward selection. `fit` fits each candidate, and is given the model that its form
+/// enriches. `refine` may improve the winner's fit.
 pub(super) fn choose(
     auto: &Template,
     data: &Observations,

@@ -11,7 +11,7 @@ use crate::model::Kernel;
 use crate::variogram::{Binning, pairs};
 use crate::{Error, Estimator, Model, Observations, Variogram};
 
-/// What whitens the bins if the model is right.
+/// The matrix that whitens the bins' estimates if the model is right.
 pub(super) fn weighing(
     settings: &Variogram,
     bins: &Bins,
@@ -59,22 +59,21 @@ pub(super) fn weighing(
     let product = |&cell: &usize| {
         let (mut product, weight) =
             (Array2::<f64>::zeros((n, n)), 0.5 / members[cell].len() as f64);
-        for [own, other] in members[cell].iter().flat_map(|&[a, b]| [[a, b], [b, a]]) {
-            Zip::from(product.row_mut(own))
-                .and(covariance.row(own))
+        for [site, other] in members[cell].iter().flat_map(|&[a, b]| [[a, b], [b, a]]) {
+            Zip::from(product.row_mut(site))
+                .and(covariance.row(site))
                 .and(covariance.row(other))
                 .for_each(|sum, a, b| *sum += weight * (a - b));
         }
         product
     };
     let products: Vec<Array2<f64>> = bins.cells.par_iter().map(product).collect();
-    let row =
-        |own: usize| {
-            let turned = products[own].t().as_standard_layout().into_owned();
-            Vec::from_iter(products[..=own].iter().map(|other| {
-                2.0 * Zip::from(other).and(&turned).fold(0.0, |sum, a, b| sum + a * b)
-            }))
-        };
+    let row = |bin: usize| {
+        let transposed = products[bin].t().as_standard_layout().into_owned();
+        Vec::from_iter(products[..=bin].iter().map(|other| {
+            2.0 * Zip::from(other).and(&transposed).fold(0.0, |sum, a, b| sum + a * b)
+        }))
+    };
     let rows: Vec<Vec<f64>> = (0..count).into_par_iter().map(row).collect();
     let singular = |_| {
         check::invalid(

@@ -1,4 +1,4 @@
-//! A model against the bins of a variogram, and the search for the best one.
+//! Compares a model with the bins of a variogram, and searches for the model that fits them best.
 //!
 //! For given ranges, shapes and anisotropy the best sills follow from a linear problem. So those are scanned on a
 //! grid, and the best few refined.
@@ -16,7 +16,7 @@ use crate::{Component, Direction, EmpiricalVariogram, Error, Model, Parameter};
 const GRID_POINTS: usize = 4096;
 const STARTS: usize = 8;
 
-/// What turns misfits into terms whose squares are summed.
+/// The weights of least squares, which turn misfits into terms whose squares are summed.
 pub(crate) enum Weighing {
     Roots(Vec<f64>),
     Matrix(Array2<f64>),
@@ -47,11 +47,11 @@ impl Bins {
     pub(crate) fn new(variogram: &EmpiricalVariogram) -> Self {
         let kept =
             Vec::from_iter((0..variogram.pairs.len()).filter(|&bin| variogram.distance[bin] > 0.0));
-        let fan = |own: &Direction| {
+        let fan = |direction: &Direction| {
             let turned = |(node, weight): (f64, f64)| {
                 (
-                    Direction::new(own.angle() + node * own.tolerance(), 1.0)
-                        .with_dip(own.dip())
+                    Direction::new(direction.angle() + node * direction.tolerance(), 1.0)
+                        .with_dip(direction.dip())
                         .unit(),
                     weight / 2.0,
                 )
@@ -168,14 +168,17 @@ impl Bins {
             (0..space.unknowns.len())
                 .filter(|&index| space.unknowns[index].parameter != Parameter::Sill),
         );
-        let height = |others: &[f64]| self.with_best_sills(space, weighing, others).1;
+        let objective = |others: &[f64]| self.with_best_sills(space, weighing, others).1;
         let mut best = (f64::INFINITY, Vec::new(), others.is_empty());
-        let starts =
-            if others.is_empty() { Vec::new() } else { floors(&levels(space, &others), height) };
+        let starts = if others.is_empty() {
+            Vec::new()
+        } else {
+            grid_minima(&levels(space, &others), objective)
+        };
         let refine = |start: Vec<f64>| {
             let [lower, upper] =
                 [0, 1].map(|side| others.iter().map(move |&index| space.bounds[index][side]));
-            Minimiser::new(start).lower(lower).upper(upper).tolerance(1e-12).minimise(height)
+            Minimiser::new(start).lower(lower).upper(upper).tolerance(1e-12).minimise(objective)
         };
         for minimum in starts.into_par_iter().map(refine).collect::<Result<Vec<_>, _>>()? {
             if minimum.value() < best.0 * (1.0 - 1e-9) {
@@ -201,45 +204,47 @@ fn levels(space: &Space, unknowns: &[usize]) -> Vec<Vec<f64>> {
     let rest: f64 = unknowns.iter().map(|&index| given(index).len().max(1) as f64).product();
     let side = ((GRID_POINTS as f64 / rest).powf(1.0 / ranges as f64).round() as usize)
         .clamp(3, if rest > 1.0 { 32 } else { 128 });
-    let own = |&index: &usize| match (given(index), space.bounds[index]) {
+    let levels_of = |&index: &usize| match (given(index), space.bounds[index]) {
         ([], [low, high]) => {
             (0..side).map(|step| low + (step as f64 + 0.5) * (high - low) / side as f64).collect()
         }
         (values, _) => values.iter().map(|&value| space.coordinate(index, value)).collect(),
     };
-    unknowns.iter().map(own).collect()
+    unknowns.iter().map(levels_of).collect()
 }
 
-/// The lowest valley floors on the grid of all levels, which lead to distinct minima as the lowest cells may not.
-fn floors(levels: &[Vec<f64>], height: impl Fn(&[f64]) -> f64 + Sync) -> Vec<Vec<f64>> {
-    let cells = levels.iter().fold(1usize, |cells, own| cells.saturating_mul(own.len()));
+/// The lowest local minima on the grid of all levels. They lead to distinct minima, as the lowest cells may not.
+fn grid_minima(levels: &[Vec<f64>], objective: impl Fn(&[f64]) -> f64 + Sync) -> Vec<Vec<f64>> {
+    let cells = levels.iter().fold(1usize, |cells, axis| cells.saturating_mul(axis.len()));
     let mut found = Vec::new();
     if cells > 4 * GRID_POINTS {
         let mut stream = spatial_core::Seed::default().stream(0);
         let points = (0..GRID_POINTS)
-            .map(|_| Vec::from_iter(levels.iter().map(|own| own[stream.up_to(own.len() - 1)])));
-        found.extend(points.map(|point| (height(&point), point)));
+            .map(|_| Vec::from_iter(levels.iter().map(|axis| axis[stream.up_to(axis.len() - 1)])));
+        found.extend(points.map(|point| (objective(&point), point)));
     } else {
         let strides = Vec::from_iter(
             levels
                 .iter()
-                .scan(1, |stride, own| Some(std::mem::replace(stride, *stride * own.len()))),
+                .scan(1, |stride, axis| Some(std::mem::replace(stride, *stride * axis.len()))),
         );
         let point = |cell: usize| {
             Vec::from_iter(
-                levels.iter().zip(&strides).map(|(own, stride)| own[cell / stride % own.len()]),
+                levels.iter().zip(&strides).map(|(axis, stride)| axis[cell / stride % axis.len()]),
             )
         };
-        let heights: Vec<f64> =
-            (0..cells).into_par_iter().map(|cell| height(&point(cell))).collect();
-        let is_floor = |&cell: &usize| {
-            levels.iter().zip(&strides).all(|(own, &stride)| {
-                let place = cell / stride % own.len();
-                (place == 0 || heights[cell] <= heights[cell - stride])
-                    && (place + 1 == own.len() || heights[cell] <= heights[cell + stride])
+        let objectives: Vec<f64> =
+            (0..cells).into_par_iter().map(|cell| objective(&point(cell))).collect();
+        let is_local_minimum = |&cell: &usize| {
+            levels.iter().zip(&strides).all(|(axis, &stride)| {
+                let place = cell / stride % axis.len();
+                (place == 0 || objectives[cell] <= objectives[cell - stride])
+                    && (place + 1 == axis.len() || objectives[cell] <= objectives[cell + stride])
             })
         };
-        found.extend((0..cells).filter(is_floor).map(|cell| (heights[cell], point(cell))));
+        found.extend(
+            (0..cells).filter(is_local_minimum).map(|cell| (objectives[cell], point(cell))),
+        );
     }
     found.sort_by(|a, b| a.0.total_cmp(&b.0));
     found.dedup_by(|a, b| (a.0 - b.0).abs() <= 1e-12 * b.0);

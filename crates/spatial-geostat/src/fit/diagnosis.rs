@@ -6,8 +6,12 @@ use spatial_core::{Warning, WarningKind};
 use super::Space;
 use crate::{Family, Model, Parameter};
 
-/// `has_repeats` says whether some sites coincide.
-pub(super) fn doubts(space: &Space, model: &Model, has_repeats: bool) -> Vec<Warning> {
+/// Warns of parameters that are at a bound or are not identified. `has_repeats` says whether some sites coincide.
+pub(super) fn identifiability_warnings(
+    space: &Space,
+    model: &Model,
+    has_repeats: bool,
+) -> Vec<Warning> {
     let [nearest, furthest] = space.lags;
     let hidden = |at: f64| model.total_sill() - model.semivariance(at);
     if !model.is_intrinsic()
@@ -21,7 +25,7 @@ pub(super) fn doubts(space: &Space, model: &Model, has_repeats: bool) -> Vec<War
         return vec![Warning::new(WarningKind::NoSpatialStructure, message)];
     }
     let point = space.point(model);
-    let doubt = |index: usize| {
+    let message_for = |index: usize| {
         let unknown = space.unknowns[index];
         let (component, family) =
             (&model.components()[unknown.component], &space.factor(index).family);
@@ -65,7 +69,7 @@ pub(super) fn doubts(space: &Space, model: &Model, has_repeats: bool) -> Vec<War
             _ => return None,
         })
     };
-    let mut messages = Vec::from_iter((0..point.len()).filter_map(doubt));
+    let mut messages = Vec::from_iter((0..point.len()).filter_map(message_for));
     let is_free =
         |family: Family| (0..point.len()).any(|index| space.factor(index).family == family);
     if is_free(Family::Nugget) && is_free(Family::Error) && !has_repeats {

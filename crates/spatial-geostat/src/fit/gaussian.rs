@@ -121,10 +121,10 @@ impl<'a> Gaussian<'a> {
                 kernel.derivatives(&mut lags, unknowns, |index, values| {
                     let values =
                         ndarray::aview1(&values.as_flattened()[site % LANES..][..n - site]);
-                    let own = f64::from(self.space.factor(index).family == Family::Error);
-                    gradient[index] -= weights.dot(&values) + own * weights[0];
+                    let is_error = f64::from(self.space.factor(index).family == Family::Error);
+                    gradient[index] -= weights.dot(&values) + is_error * weights[0];
                     products.slice_mut(s![index, site..]).scaled_add(a[0], &values);
-                    products[(index, site)] += a.dot(&values) + (own - values[0]) * a[0];
+                    products[(index, site)] += a.dot(&values) + (is_error - values[0]) * a[0];
                 });
             }
             (gradient, products)

@@ -14,35 +14,39 @@ const SAMPLES: [usize; 2] = [256, 4096];
 /// The gain in log-likelihood at which the last stage stops: about a hundredth of a standard error.
 const TOLERANCE: f64 = 1e-4;
 
-pub(super) struct Found {
-    pub(super) summit: Summit,
+pub(super) struct TrendOptimum {
+    pub(super) optimum: Summit,
     pub(super) trend: Profiled,
     /// The sites that each one in the sample stood for, on average.
     pub(super) thinning: f64,
 }
 
 impl Likelihood {
-    fn climb_all(
+    fn maximise_with_trend(
         &self,
         likelihood: &impl Scored<Error = Error, State = Profiled>,
         (space, starts): (&Space, &[Vec<f64>]),
         tolerance: f64,
         thinning: f64,
-    ) -> Result<Option<Found>, Error> {
-        let Some(summit) = self.best(likelihood, space, starts, tolerance)? else {
+    ) -> Result<Option<TrendOptimum>, Error> {
+        let Some(optimum) = self.best(likelihood, space, starts, tolerance)? else {
             return Ok(None);
         };
-        Ok(likelihood.value(&summit.point)?.map(|(_, trend)| Found { summit, trend, thinning }))
+        Ok(likelihood.value(&optimum.point)?.map(|(_, trend)| TrendOptimum {
+            optimum,
+            trend,
+            thinning,
+        }))
     }
 
-    /// `stages` of 1 or 2 stop at that sample.
+    /// Maximises Vecchia's likelihood on ever larger samples. With `stages` of 1 or 2 it stops at that sample.
     pub(super) fn search_vecchia(
         &self,
         (space, starts): (&Space, &[Vec<f64>]),
         data: &Observations,
         neighbours: usize,
         stages: usize,
-    ) -> Result<Option<Found>, Error> {
+    ) -> Result<Option<TrendOptimum>, Error> {
         let (n, mut anisotropy) = (data.values.len(), screening(&self.template.skeleton()));
         let ordered = Ordered::max_min(&Vec::from_iter(data.sites.iter()), anisotropy);
         let (mut arranged, mut points) =
@@ -63,14 +67,26 @@ impl Likelihood {
             let tolerance = if sample == usize::MAX { TOLERANCE } else { 0.03 * thinning };
             if sample == last {
                 // A sample can miss the pair of sites that makes its optimum singular.
-                return match self.climb_all(&likelihood, (space, &points), tolerance, thinning)? {
-                    None => self.climb_all(&likelihood, (space, &starts[..1]), tolerance, thinning),
+                return match self.maximise_with_trend(
+                    &likelihood,
+                    (space, &points),
+                    tolerance,
+                    thinning,
+                )? {
+                    None => self.maximise_with_trend(
+                        &likelihood,
+                        (space, &starts[..1]),
+                        tolerance,
+                        thinning,
+                    ),
                     found => Ok(found),
                 };
             }
-            let Some(summit) = self.best(&likelihood, space, &points, tolerance)? else { continue };
-            let fitted = screening(&space.finished(&summit.point));
-            points = vec![summit.point];
+            let Some(optimum) = self.best(&likelihood, space, &points, tolerance)? else {
+                continue;
+            };
+            let fitted = screening(&space.finished(&optimum.point));
+            points = vec![optimum.point];
             if sample == SAMPLES[0] && std::mem::replace(&mut anisotropy, fitted) != fitted {
                 drop(likelihood);
                 arranged =
@@ -80,27 +96,33 @@ impl Likelihood {
         Ok(None)
     }
 
-    /// From the best of the usual starts and of the full-rank model's optimum on a sample.
+    /// Maximises a reduced-rank likelihood, starting from the best among the usual starts and the full-rank model's
+    /// optimum on a sample.
     pub(super) fn search_reduced(
         &self,
         (space, starts): (&Space, &[Vec<f64>]),
         data: &Observations,
         settings: &ReducedRank,
-    ) -> Result<Option<Found>, Error> {
+    ) -> Result<Option<TrendOptimum>, Error> {
         let likelihood = Reduced::new(space, data, settings, self.is_restricted, &self.monitor)?;
         let pilot =
-            self.search_vecchia((space, starts), data, 15, 1)?.map(|found| found.summit.point);
+            self.search_vecchia((space, starts), data, 15, 1)?.map(|found| found.optimum.point);
         let mut best = None::<(f64, Vec<f64>)>;
         for start in pilot.into_iter().chain(starts.iter().cloned()) {
             let start = Vec::from_iter(
                 start.iter().zip(&space.bounds).map(|(x, [low, high])| x.clamp(*low, *high)),
             );
-            let value = likelihood.value(&start)?.map(|own| own.0);
+            let value = likelihood.value(&start)?.map(|(value, _)| value);
             best = best
                 .into_iter()
                 .chain(value.map(|value| (value, start)))
                 .max_by(|a, b| a.0.total_cmp(&b.0));
         }
-        self.climb_all(&likelihood, (space, &Vec::from_iter(best.map(|own| own.1))), TOLERANCE, 1.0)
+        self.maximise_with_trend(
+            &likelihood,
+            (space, &Vec::from_iter(best.map(|(_, start)| start))),
+            TOLERANCE,
+            1.0,
+        )
     }
 }

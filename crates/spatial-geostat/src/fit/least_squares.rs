@@ -2,7 +2,7 @@ use spatial_core::internal::{check, memory};
 use spatial_core::{Warning, WarningKind};
 use spatial_linalg::Minimiser;
 
-use super::diagnosis::doubts;
+use super::diagnosis::identifiability_warnings;
 use super::{Bins, Space, Weighing, auto, bin_covariance};
 use crate::conditioning::explain;
 use crate::kriging::System;
@@ -108,18 +108,18 @@ impl LeastSquares {
         let mut last = data.trend.least_squares(&data.values).0;
         for round in 1..=MOST_ROUNDS {
             let (estimates, covariance) = generalised_trend(data, &fit.model)?;
-            let is_settled = (&estimates - &last)
+            let has_converged = (&estimates - &last)
                 .iter()
                 .zip(covariance.diag())
                 .all(|(change, variance)| change.abs() <= 1e-4 * variance.sqrt());
-            if is_settled || round == MOST_ROUNDS {
+            if has_converged || round == MOST_ROUNDS {
                 fit.coefficients = data.trend.coefficients(
                     estimates.view(),
                     Some(covariance.view()),
                     fit.model.is_intrinsic(),
                 );
-                fit.converged &= is_settled;
-                fit.warnings.extend((!is_settled).then(|| {
+                fit.converged &= has_converged;
+                fit.warnings.extend((!has_converged).then(|| {
                     Warning::new(WarningKind::NotConverged, "the trend did not settle; fit by REML")
                 }));
                 break;
@@ -179,8 +179,8 @@ impl LeastSquares {
             .skeleton()
             .components
             .iter()
-            .flat_map(|own| &own.factors)
-            .any(|own| !own.anisotropy.is_none());
+            .flat_map(|component| &component.factors)
+            .any(|factor| !factor.anisotropy.is_none());
         is_fixed
             || self.template.unknowns().iter().any(|unknown| unknown.parameter.is_directional())
     }
@@ -206,9 +206,14 @@ impl LeastSquares {
             bins.lag_range(),
             data.map(|(data, _)| &data.sites),
         )?;
-        let turning = |unknown: &&crate::model::Unknown| unknown.parameter.is_directional();
+        let is_directional = |unknown: &&crate::model::Unknown| unknown.parameter.is_directional();
         let most = |component: usize| {
-            space.unknowns.iter().filter(turning).filter(|own| own.component == component).count()
+            space
+                .unknowns
+                .iter()
+                .filter(is_directional)
+                .filter(|unknown| unknown.component == component)
+                .count()
         };
         let needed = usize::from(self.is_directional())
             + (0..self.template.terms.len()).map(most).max().unwrap_or(0);
@@ -243,8 +248,9 @@ impl LeastSquares {
                 bins.squares(model, weighing)
             }
         };
-        let has_bounded_sill = space.unknowns.iter().any(|own| {
-            own.parameter == Parameter::Sill && own.bounds.iter().any(|bound| bound.is_normal())
+        let has_bounded_sill = space.unknowns.iter().any(|unknown| {
+            unknown.parameter == Parameter::Sill
+                && unknown.bounds.iter().any(|bound| bound.is_normal())
         });
         let search = |weighing: &Weighing| -> Result<(Vec<f64>, bool), Error> {
             let (start, converged) = bins.search(&space, weighing)?;
@@ -293,7 +299,7 @@ impl LeastSquares {
                 "the fit leaves out the first bin, whose pairs are all at distance zero",
             ));
         }
-        warnings.extend(doubts(
+        warnings.extend(identifiability_warnings(
             &space,
             &model,
             data.is_some_and(|(data, _)| data.require_distinct(false).is_err()),

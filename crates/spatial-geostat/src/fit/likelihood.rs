@@ -4,10 +4,10 @@ use spatial_core::{Monitor, Warning, WarningKind};
 use spatial_geom::NeighbourIndex;
 use spatial_linalg::internal::{Scored, Summit, climb};
 
-use super::diagnosis::doubts;
+use super::diagnosis::identifiability_warnings;
 use super::errors::standard_errors;
 use super::gaussian::Gaussian;
-use super::large::Found;
+use super::large::TrendOptimum;
 use super::pairwise::Pairwise;
 use super::starts::{inherit, starting_points};
 use super::{Space, auto};
@@ -24,7 +24,7 @@ const LAMBDAS: [f64; 2] = [-3.0, 3.0];
 
 /// Fits a model to Gaussian data by maximum likelihood or REML, with the trend profiled out.
 ///
-/// It climbs by Fisher scoring with analytic derivatives, from several starting points of its own. With more than
+/// It maximises by Fisher scoring with analytic derivatives, from several starting points of its own. With more than
 /// 400 sites those are compared on subsets, and only the best is carried on.
 ///
 /// ```
@@ -47,7 +47,7 @@ pub struct Likelihood {
     pub(super) estimates_box_cox: bool,
     wants_errors: bool,
     /// Whether a sample of many sites will do, as for comparing models.
-    is_rough: bool,
+    uses_sample: bool,
     /// A simpler model's fit, which every start shares as far as it goes.
     parent: Option<Model>,
     pub(super) monitor: Monitor,
@@ -62,7 +62,7 @@ impl Likelihood {
             approximation: Approximation::Exact,
             estimates_box_cox: false,
             wants_errors: true,
-            is_rough: false,
+            uses_sample: false,
             parent: None,
             monitor: Monitor::new(),
         }
@@ -102,12 +102,13 @@ impl Likelihood {
     pub fn fit(&self, data: &Observations) -> Result<Fit, Error> {
         match (self.template.is_auto(), self.estimates_box_cox) {
             (true, _) => {
-                let is_rough = matches!(self.approximation, Approximation::Vecchia(_))
+                let uses_sample = matches!(self.approximation, Approximation::Vecchia(_))
                     && !self.estimates_box_cox;
                 let compare = |template, parent: Option<&Model>| {
-                    Self { template, is_rough, parent: parent.cloned(), ..self.clone() }.fit(data)
+                    Self { template, uses_sample, parent: parent.cloned(), ..self.clone() }
+                        .fit(data)
                 };
-                let refine = |template, fit: Fit| match is_rough {
+                let refine = |template, fit: Fit| match uses_sample {
                     true => Self { template, ..self.clone() }.fit_from(data, Some(&fit.model)),
                     false => Ok(fit),
                 };
@@ -118,7 +119,7 @@ impl Likelihood {
         }
     }
 
-    /// A golden-section search, in which each fit starts from the last.
+    /// Estimates the Box–Cox exponent by a golden-section search, in which each fit starts from the last.
     pub(super) fn fit_transformed(
         &self,
         data: &Observations,
@@ -140,7 +141,7 @@ impl Likelihood {
                     .components
                     .iter_mut()
                     .filter(|_| !earlier.is_nan())
-                    .for_each(|own| own.sill *= variance / earlier);
+                    .for_each(|component| component.sill *= variance / earlier);
                 model
             });
             let fit = settings.fit_from(&data, start.as_ref())?;
@@ -149,13 +150,13 @@ impl Likelihood {
         };
         let (golden, [mut low, mut high]) = ((5f64.sqrt() - 1.0) / 2.0, LAMBDAS);
         let mut best = low + golden * (high - low);
-        let mut height = at(&quick, best)?.log_likelihood;
+        let mut best_value = at(&quick, best)?.log_likelihood.unwrap_or(f64::NEG_INFINITY);
         while high - low > 1e-4 {
             let other = low + high - best;
-            let other_height = at(&quick, other)?.log_likelihood;
+            let other_value = at(&quick, other)?.log_likelihood.unwrap_or(f64::NEG_INFINITY);
             let worse =
-                if other_height > height { std::mem::replace(&mut best, other) } else { other };
-            height = if other_height > height { other_height } else { height };
+                if other_value > best_value { std::mem::replace(&mut best, other) } else { other };
+            best_value = if other_value > best_value { other_value } else { best_value };
             *(if worse < best { &mut low } else { &mut high }) = worse;
         }
         let mut fit = at(self, best)?;
@@ -238,14 +239,14 @@ impl Likelihood {
             Approximation::Exact => (n, name.into()),
             Approximation::Vecchia(_) | Approximation::ReducedRank(_) => {
                 let found = match &self.approximation {
-                    Approximation::Vecchia(own) => self.search_vecchia(
+                    Approximation::Vecchia(vecchia) => self.search_vecchia(
                         (&space, &starts),
                         &placed,
-                        own.neighbours,
-                        if self.is_rough { 2 } else { 3 },
+                        vecchia.neighbours,
+                        if self.uses_sample { 2 } else { 3 },
                     )?,
-                    Approximation::ReducedRank(own) => {
-                        self.search_reduced((&space, &starts), &placed, own)?
+                    Approximation::ReducedRank(reduced) => {
+                        self.search_reduced((&space, &starts), &placed, reduced)?
                     }
                     _ => None,
                 };
@@ -270,18 +271,18 @@ impl Likelihood {
                     cutoff,
                     monitor: self.monitor.silent(),
                 };
-                let summit = self
+                let optimum = self
                     .best(&pairwise, &space, &starts, TOLERANCE)?
                     .ok_or_else(|| ill_conditioned(&data.sites))?;
                 let fit = finish(
                     format!("Pairwise likelihood within {}", number(cutoff)),
                     &space,
                     data,
-                    &summit,
+                    &optimum,
                     &[],
                 )?;
                 return Fit {
-                    log_likelihood: Some(pairwise.evaluate(&summit.point)?.1),
+                    log_likelihood: Some(pairwise.evaluate(&optimum.point)?.1),
                     approximation: Some(self.approximation.clone()),
                     ..fit
                 }
@@ -301,33 +302,33 @@ impl Likelihood {
                 self.is_restricted,
                 &self.monitor,
             );
-            if let Some(summit) = self.best(&rough, &space, &starts, 1e-2)? {
+            if let Some(optimum) = self.best(&rough, &space, &starts, 1e-2)? {
                 // Subsets see little of long ranges and of ill-conditioning, so one plain start stays in reserve.
-                starts = vec![summit.point, starts.swap_remove(0)];
+                starts = vec![optimum.point, starts.swap_remove(0)];
             }
         }
         let gaussian = Gaussian::new(&space, &placed, size, self.is_restricted, &self.monitor);
-        let mut summit = None;
+        let mut optimum = None;
         for starts in starts.chunks(if size > FEW_SITES { 1 } else { usize::MAX }) {
-            summit = summit.map_or_else(
+            optimum = optimum.map_or_else(
                 || self.best(&gaussian, &space, starts, TOLERANCE * (size as f64 / 100.0).max(1.0)),
                 |found| Ok(Some(found)),
             )?;
         }
-        let summit = summit.ok_or_else(|| ill_conditioned(&data.sites))?;
+        let optimum = optimum.ok_or_else(|| ill_conditioned(&data.sites))?;
         if size < n {
-            let log_likelihood = Some(summit.value + self.jacobian(data));
-            let fit = finish(description, &space, data, &summit, &[])?;
+            let log_likelihood = Some(optimum.value + self.jacobian(data));
+            let fit = finish(description, &space, data, &optimum, &[])?;
             return Fit { log_likelihood, approximation: Some(self.approximation.clone()), ..fit }
                 .with_least_squares_trend(data);
         }
         let trend =
-            gaussian.value(&summit.point)?.ok_or_else(|| ill_conditioned(&data.sites))?.1.profiled;
+            gaussian.value(&optimum.point)?.ok_or_else(|| ill_conditioned(&data.sites))?.1.profiled;
         self.conclude(
             description,
             &space,
             data,
-            Found { summit, trend, thinning: 1.0 },
+            TrendOptimum { optimum, trend, thinning: 1.0 },
             Some(&gaussian),
         )
     }
@@ -336,27 +337,27 @@ impl Likelihood {
     fn jacobian(&self, data: &Observations) -> f64 {
         let (n, fitted) =
             (data.values.len() as f64, usize::from(self.is_restricted) * data.trend.terms());
-        let of = |own: BoxCox| {
-            (own.lambda() - 1.0)
-                * data.values.iter().map(|&value| own.invert(value).ln()).sum::<f64>()
+        let of = |box_cox: BoxCox| {
+            (box_cox.lambda() - 1.0)
+                * data.values.iter().map(|&value| box_cox.invert(value).ln()).sum::<f64>()
         };
         data.box_cox.map_or(0.0, of) * (n - fitted as f64) / n
     }
 
-    /// The fit of a likelihood of all the data together.
+    /// Makes the fit from the optimum of a likelihood of all the data together.
     fn conclude(
         &self,
         description: String,
         space: &Space,
         data: &Observations,
-        Found { summit, trend, thinning }: Found,
+        TrendOptimum { optimum, trend, thinning }: TrendOptimum,
         exact: Option<&Gaussian<'_>>,
     ) -> Result<Fit, Error> {
         let errors =
-            if self.wants_errors { standard_errors(exact, space, &summit)? } else { Vec::new() };
+            if self.wants_errors { standard_errors(exact, space, &optimum)? } else { Vec::new() };
         let (fit, value) = (
-            finish(description, space, data, &summit, &errors)?,
-            summit.value + self.jacobian(data),
+            finish(description, space, data, &optimum, &errors)?,
+            optimum.value + self.jacobian(data),
         );
         let estimates = data.trend.least_squares(&data.values).0 + trend.correction();
         let covariance = trend.root().dot(&trend.root().t());
@@ -368,7 +369,7 @@ impl Likelihood {
             ),
             box_cox: data.box_cox,
             log_likelihood: Some(value),
-            // A sample overfits as many times more as it is smaller.
+            // The penalty is scaled up, since a sample overfits in proportion as it is smaller than the data.
             aic: Some(
                 2.0 * (thinning * (data.trend.terms() + space.unknowns.len()) as f64 - value),
             ),
@@ -386,17 +387,17 @@ impl Likelihood {
     ) -> Result<Option<Summit>, Error> {
         let (task, mut best) = (self.monitor.task("searches", starts.len()), None::<Summit>);
         for start in starts {
-            let summit = climb(likelihood, start, &space.bounds, tolerance)?;
-            if summit.as_ref().is_some_and(|summit| {
+            let optimum = climb(likelihood, start, &space.bounds, tolerance)?;
+            if optimum.as_ref().is_some_and(|optimum| {
                 best.as_ref().is_none_or(|best| {
-                    summit.value
+                    optimum.value
                         > best.value
                             + 100.0
                                 * tolerance
-                                * if summit.converged && !best.converged { -1.0 } else { 1.0 }
+                                * if optimum.converged && !best.converged { -1.0 } else { 1.0 }
                 })
             }) {
-                best = summit;
+                best = optimum;
             }
             task.advance(1)?;
         }
@@ -408,10 +409,10 @@ fn finish(
     description: String,
     space: &Space,
     data: &Observations,
-    summit: &Summit,
+    optimum: &Summit,
     errors: &[Option<f64>],
 ) -> Result<Fit, Error> {
-    let model = space.finished(&summit.point);
+    let model = space.finished(&optimum.point);
     if model.components.iter().all(|component| component.sill == 0.0) {
         return Err(Error::NoVariation {});
     }
@@ -419,8 +420,8 @@ fn finish(
         .warnings
         .iter()
         .cloned()
-        .chain(doubts(space, &model, !data.sites.coincident().is_empty()))
+        .chain(identifiability_warnings(space, &model, !data.sites.coincident().is_empty()))
         .collect();
     let parameters = space.parameters(&model, errors);
-    Ok(Fit::new(description, model, parameters, summit.converged, warnings))
+    Ok(Fit::new(description, model, parameters, optimum.converged, warnings))
 }

@@ -15,7 +15,7 @@ const BATCH: usize = 1023;
 
 pub(super) struct Pairwise<'a> {
     pub(super) space: &'a Space,
-    /// Its sites are as the model sees them.
+    /// The data, whose sites are as the model sees them.
     pub(super) data: &'a Observations,
     pub(super) residuals: Vec<f64>,
     pub(super) cutoff: f64,
@@ -39,21 +39,21 @@ impl Pairwise<'_> {
         );
         let covariances = kernel.row(&mut sums.lags, [0.0; 3], &Packed::new(&offsets).blocks, true);
         let (mut variances, mut excess) = (Array1::zeros(count), Array1::zeros(count));
-        for (own, Pair { sites: [a, b], .. }) in sums.waiting.drain(..).enumerate() {
-            variances[own] = 2.0 * (covariances[count] - covariances[own] + error)
+        for (pair, Pair { sites: [a, b], .. }) in sums.waiting.drain(..).enumerate() {
+            variances[pair] = 2.0 * (covariances[count] - covariances[pair] + error)
                 + self.data.error_variance(a)
                 + self.data.error_variance(b);
-            let square = (self.residuals[a] - self.residuals[b]).powi(2) / variances[own];
-            sums.value -= 0.5 * ((TAU * variances[own]).ln() + square);
-            excess[own] = square - 1.0;
+            let square = (self.residuals[a] - self.residuals[b]).powi(2) / variances[pair];
+            sums.value -= 0.5 * ((TAU * variances[pair]).ln() + square);
+            excess[pair] = square - 1.0;
         }
         let mut relative = Array2::zeros((self.space.unknowns.len(), count));
         kernel.derivatives(&mut sums.lags, &self.space.unknowns, |index, values| {
             let values = values.as_flattened();
             let at_zero =
                 values[count] + f64::from(self.space.factor(index).family == Family::Error);
-            (0..count).for_each(|own| {
-                relative[(index, own)] = 2.0 * (at_zero - values[own]) / variances[own]
+            (0..count).for_each(|pair| {
+                relative[(index, pair)] = 2.0 * (at_zero - values[pair]) / variances[pair]
             });
         });
         sums.pairs += count as f64;
@@ -107,7 +107,7 @@ impl Pairwise<'_> {
     }
 }
 
-/// Scaled to about one term for each site, so that the same tolerance suits it as a full likelihood.
+/// The likelihood is scaled to about one term for each site, so that the tolerance of a full likelihood suits it.
 impl Scored for Pairwise<'_> {
     type Error = Error;
     type State = Score;

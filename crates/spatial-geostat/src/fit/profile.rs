@@ -35,18 +35,18 @@ impl Likelihood {
             "of another",
         )?;
         let forms = |model: &crate::Model| {
-            Vec::from_iter(model.components.iter().map(|own| own.factors.len()))
+            Vec::from_iter(model.components.iter().map(|component| component.factors.len()))
         };
-        let is_own = fit.parameters.len() == self.template.unknowns().len()
+        let matches_template = fit.parameters.len() == self.template.unknowns().len()
             && forms(&fit.model) == forms(&self.template.skeleton());
-        let top = fit
+        let maximum = fit
             .log_likelihood
-            .filter(|_| is_own)
+            .filter(|_| matches_template)
             .ok_or_else(|| check::invalid("fit", "one that this likelihood made", "another"))?;
         let names = Vec::from_iter(
             fit.parameters
                 .iter()
-                .map(|own| own.name())
+                .map(|parameter| parameter.name())
                 .chain(self.estimates_box_cox.then_some("lambda")),
         );
         let index =
@@ -66,10 +66,11 @@ impl Likelihood {
             };
         let (quick, lambda) =
             (self.clone().std_errors(false), fit.box_cox.filter(|_| self.estimates_box_cox));
-        let space =
-            self.space(&lambda.map_or_else(|| Ok(data.clone()), |own| data.transformed(own))?)?.0;
+        let space = self
+            .space(&lambda.map_or_else(|| Ok(data.clone()), |box_cox| data.transformed(box_cox))?)?
+            .0;
         let (estimate, error, bounds) = match fit.parameters.get(index) {
-            Some(own) => (own.estimate(), own.std_error(), space.limits(index)),
+            Some(parameter) => (parameter.estimate(), parameter.std_error(), space.limits(index)),
             None => (lambda.map_or(1.0, BoxCox::lambda), Some(0.1), [-5.0, 5.0]),
         };
         let is_relative = bounds[0] > 0.0 && estimate > 0.0;
@@ -78,14 +79,14 @@ impl Likelihood {
             (None, true) => 0.1,
             (None, false) => 0.01 * space.slope(index, 0.0),
         };
-        let (mut found, mut interval) = (vec![(estimate, top)], [None; 2]);
+        let (mut found, mut interval) = (vec![(estimate, maximum)], [None; 2]);
         for (side, sign) in [-1.0, 1.0].into_iter().enumerate() {
             let (mut last, mut model, mut step) =
-                ((estimate, top), fit.model.clone(), sign * first_step);
+                ((estimate, maximum), fit.model.clone(), sign * first_step);
             for _ in 0..STEPS {
                 let value = if is_relative { last.0 * step.exp() } else { last.0 + step }
                     .clamp(bounds[0], bounds[1]);
-                if (value - last.0) * sign <= 0.0 || last.1 < top - 2.0 * DROP {
+                if (value - last.0) * sign <= 0.0 || last.1 < maximum - 2.0 * DROP {
                     break;
                 }
                 let next = match space.unknowns.get(index) {
@@ -108,10 +109,11 @@ impl Likelihood {
                     ) => break,
                     next => next?,
                 };
-                let height = next.log_likelihood.unwrap_or(f64::NAN);
-                if height < top - DROP && interval[side].is_none() {
+                let profiled = next.log_likelihood.unwrap_or(f64::NAN);
+                if profiled < maximum - DROP && interval[side].is_none() {
                     // The root of the drop is nearly linear in the coordinate that is stepped.
-                    let [from, to] = [last.1, height].map(|own| (top - own).max(0.0).sqrt());
+                    let [from, to] =
+                        [last.1, profiled].map(|level| (maximum - level).max(0.0).sqrt());
                     let share = (DROP.sqrt() - from) / (to - from);
                     interval[side] = Some(if is_relative {
                         last.0 * (value / last.0).powf(share)
@@ -119,8 +121,8 @@ impl Likelihood {
                         last.0 + (value - last.0) * share
                     });
                 }
-                step *= if last.1 - height < 0.1 { 1.3 } else { 1.0 };
-                (last, model) = ((value, height), next.model);
+                step *= if last.1 - profiled < 0.1 { 1.3 } else { 1.0 };
+                (last, model) = ((value, profiled), next.model);
                 found.push(last);
             }
         }
@@ -130,7 +132,7 @@ impl Likelihood {
             parameter: names[index].into(),
             value,
             log_likelihood,
-            threshold: top - DROP,
+            threshold: maximum - DROP,
             interval,
         })
     }

@@ -7,7 +7,7 @@ use spatial_linalg::internal::Orthonormal;
 
 use crate::Observations;
 
-/// What every likelihood is of.
+/// The columns that every likelihood whitens, and the constant of its logarithm.
 pub(super) struct Columns {
     /// The trend's basis, and then the ordinary least squares residuals.
     pub(super) values: Array2<f64>,
@@ -22,7 +22,7 @@ pub(super) struct Profiled {
 }
 
 impl Columns {
-    /// Row k is that of site `order[k]`.
+    /// Arranges the data so that row k is that of site `order[k]`.
     pub(super) fn new(data: &Observations, order: &[usize], is_restricted: bool) -> Self {
         let residuals = Array1::from(data.trend.least_squares(&data.values).1).insert_axis(Axis(1));
         let all = concatenate![Axis(1), data.trend.basis, residuals];
@@ -58,7 +58,7 @@ impl Profiled {
         self.trend.transform.dot(&self.shares)
     }
 
-    /// This times its transpose is their covariance.
+    /// A square root `R` of the coefficients' covariance `R Rᵀ`.
     pub(super) fn root(&self) -> &Array2<f64> {
         &self.trend.transform
     }

@@ -59,13 +59,12 @@ impl Scored for Reduced<'_> {
             &self.monitor,
         ) {
             Err(Error::Numerical(_)) => Ok(None),
-            found => {
-                found.map(|own| self.columns.profile(own.log_determinant, own.whitened.view()))
-            }
+            found => found
+                .map(|solved| self.columns.profile(solved.log_determinant, solved.whitened.view())),
         }
     }
 
-    /// From a quadratic through points within the bounds. Its curvature is made positive.
+    /// Takes the score from a quadratic through points within the bounds, whose curvature is then made positive.
     fn score(&self, point: &[f64], _: Profiled) -> Result<Score, Error> {
         let (count, bounds) = (point.len(), &self.space.bounds);
         // A nugget's coordinate is not logarithmic, so its step follows its size.

@@ -9,7 +9,7 @@ use spatial_core::{Coefficient, Warning, WarningKind};
 use crate::model::{Kernel, Lags, Packed};
 use crate::{Approximation, BoxCox, Error, Model, Observations};
 
-/// The variance of a least squares trend takes every pair of sites.
+/// Standard errors of a least squares trend take every pair of sites, so they are left out above this many.
 const MOST_SITES_FOR_ERRORS: usize = 10_000;
 
 /// A fitted covariance model.
@@ -122,7 +122,7 @@ impl Fit {
         let estimates = data.trend.least_squares(&data.values).0;
         let coefficients = data.trend.coefficients(
             estimates.view(),
-            covariance.as_ref().map(|own| own.view()),
+            covariance.as_ref().map(|matrix| matrix.view()),
             self.model.is_intrinsic(),
         );
         Ok(Self { coefficients, is_trend_ordinary: true, box_cox: data.box_cox, ..self })
@@ -181,7 +181,7 @@ impl Fit {
         &self.candidates
     }
 
-    /// Doubts about the data, and parameters that they do not pin down.
+    /// Warnings about the data, and about parameters that they do not identify.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -190,7 +190,9 @@ impl Fit {
 impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.candidates.is_empty() {
-            let row = |own: &Candidate| vec![own.template.clone(), format!("{:.2}", own.score)];
+            let row = |candidate: &Candidate| {
+                vec![candidate.template.clone(), format!("{:.2}", candidate.score)]
+            };
             table(
                 f,
                 &[
@@ -211,11 +213,11 @@ impl fmt::Display for Fit {
             .map_or(Ok(()), |squares| write!(f, ", sum of squares {}", number(squares)))?;
         self.log_likelihood.map_or(Ok(()), |value| write!(f, ", log-likelihood {value:.3}"))?;
         self.aic.map_or(Ok(()), |aic| write!(f, ", AIC {aic:.2}"))?;
-        self.box_cox.map_or(Ok(()), |own| {
-            write!(f, "\nBox–Cox transformation with lambda {}", number(own.lambda()))
+        self.box_cox.map_or(Ok(()), |box_cox| {
+            write!(f, "\nBox–Cox transformation with lambda {}", number(box_cox.lambda()))
         })?;
         writeln!(f, "\n{:#}", self.model)?;
-        if self.parameters.iter().any(|own| own.std_error().is_some()) {
+        if self.parameters.iter().any(|parameter| parameter.std_error().is_some()) {
             Coefficient::write_table(f, "parameter", &self.parameters)?;
             writeln!(f)?;
         }

@@ -25,7 +25,7 @@ pub(crate) struct Space {
     pub(crate) unknowns: Vec<Unknown>,
     pub(crate) bounds: Vec<[f64; 2]>,
     axes: Vec<Axis>,
-    /// The least and the greatest distance that the data speak of.
+    /// The least and the greatest distance that the data give information on.
     pub(super) lags: [f64; 2],
 }
 
@@ -140,10 +140,10 @@ impl Space {
 
     /// Another unknown of the same factor.
     pub(super) fn sibling(&self, index: usize, parameter: Parameter) -> Option<usize> {
-        let own = self.unknowns[index];
+        let unknown = self.unknowns[index];
         self.unknowns.iter().position(|other| {
             (other.component, other.factor, other.parameter)
-                == (own.component, own.factor, parameter)
+                == (unknown.component, unknown.factor, parameter)
         })
     }
 
@@ -187,7 +187,7 @@ impl Space {
         self.bounds[index].iter().any(|bound| (bound - coordinate).abs() < 1e-10)
     }
 
-    /// The model at a point, fit only for computing with.
+    /// The model at a point, in a form that suits computing but is not for users; see [`Space::finished`].
     pub(crate) fn model(&self, point: &[f64]) -> Model {
         let mut model = self.skeleton.clone();
         for (index, (unknown, &coordinate)) in self.unknowns.iter().zip(point).enumerate() {
@@ -228,9 +228,9 @@ impl Space {
     /// The point nearest to a finished model.
     pub(crate) fn point(&self, model: &Model) -> Vec<f64> {
         let coordinate = |(index, unknown): (usize, &Unknown)| {
-            let (component, own) = (&model.components[unknown.component], self.factor(index));
-            let scale = if unknown.parameter == Parameter::Sill && own.family.is_intrinsic() {
-                own.range.powf(component.factors[0].exponent())
+            let (component, factor) = (&model.components[unknown.component], self.factor(index));
+            let scale = if unknown.parameter == Parameter::Sill && factor.family.is_intrinsic() {
+                factor.range.powf(component.factors[0].exponent())
             } else {
                 1.0
             };
@@ -255,7 +255,7 @@ impl Space {
         let components = &self.skeleton.components;
         let earlier = components[..unknown.component]
             .iter()
-            .flat_map(|own| &own.factors)
+            .flat_map(|component| &component.factors)
             .chain(&components[unknown.component].factors[..unknown.factor]);
         let rank = Some(1 + earlier.filter(|other| other.family == *family).count())
             .filter(|&rank| rank > 1)

@@ -3,7 +3,8 @@
 use super::Space;
 use crate::{Family, Model, Parameter};
 
-/// Ranges from long to short, staggered among nested structures, with the angles turning as they go.
+/// Chooses starting points whose ranges run from long to short, staggered among nested structures, and whose angles
+/// turn from one to the next.
 pub(super) fn starting_points(space: &Space) -> Vec<Vec<f64>> {
     let unknowns = 0..space.unknowns.len();
     let has = |parameter: Parameter| {
@@ -14,10 +15,10 @@ pub(super) fn starting_points(space: &Space) -> Vec<Vec<f64>> {
     };
     let (ranges, sills) = (has(Parameter::Range), has(Parameter::Sill));
     // The likelihood of these families has many local maxima in the range.
-    let is_bumpy = ranges.iter().any(|&index| {
+    let is_multimodal = ranges.iter().any(|&index| {
         matches!(space.factor(index).family, Family::Spherical | Family::Circular | Family::Wave)
     });
-    let count = if is_bumpy {
+    let count = if is_multimodal {
         12
     } else if ranges.len() > 1 || !has(Parameter::Angle).is_empty() {
         6
@@ -49,10 +50,11 @@ pub(super) fn starting_points(space: &Space) -> Vec<Vec<f64>> {
 /// hand on, and a structure that vanished could not grow back.
 pub(super) fn inherit(space: &Space, start: &mut [f64], parent: &Model) {
     for (index, unknown) in space.unknowns.iter().enumerate() {
-        let Some(own) = parent.components.get(unknown.component) else { continue };
-        let is_alive = own.sill > 0.0 || own.family().is_noise();
-        if is_alive && !(unknown.parameter.is_directional() && own.anisotropy().is_none()) {
-            start[index] = space.coordinate(index, own.value(unknown.factor, unknown.parameter));
+        let Some(component) = parent.components.get(unknown.component) else { continue };
+        let is_present = component.sill > 0.0 || component.family().is_noise();
+        if is_present && !(unknown.parameter.is_directional() && component.anisotropy().is_none()) {
+            start[index] =
+                space.coordinate(index, component.value(unknown.factor, unknown.parameter));
         }
     }
 }

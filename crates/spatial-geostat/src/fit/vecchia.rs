@@ -75,13 +75,14 @@ impl Scored for Conditionals<'_> {
         let (Arranged { ordered, columns, .. }, (kernel, noise)) =
             (self.data, self.covariance(point));
         let (terms, size, count) = (state.shares.len(), self.sets.size, point.len());
-        let mut recipe = Array2::ones((terms + 1, 1 + usize::from(columns.is_restricted) * terms));
-        recipe.slice_mut(s![..terms, 0]).assign(&-state.correction());
+        let mut combinations =
+            Array2::ones((terms + 1, 1 + usize::from(columns.is_restricted) * terms));
+        combinations.slice_mut(s![..terms, 0]).assign(&-state.correction());
         if columns.is_restricted {
-            recipe.slice_mut(s![..terms, 1..]).assign(state.root());
-            recipe.slice_mut(s![terms, 1..]).fill(0.0);
+            combinations.slice_mut(s![..terms, 1..]).assign(state.root());
+            combinations.slice_mut(s![terms, 1..]).fill(0.0);
         }
-        let sides = columns.values.dot(&recipe);
+        let sides = columns.values.dot(&combinations);
         let is_error = Vec::from_iter(
             (0..count).map(|index| self.space.factor(index).family == Family::Error),
         );
@@ -101,16 +102,16 @@ impl Scored for Conditionals<'_> {
                 let total = |of: &dyn Fn(usize) -> f64| {
                     (0..weights.len()).map(|lane| weights[lane] * of(lane)).sum::<f64>()
                 };
-                for (index, own) in products.chunks(size).enumerate() {
-                    let last = own[size - 1];
+                for (index, product) in products.chunks(size).enumerate() {
+                    let last = product[size - 1];
                     sum.gradient[index] -= 0.5 * total(&|lane| last[lane]);
                     for side in (0..sides.ncols()).map(|side| batch.systems.side(side)) {
-                        let (inner, z) = (dot(side, own), side[size - 1]);
+                        let (inner, z) = (dot(side, product), side[size - 1]);
                         sum.gradient[index] +=
                             total(&|lane| z[lane] * (inner[lane] - 0.5 * last[lane] * z[lane]));
                     }
                     for (earlier, other) in products.chunks(size).take(index + 1).enumerate() {
-                        let inner = dot(own, other);
+                        let inner = dot(product, other);
                         sum.information[(index, earlier)] +=
                             total(&|lane| inner[lane] - 0.5 * last[lane] * other[size - 1][lane]);
                     }

@@ -26,9 +26,10 @@ const REACH: f64 = 0.7;
 /// The generalised least squares trend of each of some columns of values.
 #[derive(Clone, Debug)]
 pub(super) struct SharedTrend {
-    /// Of the basis, with a column for each column of values.
+    /// The coefficients of the basis, with a column for each column of values.
     pub(super) coefficients: Array2<f64>,
-    /// This times its transpose is their covariance. The column of a term that the sites cannot tell is zero.
+    /// A square root `R` of the coefficients' covariance `R Rᵀ`. The column of a term that the sites cannot identify is
+    /// zero.
     pub(super) root: Array2<f64>,
     /// The combinations of the terms that vanish at the sites.
     unknown: Vec<Array1<f64>>,
@@ -72,11 +73,11 @@ impl SharedTrend {
         if self.unknown.iter().any(|relation| relation.dot(&terms).abs() > MISMATCH) {
             return Estimate::MISSING;
         }
-        let doubt = unexplained.dot(&self.root);
+        let trend_error = unexplained.dot(&self.root);
         Estimate {
             mean: mean + unexplained.dot(&self.coefficients.column(0)),
-            variance: variance + doubt.dot(&doubt),
-            multiplier: doubt.dot(&terms.dot(&self.root)),
+            variance: variance + trend_error.dot(&trend_error),
+            multiplier: trend_error.dot(&terms.dot(&self.root)),
         }
     }
 }
@@ -119,7 +120,7 @@ impl Scales {
         sites.extend(
             found
                 .iter()
-                .map(|own| tree.sources[own.1 as usize] as usize)
+                .map(|&(_, site)| tree.sources[site as usize] as usize)
                 .filter(|&site| Some(site) != omit)
                 .take(self.count),
         );
@@ -138,7 +139,7 @@ impl Scales {
         let noise = |site: usize| noise[ordered.tree.sources[site] as usize];
         Ok(ordered
             .whiten(&sets, kernel, &noise, ordered.arranged(columns).view(), monitor)?
-            .map(|own| own.1))
+            .map(|(_, whitened)| whitened))
     }
 }
 
@@ -169,16 +170,16 @@ pub(super) fn solve_reduced(
         (woodbury.factor.whiten_columns(functions.clone())?, predictor.basis.ncols());
     let (kriged, mut lags, mut found) =
         (solved.t().dot(&woodbury.projected), Lags::default(), Vec::new());
-    for (own, (target, estimate)) in tile.zip(estimates).enumerate() {
+    for (slot, (target, estimate)) in tile.zip(estimates).enumerate() {
         let [before, after] =
-            [&functions, &solved].map(|all| all.column(own).dot(&all.column(own)));
-        let variance = (predictor.prior(job, &all[own], &mut lags) - before).max(0.0) + after;
-        let unexplained = &job.rows.row(target) - &kriged.slice(s![own, ..terms]);
-        index.nearest(&all[own][0].0, 1, &mut found);
+            [&functions, &solved].map(|all| all.column(slot).dot(&all.column(slot)));
+        let variance = (predictor.prior(job, &all[slot], &mut lags) - before).max(0.0) + after;
+        let unexplained = &job.rows.row(target) - &kriged.slice(s![slot, ..terms]);
+        index.nearest(&all[slot][0].0, 1, &mut found);
         let datum = found
             .first()
-            .and_then(|site| predictor.datum_at(job, target, all[own][0].0, site.index()));
-        let simple = [predictor.origin + kriged[(own, terms)], variance];
+            .and_then(|site| predictor.datum_at(job, target, all[slot][0].0, site.index()));
+        let simple = [predictor.origin + kriged[(slot, terms)], variance];
         *estimate = datum
             .unwrap_or_else(|| trend.complete(simple, job.rows.row(target), unexplained.view()));
     }

@@ -50,7 +50,7 @@ impl Prediction {
             .as_ref()
             .ok_or_else(|| check::invalid("targets", "points, to transform back", found))?;
         let (reach, lambda, rule) = (half_width(level)?, box_cox.lambda(), gauss_legendre(96));
-        let quantile = |z: f64| self.each(|_, own| box_cox.invert(own.quantile(z)));
+        let quantile = |z: f64| self.each(|_, mixture| box_cox.invert(mixture.quantile(z)));
         let moments = |centre: f64, variance: f64| {
             if lambda == 0.0 || variance == 0.0 {
                 let mean = box_cox.invert(centre) * (variance / 2.0).exp();
@@ -88,7 +88,7 @@ impl Prediction {
         let undefined = (lambda < 0.0).then(|| {
             Warning::new(WarningKind::UndefinedValues, "with a negative Box–Cox exponent the back-transform has no finite mean or variance; use the median and the interval")
         });
-        let own = self
+        let inherited = self
             .warnings
             .iter()
             .filter(|warning| warning.kind() != WarningKind::NegativePredictions);
@@ -98,7 +98,7 @@ impl Prediction {
             variance,
             lower: quantile(-reach),
             upper: quantile(reach),
-            warnings: own.cloned().chain(undefined).collect(),
+            warnings: inherited.cloned().chain(undefined).collect(),
         })
     }
 }
@@ -124,7 +124,7 @@ impl BackTransformed {
         [&self.lower, &self.upper].map(ArrayView1::from)
     }
 
-    /// Those of the prediction, and moments that do not exist.
+    /// The prediction's warnings, and one for moments that do not exist.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

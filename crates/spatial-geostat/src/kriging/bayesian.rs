@@ -2,10 +2,10 @@ use spatial_core::internal::text::{count, spread};
 use spatial_core::internal::{check, memory};
 use spatial_core::{Monitor, WarningKind};
 
-use super::{Kriging, Neighbourhood, Prediction, Predictor, Targets, doubts};
+use super::{Kriging, Neighbourhood, Prediction, Predictor, Targets, warnings};
 use crate::{Error, ModelDraws, Observations};
 
-/// Prediction that allows for the doubt about the covariance model.
+/// Prediction that allows for the uncertainty about the covariance model.
 ///
 /// Given a model, the field at a target is normal with the mean and variance of [`Kriging`] under the prior on the
 /// trend. The predictive distribution is the mixture of those over draws from the posterior, and the
@@ -55,8 +55,8 @@ impl BayesianKriging {
         targets: impl Into<Targets>,
     ) -> Result<Prediction, Error> {
         let targets = targets.into();
-        let mut all = self.average(data, &targets, |own| own.predict(&targets))?;
-        all.warnings.extend(doubts::negative(data, &targets.sites, &all.mean));
+        let mut all = self.average(data, &targets, |predictor| predictor.predict(&targets))?;
+        all.warnings.extend(warnings::negative(data, &targets.sites, &all.mean));
         Ok(all)
     }
 
@@ -70,7 +70,7 @@ impl BayesianKriging {
         targets: impl Into<Targets>,
     ) -> Result<Prediction, Error> {
         let targets = targets.into();
-        self.average(data, &targets, |own| own.trend(&targets))
+        self.average(data, &targets, |predictor| predictor.trend(&targets))
     }
 
     /// The posterior of the field less its trend at `targets`.
@@ -83,7 +83,7 @@ impl BayesianKriging {
         targets: impl Into<Targets>,
     ) -> Result<Prediction, Error> {
         let targets = targets.into();
-        self.average(data, &targets, |own| own.detrended(&targets))
+        self.average(data, &targets, |predictor| predictor.detrended(&targets))
     }
 
     fn average(
@@ -102,22 +102,22 @@ impl BayesianKriging {
         )?;
         let quiet = self.kriging.clone().monitor(&self.kriging.monitor.silent());
         let task = self.kriging.monitor.task("draws", chosen.len());
-        // Only the medians speak of the whole map: a single draw may well have a short range.
+        // Warnings about the whole map come from the medians alone, since a single draw may well have a short range.
         let mut central = predict(&quiet.fit(data)?)?;
-        central.warnings.retain(|own| own.kind() != WarningKind::NegativePredictions);
-        central.warnings.extend(self.posterior.doubts(Some(data)));
+        central.warnings.retain(|warning| warning.kind() != WarningKind::NegativePredictions);
+        central.warnings.extend(self.posterior.warnings(Some(data)));
         let mut parts = vec![[0.0; 2]; m * chosen.len()];
         for (rank, &draw) in chosen.iter().enumerate() {
             let kriging = Kriging { model: self.posterior.get(draw), ..quiet.clone() };
-            let own = predict(&kriging.fit(data)?)?;
+            let drawn = predict(&kriging.fit(data)?)?;
             for target in 0..m {
-                parts[target * chosen.len() + rank] = [own.mean[target], own.variance[target]];
+                parts[target * chosen.len() + rank] = [drawn.mean[target], drawn.variance[target]];
             }
             for kind in [WarningKind::IllConditioned, WarningKind::UndefinedValues] {
                 if central.warnings.iter().all(|known| known.kind() != kind) {
-                    central
-                        .warnings
-                        .extend(own.warnings.iter().find(|own| own.kind() == kind).cloned());
+                    central.warnings.extend(
+                        drawn.warnings.iter().find(|warning| warning.kind() == kind).cloned(),
+                    );
                 }
             }
             task.advance(1)?;

@@ -66,7 +66,7 @@ impl IndicatorKriging {
         targets: impl Into<Targets>,
     ) -> Result<Probabilities, Error> {
         let (targets, thresholds) =
-            (targets.into(), Vec::from_iter(self.thresholds.iter().map(|own| own.0)));
+            (targets.into(), Vec::from_iter(self.thresholds.iter().map(|entry| entry.0)));
         check::that(
             !thresholds.is_empty() && thresholds.is_sorted_by(|a, b| a < b),
             "thresholds",
@@ -78,8 +78,8 @@ impl IndicatorKriging {
         for ((threshold, kriging), mut column) in self.thresholds.iter().zip(values.columns_mut()) {
             let prediction = kriging.fit(&data.indicators(*threshold)?)?.predict(&targets)?;
             column.assign(&prediction.mean());
-            let is_new = |own: &Warning| {
-                own.kind() != WarningKind::NegativePredictions && !warnings.contains(own)
+            let is_new = |warning: &Warning| {
+                warning.kind() != WarningKind::NegativePredictions && !warnings.contains(warning)
             };
             let more = Vec::from_iter(prediction.warnings.into_iter().filter(is_new));
             warnings.extend(more);
@@ -142,7 +142,7 @@ impl Probabilities {
         self.corrected
     }
 
-    /// Those of the kriging.
+    /// The warnings of the kriging at all thresholds.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

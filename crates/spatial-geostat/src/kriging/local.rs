@@ -17,13 +17,13 @@ const TARGET: usize = 0;
 const VALUES: usize = 1;
 const TREND: usize = 2;
 
-/// Solves a tile of targets, and gives the order of magnitude of the worst condition number. With `omit_own`,
+/// Solves a tile of targets, and gives the order of magnitude of the worst condition number. With `leave_one_out`,
 /// target k may not use site k.
 pub(super) fn solve(
     predictor: &Predictor,
     job: &Job<'_>,
     tile: &[usize],
-    omit_own: bool,
+    leave_one_out: bool,
     estimates: &mut [Estimate],
 ) -> Result<f64, Error> {
     let Predictor { kernel, points, noise, centred, basis, .. } = predictor;
@@ -38,7 +38,7 @@ pub(super) fn solve(
             let target = targets[lane.min(targets.len() - 1)];
             predictor.neighbours(
                 predictor.centre(job, target),
-                omit_own.then_some(target),
+                leave_one_out.then_some(target),
                 &mut scratch,
                 &mut found[lane],
             );
@@ -100,18 +100,18 @@ fn finish(systems: &BatchedCholesky, mut terms: Vec<Block>) -> [Block; 3] {
     let mut trend =
         Vec::from_iter((0..terms.len()).map(|term| systems.side(TREND + term).to_vec()));
     let longest =
-        trend.iter().map(|term| dot(term, term)).fold([0.0; LANES], |most: Block, own| {
-            std::array::from_fn(|lane| own[lane].max(most[lane]))
+        trend.iter().map(|term| dot(term, term)).fold([0.0; LANES], |most: Block, squares| {
+            std::array::from_fn(|lane| squares[lane].max(most[lane]))
         });
     for term in 0..terms.len() {
-        let (earlier, [own, ..]) = trend.split_at_mut(term) else { continue };
+        let (earlier, [current, ..]) = trend.split_at_mut(term) else { continue };
         for (index, other) in earlier.iter().enumerate().cycle().take(2 * term) {
-            let shares = dot(other, own).map(|share| -share);
-            add_scaled(own, shares, other);
+            let shares = dot(other, current).map(|share| -share);
+            add_scaled(current, shares, other);
             terms[term] =
                 std::array::from_fn(|lane| terms[term][lane] + shares[lane] * terms[index][lane]);
         }
-        let squares = dot(own, own);
+        let squares = dot(current, current);
         let scales: Block = std::array::from_fn(|lane| {
             if squares[lane] > REDUNDANT * REDUNDANT * longest[lane] {
                 1.0 / squares[lane].sqrt()
@@ -119,8 +119,10 @@ fn finish(systems: &BatchedCholesky, mut terms: Vec<Block>) -> [Block; 3] {
                 0.0
             }
         });
-        own.iter_mut().for_each(|entry| (0..LANES).for_each(|lane| entry[lane] *= scales[lane]));
-        let (explained, shares) = (dot(own, target), dot(own, values));
+        current
+            .iter_mut()
+            .for_each(|entry| (0..LANES).for_each(|lane| entry[lane] *= scales[lane]));
+        let (explained, shares) = (dot(current, target), dot(current, values));
         for lane in 0..LANES {
             let value = &mut terms[term][lane];
             *value = if scales[lane] == 0.0 && value.abs() > MISMATCH {
@@ -137,15 +139,19 @@ fn finish(systems: &BatchedCholesky, mut terms: Vec<Block>) -> [Block; 3] {
     [means, gains, multipliers]
 }
 
-/// The same with one trend for all targets.
+/// Does what [`finish`] does, but with one trend for all targets.
 fn finish_shared(systems: &BatchedCholesky, terms: Vec<Block>, trend: &SharedTrend) -> [Block; 3] {
     let with_target = |side: usize| dot(systems.side(TARGET), systems.side(side));
     let (means, gains) = (with_target(VALUES), with_target(TARGET));
     let explained = Vec::from_iter((0..terms.len()).map(|term| with_target(TREND + term)));
     let all: [Estimate; LANES] = std::array::from_fn(|lane| {
         let [terms, explained] =
-            [&terms, &explained].map(|all| Array1::from_iter(all.iter().map(|own| own[lane])));
+            [&terms, &explained].map(|all| Array1::from_iter(all.iter().map(|block| block[lane])));
         trend.complete([means[lane], -gains[lane]], terms.view(), (&terms - explained).view())
     });
-    [all.map(|own| own.mean), all.map(|own| -own.variance), all.map(|own| own.multiplier)]
+    [
+        all.map(|estimate| estimate.mean),
+        all.map(|estimate| -estimate.variance),
+        all.map(|estimate| estimate.multiplier),
+    ]
 }

@@ -10,13 +10,17 @@ pub(super) struct Mixture<'a>(pub(super) &'a [[f64; 2]]);
 
 /// The mean and the variance of an equal mixture of any distributions, from theirs.
 pub(super) fn pooled(parts: &[[f64; 2]]) -> [f64; 2] {
-    // Measured from the first, so that parts which agree give its mean exactly.
+    // Means are measured from the first, so that parts which agree give its mean exactly.
     let (count, first) = (parts.len() as f64, parts[0][0]);
     if let [only] = parts {
         return *only;
     }
-    let mean = first + parts.iter().map(|[own, _]| own - first).sum::<f64>() / count;
-    [mean, parts.iter().map(|[own, within]| within + (own - mean).powi(2)).sum::<f64>() / count]
+    let mean = first + parts.iter().map(|[part_mean, _]| part_mean - first).sum::<f64>() / count;
+    [
+        mean,
+        parts.iter().map(|[part_mean, within]| within + (part_mean - mean).powi(2)).sum::<f64>()
+            / count,
+    ]
 }
 
 impl Mixture<'_> {
@@ -36,8 +40,9 @@ impl Mixture<'_> {
     /// The quantile of the probability that a standard normal variable has below `z`, by Newton's method within the
     /// parts' own quantiles. It matches the smaller tail, which is the accurate one.
     pub(super) fn quantile(self, z: f64) -> f64 {
-        let own = self.0.iter().map(|[mean, variance]| mean + z * variance.sqrt());
-        let [mut low, mut high] = [f64::min, f64::max].map(|pick| own.clone().fold(f64::NAN, pick));
+        let quantiles = self.0.iter().map(|[mean, variance]| mean + z * variance.sqrt());
+        let [mut low, mut high] =
+            [f64::min, f64::max].map(|pick| quantiles.clone().fold(f64::NAN, pick));
         let [mean, variance] = pooled(self.0);
         if low == high || mean.is_nan() {
             return if mean.is_nan() { mean } else { low };

@@ -3,7 +3,6 @@
 mod approximate;
 mod back_transform;
 mod bayesian;
-mod doubts;
 mod indicator;
 mod local;
 mod mixture;
@@ -14,6 +13,7 @@ mod search;
 mod solver;
 mod system;
 mod targets;
+mod warnings;
 mod weights;
 
 use ndarray::{Array1, Array2};
@@ -24,7 +24,6 @@ use spatial_mcmc::Prior;
 
 pub use self::back_transform::BackTransformed;
 pub use self::bayesian::BayesianKriging;
-pub(crate) use self::doubts::missing as missing_warning;
 pub use self::indicator::{IndicatorKriging, Probabilities};
 pub use self::overview::Overview;
 pub use self::prediction::Prediction;
@@ -37,6 +36,7 @@ use self::solver::{Prepared, Solver};
 pub(crate) use self::system::{Estimate, System};
 pub(crate) use self::targets::Nodes;
 pub use self::targets::Targets;
+pub(crate) use self::warnings::missing as missing_warning;
 pub use self::weights::KrigingWeights;
 use crate::model::Kernel;
 use crate::trend_prior::TrendPrior;
@@ -91,7 +91,7 @@ impl Kriging {
         }
     }
 
-    /// With a posterior's medians and its prior on the trend.
+    /// Prepares kriging with a posterior's medians and its prior on the trend.
     pub(crate) fn under(posterior: &ModelDraws) -> Self {
         Self::new(posterior.medians.clone())
             .coefficient_priors(posterior.coefficient_priors().to_vec())
@@ -142,10 +142,10 @@ impl Kriging {
     pub(crate) fn describe(&self, sites: usize) -> String {
         match &self.approximation {
             Approximation::Exact => self.neighbourhood.describe(&count(sites, "site")),
-            Approximation::Vecchia(own) => {
+            Approximation::Vecchia(vecchia) => {
                 format!(
                     "{} of {} at every scale, by Vecchia's approximation",
-                    own.prediction_neighbours.min(sites),
+                    vecchia.prediction_neighbours.min(sites),
                     count(sites, "site")
                 )
             }

@@ -25,7 +25,7 @@ use super::Prediction;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Overview {
-    /// That of the first tile, and its size.
+    /// The first tile's description of its method, and the size of that tile.
     method: (String, usize),
     targets: usize,
     missing: usize,
@@ -51,14 +51,15 @@ impl Overview {
             }
         }
         // Only the whole map can be out of the data's range.
-        let is_far = |own: &Warning| own.kind() == WarningKind::BeyondValidRange;
-        self.warnings.retain(|own| !is_far(own) || tile.warnings.iter().any(is_far));
+        let is_far = |warning: &Warning| warning.kind() == WarningKind::BeyondValidRange;
+        self.warnings.retain(|warning| !is_far(warning) || tile.warnings.iter().any(is_far));
         for warning in &tile.warnings {
             match warning.kind() {
                 WarningKind::UndefinedValues => self.missing += warning.rows().len(),
                 WarningKind::NegativePredictions => self.negative += warning.rows().len(),
                 kind if self.targets == 0
-                    || !is_far(warning) && self.warnings.iter().all(|own| own.kind() != kind) =>
+                    || !is_far(warning)
+                        && self.warnings.iter().all(|known| known.kind() != kind) =>
                 {
                     self.warnings.push(warning.clone());
                 }
@@ -77,17 +78,17 @@ impl Overview {
             (
                 self.missing,
                 WarningKind::UndefinedValues,
-                super::doubts::missing_message(self.missing, ""),
+                super::warnings::missing_message(self.missing, ""),
             ),
             (
                 self.negative,
                 WarningKind::NegativePredictions,
-                super::doubts::negative_message(self.negative),
+                super::warnings::negative_message(self.negative),
             ),
         ];
         let counted = counted
             .into_iter()
-            .filter(|own| own.0 > 0)
+            .filter(|&(total, ..)| total > 0)
             .map(|(_, kind, message)| Warning::new(kind, message));
         self.warnings.iter().cloned().chain(counted).collect()
     }

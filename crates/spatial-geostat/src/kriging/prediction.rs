@@ -20,7 +20,7 @@ pub struct Prediction {
     pub(super) method: String,
     pub(super) mean: Vec<f64>,
     pub(super) variance: Vec<f64>,
-    /// Only point predictions have these.
+    /// The Lagrange multipliers, which only predictions at points have.
     #[serde(skip)]
     pub(super) multipliers: Option<Vec<f64>>,
     /// The mean and variance under each posterior draw, target by target. Without a posterior there are none.
@@ -61,18 +61,18 @@ impl Prediction {
         warnings: Vec<Warning>,
     ) -> Self {
         let column = |pick: fn(&Estimate) -> f64| estimates.iter().map(pick).collect();
-        let multipliers = are_points.then(|| column(|own| own.multiplier));
+        let multipliers = are_points.then(|| column(|estimate| estimate.multiplier));
         Self {
             method,
-            mean: column(|own| own.mean),
-            variance: column(|own| own.variance),
+            mean: column(|estimate| estimate.mean),
+            variance: column(|estimate| estimate.variance),
             multipliers,
             parts: Vec::new(),
             warnings,
         }
     }
 
-    /// Becomes the mixture of `each` parts for every target.
+    /// Replaces every target's distribution by a mixture of `each` parts.
     pub(super) fn with_parts(mut self, parts: Vec<[f64; 2]>, each: usize) -> Self {
         (self.mean, self.variance) =
             parts.chunks(each).map(pooled).map(|[mean, variance]| (mean, variance)).unzip();
@@ -80,7 +80,7 @@ impl Prediction {
         Self { parts, ..self }
     }
 
-    /// Something of each target's index and distribution.
+    /// Maps each target's index and predictive distribution, in parallel.
     pub(super) fn each<T: Send>(&self, of: impl Fn(usize, Mixture<'_>) -> T + Sync) -> Vec<T> {
         let one = |target: usize| match self.parts.len() / self.mean.len() {
             0 => of(target, Mixture(&[[self.mean[target], self.variance[target]]])),
@@ -107,12 +107,12 @@ impl Prediction {
     /// Fails unless `level` is between 0 and 1.
     pub fn intervals(&self, level: f64) -> Result<[Array1<f64>; 2], Error> {
         let reach = half_width(level)?;
-        Ok([-reach, reach].map(|z| self.each(|_, own| own.quantile(z)).into()))
+        Ok([-reach, reach].map(|z| self.each(|_, mixture| mixture.quantile(z)).into()))
     }
 
     /// The probability at each target that a Gaussian field is above `threshold`.
     pub fn exceedance(&self, threshold: f64) -> Array1<f64> {
-        self.each(|_, own| own.tail(threshold, 1.0)).into()
+        self.each(|_, mixture| mixture.tail(threshold, 1.0)).into()
     }
 
     /// Raises the means that are below `least` to it, with a warning that counts them.
@@ -131,7 +131,8 @@ impl Prediction {
         self
     }
 
-    /// Ill-conditioning, missing predictions, a flat map, and negative predictions from data that are not.
+    /// Warnings of ill-conditioning, missing predictions, a flat map, and negative predictions from data that are not
+    /// negative.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -10,9 +10,10 @@ use spatial_geom::internal::RankedTree;
 
 use super::system::Solved;
 use super::{
-    Estimate, Kriging, Nodes, Prediction, Solver, System, TILE, Targets, approximate, doubts, local,
+    Estimate, Kriging, Nodes, Prediction, Solver, System, TILE, Targets, approximate, local,
+    warnings,
 };
-use crate::conditioning::{HOPELESS, ill_conditioned};
+use crate::conditioning::{REFUSED_CONDITION, ill_conditioned};
 use crate::model::{Kernel, Lags, Packed};
 use crate::trend_prior::TrendPrior;
 use crate::{Error, Observations};
@@ -27,12 +28,12 @@ pub struct Predictor {
     pub(super) points: Vec<[f64; 3]>,
     /// Each datum's error variance.
     pub(crate) noise: Vec<f64>,
-    /// What was taken off the values.
+    /// The constant that was taken off the values.
     pub(super) origin: f64,
     pub(super) centred: Array1<f64>,
     /// The unknown part of the trend.
     pub(super) basis: Array2<f64>,
-    /// On that part, less the origin.
+    /// The prior on the unknown part of the trend, less the origin.
     pub(crate) prior: TrendPrior,
     /// The size of the covariances.
     pub(super) scale: f64,
@@ -41,7 +42,7 @@ pub struct Predictor {
 
 type FindNodes<'a> = dyn Fn(usize, &mut Nodes) + Sync + 'a;
 
-/// Checked targets.
+/// Targets that have been checked against the data, with their rows of the trend's basis.
 pub(super) struct Job<'a> {
     pub(super) targets: &'a Targets,
     nodes: Box<FindNodes<'a>>,
@@ -140,14 +141,14 @@ impl Predictor {
             self.place_nodes(&job, target, &mut nodes);
             nodes
         }));
-        let everyone = Packed::new(&Vec::from_iter(nodes.iter().flatten().map(|node| node.0)));
+        let all_nodes = Packed::new(&Vec::from_iter(nodes.iter().flatten().map(|node| node.0)));
         let (mut prior, mut lags, task) =
             (Array2::zeros((m, m)), Lags::default(), self.settings.monitor.task("targets", m));
-        for (own, mut row) in nodes.iter().zip(prior.rows_mut()) {
-            for &(place, weight) in own {
+        for (target_nodes, mut row) in nodes.iter().zip(prior.rows_mut()) {
+            for &(place, weight) in target_nodes {
                 let mut values = self
                     .kernel
-                    .row(&mut lags, place, &everyone.blocks, targets.are_points())
+                    .row(&mut lags, place, &all_nodes.blocks, targets.are_points())
                     .iter();
                 for (entry, others) in row.iter_mut().zip(&nodes) {
                     *entry += weight
@@ -185,7 +186,7 @@ impl Predictor {
         .into()
     }
 
-    /// `rows` are the targets' rows of the trend's basis, if they are already known.
+    /// Checks the targets. `rows` are their rows of the trend's basis, if those are already known.
     pub(super) fn job<'a>(
         &self,
         targets: &'a Targets,
@@ -233,7 +234,7 @@ impl Predictor {
         Ok(self.report(&targets, &estimates, *condition))
     }
 
-    fn predict_job(&self, job: &Job<'_>, omit_own: bool) -> Result<Prediction, Error> {
+    fn predict_job(&self, job: &Job<'_>, leave_one_out: bool) -> Result<Prediction, Error> {
         let mut estimates = vec![Estimate::MISSING; job.targets.sites.len()];
         let task = self.settings.monitor.task("targets", estimates.len());
         // Near targets share neighbours, which then stay in the cache. Their order changes no result.
@@ -241,7 +242,7 @@ impl Predictor {
             Solver::Vecchia { .. } => RankedTree::new(job.targets.sites.iter())
                 .sources
                 .into_iter()
-                .map(|own| own as usize)
+                .map(|target| target as usize)
                 .collect(),
             _ => (0..estimates.len()).collect(),
         };
@@ -249,7 +250,7 @@ impl Predictor {
             let tile = index * TILE..index * TILE + estimates.len();
             let mut condition = match &self.solver {
                 Solver::Local(_) | Solver::Vecchia { .. } => {
-                    local::solve(self, job, &order[tile], omit_own, estimates)?
+                    local::solve(self, job, &order[tile], leave_one_out, estimates)?
                 }
                 Solver::Reduced { woodbury, trend, index } => {
                     approximate::solve_reduced(
@@ -282,11 +283,14 @@ impl Predictor {
             .enumerate()
             .map(solve)
             .try_reduce(|| 1.0, |a, b| Ok(a.max(b)))?;
-        if condition >= HOPELESS {
+        if condition >= REFUSED_CONDITION {
             return Err(ill_conditioned(&self.data.sites));
         }
         if let Solver::Vecchia { .. } = self.solver {
-            order.iter().zip(estimates.clone()).for_each(|(&target, own)| estimates[target] = own);
+            order
+                .iter()
+                .zip(estimates.clone())
+                .for_each(|(&target, estimate)| estimates[target] = estimate);
         }
         Ok(self.report(job.targets, &estimates, condition))
     }
@@ -310,7 +314,7 @@ impl Predictor {
             // A posterior mean needs no correction for bias when it is transformed back.
             prediction.multipliers.iter_mut().for_each(|all| all.fill(0.0));
         }
-        prediction.warnings = doubts::of(
+        prediction.warnings = warnings::of(
             &self.settings.model,
             &self.data,
             &targets.sites,
@@ -362,9 +366,9 @@ impl Predictor {
             Lags::default(),
             Nodes::new(),
         );
-        for (own, (target, estimate)) in tile.zip(estimates).enumerate() {
+        for (column, (target, estimate)) in tile.zip(estimates).enumerate() {
             self.place_nodes(job, target, &mut nodes);
-            *estimate = system.estimate(&solved, own, self.prior(job, &nodes, &mut lags));
+            *estimate = system.estimate(&solved, column, self.prior(job, &nodes, &mut lags));
             estimate.mean += self.origin;
             if estimate.variance < 1e-6 * self.scale {
                 *estimate = (0..packed.len)

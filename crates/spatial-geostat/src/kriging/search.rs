@@ -1,4 +1,4 @@
-//! Which sites inform a target.
+//! The search for the sites that inform a target.
 
 use spatial_core::internal::check;
 use spatial_geom::internal::{chord, compass};
@@ -8,7 +8,7 @@ use crate::model::{Matrix, times};
 use crate::{Anisotropy, Error, Model};
 
 /// A sector is given up for empty after this many candidates for each site wanted.
-const PATIENCE: usize = 256;
+const CANDIDATES_PER_SITE: usize = 256;
 
 /// The sites that inform each target. The default is all of them.
 ///
@@ -97,7 +97,7 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    /// `points` are `sites` as the model sees them.
+    /// Indexes the sites for searching. `points` are `sites` as the model sees them.
     pub(crate) fn new(
         rules: &Neighbourhood,
         model: &Model,
@@ -105,15 +105,15 @@ impl Search {
         points: &[[f64; 3]],
     ) -> Result<Self, Error> {
         let geometric = model.structures().filter(|component| !component.anisotropy().is_zonal());
-        let own = geometric
+        let of_model = geometric
             .max_by(|a, b| a.sill().total_cmp(&b.sill()))
             .map(|component| component.anisotropy());
         let is_geographic = sites.is_geographic();
         let matrix = rules
             .anisotropy
-            .or(own)
-            .filter(|own| !own.is_none() && !is_geographic)
-            .map(|own| own.matrix());
+            .or(of_model)
+            .filter(|anisotropy| !anisotropy.is_none() && !is_geographic)
+            .map(|anisotropy| anisotropy.matrix());
         let stretched = Sites::from_points(
             points.iter().map(|&point| matrix.map_or(point, |matrix| times(&matrix, point))),
         )?;
@@ -150,7 +150,7 @@ impl Search {
             let is_near = |site: &Neighbour| radius.is_none_or(|radius| site.distance() <= radius);
             let is_exhausted = found.len() < candidates
                 || !found.last().is_some_and(is_near)
-                || candidates >= PATIENCE * wanted;
+                || candidates >= CANDIDATES_PER_SITE * wanted;
             let (mut taken, frame) =
                 ([0; 8], (per_sector.is_some() && self.is_geographic).then(|| compass(target)));
             let mut has_room = |site: &Neighbour| {

@@ -7,7 +7,7 @@ use spatial_linalg::Cholesky;
 
 use super::approximate::{Scales, SharedTrend};
 use super::{Kriging, Search, System, TILE};
-use crate::conditioning::{HOPELESS, explain, ill_conditioned};
+use crate::conditioning::{REFUSED_CONDITION, explain, ill_conditioned};
 use crate::model::{Kernel, Packed};
 use crate::reduced::{Knots, Woodbury};
 use crate::trend_prior::TrendPrior;
@@ -62,19 +62,19 @@ impl Solver {
             Approximation::Exact => {
                 Self::Local(Box::new(Search::new(neighbourhood, model, sites, points)?))
             }
-            Approximation::Vecchia(own) => {
+            Approximation::Vecchia(vecchia) => {
                 let dimensions = sites.dimensions() - usize::from(sites.is_geographic());
                 let scales =
-                    Scales::new(Ordered::max_min(points, screening(model)), own, dimensions);
+                    Scales::new(Ordered::max_min(points, screening(model)), vecchia, dimensions);
                 let whitened = scales.whiten(kernel, noise, columns().view(), monitor)?;
                 Self::Vecchia {
                     trend: trend(&whitened.ok_or_else(|| ill_conditioned(sites))?),
                     scales: Box::new(scales),
                 }
             }
-            Approximation::ReducedRank(own) => {
+            Approximation::ReducedRank(reduced) => {
                 let placed = model.place(sites)?;
-                let knots = Knots::new(own, &placed, model)?;
+                let knots = Knots::new(reduced, &placed, model)?;
                 let woodbury = knots.solve(
                     (model, kernel),
                     points,
@@ -107,7 +107,7 @@ impl Solver {
         let matrix = given.kernel.matrix(given.points, |site| given.noise[site], false);
         let factor = Cholesky::monitored(matrix, &settings.monitor).map_err(explain(sites))?;
         let condition = factor.condition_estimate();
-        if condition >= HOPELESS {
+        if condition >= REFUSED_CONDITION {
             return Err(ill_conditioned(sites));
         }
         let system = Box::new(System::with_prior(factor, given.basis, given.centred, given.prior)?);
@@ -122,7 +122,7 @@ impl Solver {
         }
     }
 
-    /// The coefficients of the basis and their covariance, if there is one trend and the sites tell it.
+    /// The coefficients of the basis and their covariance, if there is one trend and the sites identify it.
     pub(super) fn coefficients(&self) -> Option<(ndarray::Array1<f64>, Array2<f64>)> {
         match self {
             Self::Global { system, .. } => {

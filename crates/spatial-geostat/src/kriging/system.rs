@@ -13,7 +13,7 @@ use crate::trend_prior::TrendPrior;
 
 /// The share of the longest term below which another adds nothing among these sites.
 pub(super) const REDUNDANT: f64 = 1e-10;
-/// How far a target's terms may then be from the relation that holds among the sites.
+/// Where a term is redundant, a target's terms may be this far from the relation that holds among the sites.
 pub(super) const MISMATCH: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
@@ -23,11 +23,11 @@ pub(crate) struct System {
     values: Array1<f64>,
     /// The whitened values' shares of the orthonormal trend.
     shares: Array1<f64>,
-    /// The prior's rows of the orthonormal trend, which has only the sites'.
+    /// The prior's rows of the orthonormal trend. `trend` itself keeps only the sites' rows.
     prior: Array2<f64>,
 }
 
-/// A prediction. It is NaN if the sites cannot tell the trend at the target.
+/// A prediction. It is NaN if the sites do not identify the trend at the target.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Estimate {
     pub(crate) mean: f64,
@@ -41,7 +41,7 @@ impl Estimate {
         Self { mean: f64::NAN, variance: f64::NAN, multiplier: f64::NAN };
 }
 
-/// Some targets, with a column for each.
+/// The whitened covariances and trend terms of some targets, with a column for each.
 pub(crate) struct Solved {
     whitened: Array2<f64>,
     terms: Array2<f64>,
@@ -77,7 +77,7 @@ impl System {
         Ok(Self { factor, trend, values, shares, prior })
     }
 
-    /// Reads only the lower triangle.
+    /// Factorises a covariance matrix, of which only the lower triangle is read.
     pub(crate) fn of_matrix(
         matrix: Array2<f64>,
         basis: ArrayView2<'_, f64>,
@@ -114,13 +114,13 @@ impl System {
         Ok(Solved { unexplained: &terms - &explained, whitened, terms })
     }
 
-    /// `prior` is the target's own variance.
+    /// The prediction at one of the solved targets, whose variance before any data is `prior`.
     pub(crate) fn estimate(&self, solved: &Solved, target: usize, prior: f64) -> Estimate {
-        let (own, unexplained) =
+        let (whitened, unexplained) =
             (solved.whitened.column(target), solved.unexplained.column(target));
         Estimate {
-            mean: own.dot(&self.values) + unexplained.dot(&self.shares),
-            variance: prior - own.dot(&own) + unexplained.dot(&unexplained),
+            mean: whitened.dot(&self.values) + unexplained.dot(&self.shares),
+            variance: prior - whitened.dot(&whitened) + unexplained.dot(&unexplained),
             multiplier: unexplained.dot(&solved.terms.column(target)),
         }
     }

@@ -113,7 +113,7 @@ impl Targets {
         matches!(self.support, Support::Points)
     }
 
-    /// Checks them against the data's sites, and gives what finds each one's nodes.
+    /// Checks the targets against the data's sites, and returns a function that finds each target's nodes.
     pub(crate) fn nodes(
         &self,
         data: &Sites,
@@ -186,7 +186,7 @@ impl Targets {
     }
 }
 
-/// The centres of a grid that are inside; for an area too sparse for that, uniform points.
+/// Discretises an area by the centres of a grid that are inside it or, if it is too sparse for that, by uniform points.
 fn spread_over(area: &Window, count: usize, nodes: &mut Nodes) {
     let (bounds, wanted) = (area.bounds(), count * count);
     let step = (area.area() / wanted as f64).sqrt();

@@ -19,7 +19,7 @@ use crate::model::Packed;
 pub struct KrigingWeights {
     sites: Vec<usize>,
     weights: Vec<f64>,
-    /// Those of the prior's values.
+    /// The weights of the prior's values.
     #[serde(skip)]
     prior: Vec<f64>,
 }
@@ -63,12 +63,12 @@ impl Predictor {
     }
 
     /// Adds to each row of `fields` the prediction at the targets from the same row of `values`, with the same
-    /// row of `doubt` added to the prior's values.
+    /// row of `prior_noise` added to the prior's values.
     pub(crate) fn add_predictions(
         &self,
         targets: &Targets,
         values: ArrayView2<'_, f64>,
-        doubt: Array2<f64>,
+        prior_noise: Array2<f64>,
         fields: &mut Array2<f64>,
     ) -> Result<(), Error> {
         let job = self.job(targets, None)?;
@@ -76,7 +76,7 @@ impl Predictor {
             (&values.t() - self.origin).as_standard_layout().into_owned(),
             self.settings.monitor.task("conditioning", targets.sites.len()),
         );
-        let prior = doubt + &self.prior.values;
+        let prior = prior_noise + &self.prior.values;
         match &self.solver {
             Solver::Reduced { .. } => {
                 return Err(check::invalid(
@@ -119,7 +119,7 @@ impl Predictor {
                     .prior
                     .iter()
                     .zip(prior.columns())
-                    .for_each(|(&weight, own)| sum.scaled_add(weight, &own));
+                    .for_each(|(&weight, values)| sum.scaled_add(weight, &values));
                 column += &sum;
             }
             Ok(task.advance(tile.ncols())?)
@@ -134,10 +134,11 @@ impl Predictor {
         if let Solver::Global { system, packed, .. } = &self.solver {
             let solved = self.solve_tile(system, packed, job, tile, self.basis.ncols())?;
             let (prior, weights) = (system.prior_weights(&solved), system.weights(solved)?);
-            let one = |(own, prior): (ArrayView1<'_, f64>, ArrayView1<'_, f64>)| KrigingWeights {
-                prior: prior.to_vec(),
-                ..KrigingWeights::new((0..packed.len).collect(), own.to_vec())
-            };
+            let one =
+                |(of_sites, prior): (ArrayView1<'_, f64>, ArrayView1<'_, f64>)| KrigingWeights {
+                    prior: prior.to_vec(),
+                    ..KrigingWeights::new((0..packed.len).collect(), of_sites.to_vec())
+                };
             return Ok(weights.columns().into_iter().zip(prior.columns()).map(one).collect());
         }
         let (terms, mut scratch) =

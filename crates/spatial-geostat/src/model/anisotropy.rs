@@ -111,7 +111,7 @@ impl Anisotropy {
         [[sin_a * cos_d, cos_a * cos_d, sin_d], turned(cos_r, sin_r), turned(-sin_r, cos_r)]
     }
 
-    /// What takes an offset to one whose length is the equivalent distance along the long axis.
+    /// The matrix that takes an offset to one whose length is the equivalent distance along the long axis.
     pub(crate) fn matrix(&self) -> Matrix {
         let scales = if self.zonal {
             [1.0, 0.0, 0.0]
@@ -122,7 +122,7 @@ impl Anisotropy {
         [0, 1, 2].map(|row| axes[row].map(|entry| entry * scales[row]))
     }
 
-    /// The exact derivative of that in one parameter.
+    /// The exact derivative of [`Anisotropy::matrix`] in one parameter.
     pub(super) fn derivative(&self, parameter: Parameter) -> Matrix {
         let scaled_row = |row: usize, ratio: f64| {
             let mut matrix = Matrix::default();

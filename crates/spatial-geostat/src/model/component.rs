@@ -61,7 +61,7 @@ impl Parameter {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Factor {
     pub(crate) family: Family,
-    /// 1 for a family without one, except while an intrinsic one is being fitted.
+    /// The range, which is 1 for a family without one, except while an intrinsic one is being fitted.
     pub(crate) range: f64,
     pub(crate) shape: Option<f64>,
     pub(crate) anisotropy: Anisotropy,
@@ -82,7 +82,7 @@ impl Factor {
         self.shape.unwrap_or(1.0)
     }
 
-    /// At a distance along the long axis.
+    /// The share of the sill that is reached at a distance along the long axis.
     fn share(&self, distance: f64) -> f64 {
         curve::semivariance(&self.family, self.exponent(), distance.abs() / self.range)
     }
@@ -136,7 +136,7 @@ impl Factor {
     }
 }
 
-/// Where a share that grows from 0 reaches 0.95.
+/// Finds the distance at which a share that grows from 0 reaches 0.95.
 fn reach(share: impl Fn(f64) -> f64) -> f64 {
     let [mut low, mut high] = [-690.0, 690.0];
     for _ in 0..70 {
@@ -151,7 +151,7 @@ fn reach(share: impl Fn(f64) -> f64) -> f64 {
 #[must_use]
 pub struct Component {
     pub(crate) sill: f64,
-    /// There is at least one.
+    /// The correlation functions that are multiplied. There is at least one.
     pub(crate) factors: Vec<Factor>,
 }
 
@@ -286,11 +286,11 @@ impl Component {
     }
 
     pub(crate) fn value(&self, factor: usize, parameter: Parameter) -> f64 {
-        let own = &self.factors[factor];
+        let chosen = &self.factors[factor];
         match parameter {
-            Parameter::Range => own.range,
-            Parameter::Shape => own.exponent(),
-            _ => own.anisotropy.get(parameter).unwrap_or(self.sill),
+            Parameter::Range => chosen.range,
+            Parameter::Shape => chosen.exponent(),
+            _ => chosen.anisotropy.get(parameter).unwrap_or(self.sill),
         }
     }
 
@@ -300,8 +300,9 @@ impl Component {
     }
 
     pub(crate) fn share_at(&self, offset: [f64; 3]) -> f64 {
-        let stretched =
-            |own: &Anisotropy| if own.is_none() { offset } else { times(&own.matrix(), offset) };
+        let stretched = |anisotropy: &Anisotropy| {
+            if anisotropy.is_none() { offset } else { times(&anisotropy.matrix(), offset) }
+        };
         self.combine(|factor| factor.share(length(stretched(&factor.anisotropy))))
     }
 

@@ -28,7 +28,7 @@ pub(crate) struct StoredDraws {
     pub(crate) parameters: Vec<Column>,
 }
 
-/// Enough of the data to notice others.
+/// A summary of the data, enough to notice when other data are given.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Fingerprint {
     sites: usize,
@@ -56,13 +56,17 @@ mod by_name {
 
     use crate::{Family, Parameter};
 
-    pub(super) fn serialize<S: Serializer>(own: &Parameter, to: S) -> Result<S::Ok, S::Error> {
-        to.serialize_str(own.name(&Family::Nugget))
+    pub(super) fn serialize<S: Serializer>(
+        parameter: &Parameter,
+        to: S,
+    ) -> Result<S::Ok, S::Error> {
+        to.serialize_str(parameter.name(&Family::Nugget))
     }
 
     pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Parameter, D::Error> {
         let name = String::deserialize(from)?;
-        let found = Parameter::ALL.into_iter().find(|own| own.name(&Family::Nugget) == name);
+        let found =
+            Parameter::ALL.into_iter().find(|parameter| parameter.name(&Family::Nugget) == name);
         found.ok_or_else(|| serde::de::Error::custom(format!("`{name}` is not a parameter")))
     }
 }
@@ -80,11 +84,11 @@ impl ModelDraws {
     /// Checks draws that were read from a file.
     pub(super) fn check(&self) -> Result<(), Error> {
         let columns = &self.stored.parameters;
-        let fits = |own: &Column| {
-            let component = self.medians.components.get(own.component);
-            let factor = component.and_then(|component| component.factors.get(own.factor));
-            factor.is_some_and(|factor| factor.has(own.parameter))
-                && own.draws.len() == self.count().max(1)
+        let fits = |column: &Column| {
+            let component = self.medians.components.get(column.component);
+            let factor = component.and_then(|component| component.factors.get(column.factor));
+            factor.is_some_and(|factor| factor.has(column.parameter))
+                && column.draws.len() == self.count().max(1)
         };
         if columns.is_empty() || !columns.iter().all(fits) {
             let reason =
@@ -93,7 +97,7 @@ impl ModelDraws {
         }
         let invalid =
             |error| Error::InvalidSavedModel { reason: format!("in its posterior, {error}") };
-        self.models().try_for_each(|own| Model::new(own.components).map(drop)).map_err(invalid)
+        self.models().try_for_each(|model| Model::new(model.components).map(drop)).map_err(invalid)
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -102,8 +106,9 @@ impl ModelDraws {
 
     pub(crate) fn get(&self, draw: usize) -> Model {
         let mut model = self.medians.clone();
-        for own in &self.stored.parameters {
-            *model.components[own.component].slot(own.factor, own.parameter) = own.draws[draw];
+        for column in &self.stored.parameters {
+            *model.components[column.component].slot(column.factor, column.parameter) =
+                column.draws[draw];
         }
         model
     }
@@ -124,13 +129,13 @@ impl ModelDraws {
         Self { medians: self.medians.nugget_as_error(), ..self }
     }
 
-    /// Why the draws may not stand for the posterior given `data`.
-    pub(crate) fn doubts(&self, data: Option<&Observations>) -> Vec<Warning> {
+    /// Warns of any reason why the draws may not stand for the posterior given `data`.
+    pub(crate) fn warnings(&self, data: Option<&Observations>) -> Vec<Warning> {
         let fitted = self.stored.data;
         // The order of the rows changes the sum's rounding.
-        let is_other = |own: &Fingerprint| {
-            own.sites != fitted.sites
-                || (own.mean_square - fitted.mean_square).abs() > 1e-10 * fitted.mean_square
+        let is_other = |given: &Fingerprint| {
+            given.sites != fitted.sites
+                || (given.mean_square - fitted.mean_square).abs() > 1e-10 * fitted.mean_square
         };
         let other = data.map(Fingerprint::of).filter(is_other).map(|_| {
             let message = format!(

@@ -109,7 +109,7 @@ pub(crate) struct ShapeRule {
     pub(crate) default: Option<f64>,
     pub(crate) valid: [f64; 2],
     pub(crate) greatest_on_sphere: f64,
-    /// Where a fit looks unless told otherwise.
+    /// The range that a fit searches unless told otherwise.
     pub(crate) searched: [f64; 2],
 }
 
@@ -138,8 +138,8 @@ impl Family {
 
     pub(super) fn named(name: &str) -> Result<Self, String> {
         let plain = name.to_lowercase().replace(['_', ' '], "-");
-        let found = Self::NAMES.into_iter().find(|(_, own, others)| {
-            *own == plain || others.split(' ').any(|other| other == plain)
+        let found = Self::NAMES.into_iter().find(|(_, full_name, others)| {
+            *full_name == plain || others.split(' ').any(|other| other == plain)
         });
         found.map(|(family, ..)| family).ok_or_else(|| {
             let names = spatial_core::internal::text::list(

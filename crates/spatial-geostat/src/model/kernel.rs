@@ -34,7 +34,7 @@ impl Packed {
 #[derive(Default)]
 pub(crate) struct Lags {
     distances: Vec<Block>,
-    /// Kept only for anisotropy.
+    /// The offsets of the pairs, which are kept only under anisotropy.
     offsets: Vec<Points>,
     stretched: Vec<Block>,
     product: Vec<Block>,
@@ -87,7 +87,8 @@ impl Kernel {
         Ok((kernel, placed.iter().collect()))
     }
 
-    /// `diagonal` spans the sites. `unknowns` are those whose derivatives will be wanted.
+    /// Prepares a model for sites whose bounding box has this `diagonal`. `unknowns` are those whose derivatives will
+    /// be wanted.
     pub(crate) fn new(
         model: &Model,
         diagonal: f64,
@@ -101,16 +102,16 @@ impl Kernel {
         };
         let (mut parts, mut level) = (Vec::new(), 0.0);
         for (index, component) in model.components.iter().enumerate() {
-            let factor = |(position, own): (usize, &super::Factor)| {
+            let factor = |(position, source): (usize, &super::Factor)| {
                 let turns = |unknown: &Unknown| {
                     (unknown.component, unknown.factor) == (index, position)
                         && unknown.parameter.is_directional()
                 };
-                let anisotropy =
-                    Some(own.anisotropy).filter(|own| !own.is_none() || unknowns.iter().any(turns));
+                let anisotropy = Some(source.anisotropy)
+                    .filter(|anisotropy| !anisotropy.is_none() || unknowns.iter().any(turns));
                 Factor {
-                    curve: Curve::new(&own.family, own.exponent()),
-                    range: own.range,
+                    curve: Curve::new(&source.family, source.exponent()),
+                    range: source.range,
                     anisotropy,
                 }
             };
@@ -143,16 +144,16 @@ impl Kernel {
         self.deformation.as_ref().map_or(point, |deformation| deformation.0(point))
     }
 
-    /// Adds the lags from each lane's own point to that lane's others.
+    /// Adds the lags from each lane's origin to that lane's other points.
     #[inline]
-    pub(crate) fn push(&self, lags: &mut Lags, own: &Points, others: &[Points]) {
+    pub(crate) fn push(&self, lags: &mut Lags, origin: &Points, others: &[Points]) {
         let start = lags.distances.len();
         lags.distances.resize(start + others.len(), [0.0; LANES]);
         vectorised!(simd => {
-            let own = load(simd, own);
+            let origin = load(simd, origin);
             for (distance, other) in lags.distances[start..].iter_mut().zip(others) {
                 let [x, y, z] = load(simd, other);
-                let offset @ [x, y, z] = [x - own[0], y - own[1], z - own[2]];
+                let offset @ [x, y, z] = [x - origin[0], y - origin[1], z - origin[2]];
                 (x * x + y * y + z * z).sqrt().store_array(distance);
                 if self.needs_offsets {
                     lags.offsets.push([offset[0].to_array(), offset[1].to_array(), offset[2].to_array()]);
@@ -171,7 +172,7 @@ impl Kernel {
 
     /// Writes the covariance at each lag. A mean over a block has no nugget.
     pub(crate) fn covariances(&self, lags: &mut Lags, with_nugget: bool, sums: &mut [Block]) {
-        let Lags { distances, offsets, stretched, product, factor: own, .. } = lags;
+        let Lags { distances, offsets, stretched, product, factor: correlations, .. } = lags;
         sums.fill([self.level; LANES]);
         let is_wanted = |part: &&Part| {
             part.sill > 0.0
@@ -191,19 +192,19 @@ impl Kernel {
             product.clear();
             product.resize(distances.len(), [part.sill; LANES]);
             for factor in &part.factors {
-                own.clear();
-                own.resize(distances.len(), [0.0; LANES]);
+                correlations.clear();
+                correlations.resize(distances.len(), [0.0; LANES]);
                 factor.curve.add(
                     factor.distances(distances, offsets, stretched),
                     1.0 / factor.range,
                     1.0,
-                    own,
+                    correlations,
                 );
                 product
                     .as_flattened_mut()
                     .iter_mut()
-                    .zip(own.as_flattened())
-                    .for_each(|(product, own)| *product *= own);
+                    .zip(correlations.as_flattened())
+                    .for_each(|(product, correlation)| *product *= correlation);
             }
             sums.as_flattened_mut()
                 .iter_mut()
@@ -310,7 +311,8 @@ impl Kernel {
                 _ => (1, part.sill),
             };
             let turn = factor.anisotropy.filter(|_| unknown.parameter.is_directional());
-            let turn = turn.map(|own| [own.matrix(), own.derivative(unknown.parameter)]);
+            let turn = turn
+                .map(|anisotropy| [anisotropy.matrix(), anisotropy.derivative(unknown.parameter)]);
             vectorised!(simd => for (lag, value) in values.iter_mut().enumerate() {
                 let mut product = lanes::splat(simd, scale);
                 for (position, parts) in parts[..part.factors.len()].iter().enumerate() {
@@ -392,7 +394,7 @@ fn arcs(distances: &mut [Block]) {
         }
         (sum * chord).store_array(block);
         if chords.iter().fold(false, |any, &chord| any | (chord > SHORT)) {
-            block.iter_mut().zip(chords).filter(|own| own.1 > SHORT).for_each(|(own, chord)| *own = arc(chord));
+            block.iter_mut().zip(chords).filter(|&(_, chord)| chord > SHORT).for_each(|(distance, chord)| *distance = arc(chord));
         }
     });
 }

@@ -16,28 +16,30 @@ const PIECES: usize = 54 * 8;
 const PIECE_BITS: u32 = 49;
 const NODES: usize = 10;
 
-/// The logarithm of ρ, and that's derivatives in `ln t` and in ν.
+/// The logarithm of ρ, and its derivatives in `ln t` and in ν.
 pub(super) fn logarithm(smoothness: f64, t: f64) -> [f64; 3] {
     let (spread, log_quarter) = (smoothness.hypot(t), 2.0 * (t / 2.0).ln());
-    let (peak, step) = (smoothness.midpoint(spread).ln(), (0.5 / spread.sqrt()).min(0.25));
-    let (gamma, inverse) = (peak.exp(), (log_quarter - peak).exp());
+    let (mode, step) = (smoothness.midpoint(spread).ln(), (0.5 / spread.sqrt()).min(0.25));
+    let (gamma, inverse) = (mode.exp(), (log_quarter - mode).exp());
     let (mut mass, mut slope, mut mean) = (0.0, 0.0, 0.0);
     for (first, direction) in [(0, step), (1, -step)] {
         for offset in (first..).map(|k: u32| f64::from(k) * direction) {
-            let pull = (log_quarter - peak - offset).exp();
-            let fall = smoothness * offset - gamma * offset.exp_m1() - (pull - inverse);
-            let weight = fall.exp();
-            if fall < -40.0 || fall.is_nan() {
+            let inverse_at_node = (log_quarter - mode - offset).exp();
+            let log_weight =
+                smoothness * offset - gamma * offset.exp_m1() - (inverse_at_node - inverse);
+            let weight = log_weight.exp();
+            if log_weight < -40.0 || log_weight.is_nan() {
                 break;
             }
-            (mass, slope, mean) = (mass + weight, slope + weight * pull, mean + weight * offset);
+            (mass, slope, mean) =
+                (mass + weight, slope + weight * inverse_at_node, mean + weight * offset);
         }
     }
-    let height = smoothness * peak - gamma - inverse - ln_gamma(smoothness);
+    let log_at_mode = smoothness * mode - gamma - inverse - ln_gamma(smoothness);
     [
-        (height + (mass * step).ln()).min(0.0),
+        (log_at_mode + (mass * step).ln()).min(0.0),
         -2.0 * slope / mass,
-        peak + mean / mass - digamma(smoothness),
+        mode + mean / mass - digamma(smoothness),
     ]
 }
 
@@ -94,7 +96,7 @@ impl Table {
         let x = (t.to_bits() & ((1 << PIECE_BITS) - 1)) as i64 as f64
             / (1u64 << (PIECE_BITS - 1)) as f64
             - 1.0;
-        // Estrin's scheme, whose steps do not wait for each other as Horner's do.
+        // This is Estrin's scheme, whose steps do not wait for each other as Horner's do.
         let (square, mut parts) = (x * x, [0.0; PARTS]);
         let fourth = square * square;
         for (part, c) in parts.iter_mut().zip(coefficients.iter()) {
@@ -126,7 +128,7 @@ fn in_powers(series: [f64; NODES]) -> [f64; NODES] {
     let [mut powers, mut term, mut before] = [[0.0; NODES]; 3];
     (powers[0], before[0], term[1]) = (series[0] / 2.0, 1.0, 1.0);
     for coefficient in &series[1..] {
-        powers.iter_mut().zip(term).for_each(|(power, own)| *power += coefficient * own);
+        powers.iter_mut().zip(term).for_each(|(power, part)| *power += coefficient * part);
         let next =
             std::array::from_fn(|k| if k == 0 { 0.0 } else { 2.0 * term[k - 1] } - before[k]);
         (before, term) = (term, next);

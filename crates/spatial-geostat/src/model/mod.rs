@@ -100,8 +100,9 @@ impl Model {
     /// recover the noise-free field, even at the data's sites.
     #[must_use]
     pub fn nugget_as_error(mut self) -> Self {
-        let nuggets = self.components.iter_mut().filter(|own| *own.family() == Family::Nugget);
-        nuggets.for_each(|own| own.factors[0].family = Family::Error);
+        let nuggets =
+            self.components.iter_mut().filter(|component| *component.family() == Family::Nugget);
+        nuggets.for_each(|nugget| nugget.factors[0].family = Family::Error);
         self
     }
 
@@ -110,12 +111,12 @@ impl Model {
         &self.components
     }
 
-    /// Those that make up the field, which leaves out measurement error.
+    /// The components that make up the field, which leaves out measurement error.
     pub(crate) fn field(&self) -> impl Iterator<Item = &Component> + Clone {
         self.components.iter().filter(|component| *component.family() != Family::Error)
     }
 
-    /// Those that make nearby values alike.
+    /// The components that make nearby values alike.
     pub(crate) fn structures(&self) -> impl Iterator<Item = &Component> + Clone {
         self.components
             .iter()
@@ -149,7 +150,7 @@ impl Model {
         self.field().fold(0.0, |sum, component| sum + component.sill * component.share(distance))
     }
 
-    /// The same at an offset east, north and up.
+    /// The [semivariance](Model::semivariance) at an offset east, north and up.
     pub fn semivariance_at(&self, offset: [f64; 3]) -> f64 {
         self.field().fold(0.0, |sum, component| sum + component.sill * component.share_at(offset))
     }
@@ -160,7 +161,7 @@ impl Model {
         self.total_sill() - self.semivariance(distance)
     }
 
-    /// The same at an offset east, north and up.
+    /// The [covariance](Model::covariance) at an offset east, north and up.
     pub fn covariance_at(&self, offset: [f64; 3]) -> f64 {
         self.total_sill() - self.semivariance_at(offset)
     }
@@ -173,8 +174,8 @@ impl Model {
         let fault = |factor: &Factor| {
             let (family, most) = (
                 &factor.family,
-                if let Family::Custom(own) = &factor.family {
-                    own.0.dimensions()
+                if let Family::Custom(custom) = &factor.family {
+                    custom.0.dimensions()
                 } else {
                     2 + usize::from(factor.family != Family::Circular)
                 },
@@ -190,7 +191,7 @@ impl Model {
             let is_valid = match family {
                 Family::Gaussian | Family::Circular | Family::Wave => false,
                 Family::Wendland => factor.range <= std::f64::consts::PI * EARTH_RADIUS,
-                Family::Custom(own) => own.0.is_valid_on_sphere(),
+                Family::Custom(custom) => custom.0.is_valid_on_sphere(),
                 _ => family
                     .shape_rule()
                     .is_none_or(|rule| factor.exponent() <= rule.greatest_on_sphere),

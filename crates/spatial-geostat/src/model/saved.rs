@@ -39,7 +39,8 @@ impl Serialize for Component {
             practical_range: self.practical_range().unwrap_or(0.0),
             smoothness: shape("smoothness"),
             exponent: shape("exponent"),
-            anisotropy: Some(self.anisotropy()).filter(|own| *own != Anisotropy::default()),
+            anisotropy: Some(self.anisotropy())
+                .filter(|anisotropy| *anisotropy != Anisotropy::default()),
             times: self.factors().skip(1).collect(),
         };
         stored.serialize(serializer)
@@ -92,8 +93,8 @@ impl Model {
         let is_custom = self
             .components
             .iter()
-            .flat_map(|own| &own.factors)
-            .any(|own| matches!(own.family, Family::Custom(_)));
+            .flat_map(|component| &component.factors)
+            .any(|factor| matches!(factor.family, Family::Custom(_)));
         let reason = "a family or a deformation of your own is code, which cannot be saved; store its parameters yourself";
         if is_custom || self.deformation.is_some() {
             Err(Error::InvalidModel { text: format!("{self:.4}"), reason: reason.into() })

@@ -14,7 +14,7 @@ pub(crate) struct Unknown {
     pub(crate) component: usize,
     pub(crate) factor: usize,
     pub(crate) parameter: Parameter,
-    /// The user's. Either may be infinite.
+    /// The bounds that the user gave. Either may be infinite.
     pub(crate) bounds: [f64; 2],
 }
 
@@ -24,7 +24,7 @@ pub(super) const UNBOUNDED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Term {
-    /// Unknowns hold a placeholder.
+    /// The component, in which each unknown holds a placeholder.
     pub(super) component: Component,
     pub(super) unknowns: Vec<Unknown>,
 }
@@ -95,12 +95,12 @@ impl Term {
 
     fn check(&self) -> Result<(), Error> {
         self.component.check()?;
-        let own = &self.component.factors[0];
+        let first = &self.component.factors[0];
         check::that(
-            own.family.has_range() || own.range == 1.0,
+            first.family.has_range() || first.range == 1.0,
             "range",
-            format_args!("left out for the {} family", own.family),
-            own.range,
+            format_args!("left out for the {} family", first.family),
+            first.range,
         )?;
         for &Unknown { factor, parameter, bounds: bounds @ [least, greatest], .. } in &self.unknowns
         {
@@ -216,7 +216,7 @@ impl Template {
     pub(crate) fn hold(&mut self, unknown: &Unknown, value: f64) {
         let term = &mut self.terms[unknown.component];
         term.unknowns
-            .retain(|own| (own.factor, own.parameter) != (unknown.factor, unknown.parameter));
+            .retain(|other| (other.factor, other.parameter) != (unknown.factor, unknown.parameter));
         *term.component.slot(unknown.factor, unknown.parameter) = value;
     }
 
@@ -229,10 +229,10 @@ impl Template {
     }
 
     pub(crate) fn unknowns(&self) -> Vec<Unknown> {
-        let own = |(component, term): (usize, &Term)| {
+        let of_term = |(component, term): (usize, &Term)| {
             Vec::from_iter(term.unknowns.iter().map(|&unknown| Unknown { component, ..unknown }))
         };
-        self.terms.iter().enumerate().flat_map(own).collect()
+        self.terms.iter().enumerate().flat_map(of_term).collect()
     }
 }
 
@@ -282,8 +282,8 @@ impl fmt::Display for Term {
                 let find = |term: &Self, index| {
                     term.unknowns
                         .iter()
-                        .find(|own| (own.factor, own.parameter) == (index, parameter))
-                        .map(|own| own.bounds)
+                        .find(|unknown| (unknown.factor, unknown.parameter) == (index, parameter))
+                        .map(|unknown| unknown.bounds)
                 };
                 let value = self.component.value(index, parameter);
                 let text = match (find(self, index), find(&plain, 0)) {

@@ -22,11 +22,11 @@ pub(super) fn parse(text: &str) -> Result<Vec<Term>, String> {
         factors.try_fold(first, |product, next| {
             let next = next?;
             let has_sill = next.component.sill != 1.0
-                || next
-                    .unknowns
-                    .iter()
-                    .any(|own| own.parameter == Parameter::Sill && own.bounds != UNBOUNDED);
-            let is_free = product.unknowns.iter().any(|own| own.parameter == Parameter::Sill);
+                || next.unknowns.iter().any(|unknown| {
+                    unknown.parameter == Parameter::Sill && unknown.bounds != UNBOUNDED
+                });
+            let is_free =
+                product.unknowns.iter().any(|unknown| unknown.parameter == Parameter::Sill);
             if has_sill && (is_free || next.component.sill == 1.0) {
                 return Err("a product has one sill; give it on the first factor".to_owned());
             }
@@ -36,7 +36,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Term>, String> {
     split(text, '+').into_iter().map(product).collect()
 }
 
-/// Bounds, which are equal for a fixed value.
+/// Parses a value as bounds, which are equal for a fixed value.
 fn value(text: &str) -> Result<[f64; 2], String> {
     let number = |text: &str| text.trim().parse().map_err(|_| format!("`{text}` is not a number"));
     let bound = |text: &str, side: usize| {
@@ -63,11 +63,11 @@ fn factor(text: &str) -> Result<Term, String> {
     if arguments.contains(&"zonal") {
         term = term.zonal();
     }
-    let own = Vec::from_iter(
+    let parameters = Vec::from_iter(
         Parameter::ALL.into_iter().filter(|&parameter| term.component.factors[0].has(parameter)),
     );
-    let names = Vec::from_iter(own.iter().map(|parameter| parameter.name(&family)));
-    let mut positional = own
+    let names = Vec::from_iter(parameters.iter().map(|parameter| parameter.name(&family)));
+    let mut positional = parameters
         .iter()
         .filter(|parameter| !parameter.is_directional())
         .map(|parameter| parameter.name(&family));
@@ -93,10 +93,10 @@ fn factor(text: &str) -> Result<Term, String> {
             else {
                 return Err(format!("{name} takes only {}, not {key}", list(&names, usize::MAX)));
             };
-            if given.iter().any(|(parameter, ..)| *parameter == own[position]) {
+            if given.iter().any(|(parameter, ..)| *parameter == parameters[position]) {
                 return Err(format!("{name} is given its {plain} twice; remove one"));
             }
-            given.push((own[position], key, value(text)?));
+            given.push((parameters[position], key, value(text)?));
         }
     }
     // The other forms of the range depend on the shape.
@@ -104,7 +104,7 @@ fn factor(text: &str) -> Result<Term, String> {
     for (parameter, key, bounds) in given {
         let unit = match key {
             "practical_range" | "scaled_range"
-                if term.unknowns.iter().any(|own| own.parameter == Parameter::Shape) =>
+                if term.unknowns.iter().any(|unknown| unknown.parameter == Parameter::Shape) =>
             {
                 return Err(format!(
                     "{key} needs a fixed {}; give that, or use range",

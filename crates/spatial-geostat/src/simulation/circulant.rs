@@ -73,8 +73,8 @@ impl Embedding {
         });
         let take_roots = |(step, run): (usize, &mut [f64])| {
             let share = mirrored(step, width) / (width * height) as f64;
-            let negative: f64 = run.iter().filter(|own| **own < 0.0).sum();
-            run.iter_mut().for_each(|own| *own = (own.max(0.0) * share).sqrt());
+            let negative: f64 = run.iter().filter(|eigenvalue| **eigenvalue < 0.0).sum();
+            run.iter_mut().for_each(|value| *value = (value.max(0.0) * share).sqrt());
             -negative * share
         };
         let negative: Vec<f64> = roots.par_chunks_mut(height).enumerate().map(take_roots).collect();

@@ -10,7 +10,7 @@ use crate::{Component, Error, Family};
 
 /// A kernel and the lattice of noise that it smooths.
 struct Smoother {
-    /// None for the indicator of a ball.
+    /// The kernel's shape, or `None` for the indicator of a ball.
     shape: Option<Component>,
     dimensions: usize,
     reach: f64,
@@ -21,22 +21,22 @@ struct Smoother {
 }
 
 fn stretched(component: &Component, point: [f64; 3]) -> [f64; 3] {
-    let own = component.anisotropy();
-    if own.is_none() { point } else { times(&own.matrix(), point) }
+    let anisotropy = component.anisotropy();
+    if anisotropy.is_none() { point } else { times(&anisotropy.matrix(), point) }
         .map(|part| part / component.factors[0].range)
 }
 
 impl Smoother {
-    /// Its noise starts at node `first`.
+    /// Lays out the lattice for a component, whose noise starts at node `first`.
     fn new(request: &Request<'_>, component: &Component, first: usize) -> Result<Self, Error> {
-        let own = component.anisotropy();
+        let anisotropy = component.anisotropy();
         let is_tilted = [crate::Parameter::Dip, crate::Parameter::Roll]
             .iter()
-            .any(|&angle| own.get(angle) != Some(0.0));
+            .any(|&angle| anisotropy.get(angle) != Some(0.0));
         let dimensions = if is_tilted {
             3
         } else {
-            request.sites.dimensions().max(if own.is_none() { 1 } else { 2 })
+            request.sites.dimensions().max(if anisotropy.is_none() { 1 } else { 2 })
         };
         let mut unit = component.clone().with_anisotropy(Default::default());
         unit.factors[0].range = 1.0;
@@ -108,8 +108,9 @@ impl Smoother {
         };
         let mut weights = Vec::new();
         for ((k, z), (j, y)) in near(2).flat_map(|layer| near(1).map(move |row| (layer, row))) {
-            for (i, distance) in
-                near(0).map(|(i, x)| (i, length([x, y, z]))).filter(|own| own.1 <= self.reach)
+            for (i, distance) in near(0)
+                .map(|(i, x)| (i, length([x, y, z])))
+                .filter(|&(_, distance)| distance <= self.reach)
             {
                 weights.push((
                     self.first + (k * self.counts[1] + j) * self.counts[0] + i,
@@ -117,8 +118,8 @@ impl Smoother {
                 ));
             }
         }
-        let length = weights.iter().map(|own| own.1 * own.1).sum::<f64>().sqrt();
-        weights.iter_mut().for_each(|own| own.1 /= length);
+        let length = weights.iter().map(|(_, weight)| weight * weight).sum::<f64>().sqrt();
+        weights.iter_mut().for_each(|(_, weight)| *weight /= length);
         weights
     }
 }

@@ -27,7 +27,7 @@ impl Fields {
         self.values.view()
     }
 
-    /// The same, without a copy.
+    /// The [values](Fields::values), without a copy.
     pub fn into_values(self) -> Array2<f64> {
         self.values
     }
@@ -38,7 +38,7 @@ impl Fields {
         Self { values: self.values.mapv_into(|value| box_cox.invert(value)), ..self }
     }
 
-    /// How far the method is from exact, and any term that was added to stabilise it.
+    /// Warnings of how far the method is from exact, and of any term that was added to stabilise it.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

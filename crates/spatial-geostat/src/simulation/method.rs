@@ -13,14 +13,14 @@ pub enum SimulationMethod {
     /// Each point in random order, given its nearest earlier ones. It is approximate, in linear time.
     #[non_exhaustive]
     Sequential {
-        /// How many of those.
+        /// The number of earlier points that each is conditioned on.
         neighbours: usize,
     },
     /// The leading terms of the Karhunen–Loève expansion, by Nyström's method on up to 1,500 points. A warning
     /// gives the variance that is lost.
     #[non_exhaustive]
     KarhunenLoeve {
-        /// How many of those.
+        /// The number of terms that are kept.
         terms: usize,
     },
     /// White noise on a lattice, smoothed by the kernel whose self-convolution is the covariance. The families

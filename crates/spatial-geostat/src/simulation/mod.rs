@@ -64,7 +64,7 @@ pub struct Simulation {
 struct Request<'a> {
     model: &'a Model,
     kernel: Kernel,
-    /// As the model sees them.
+    /// The points at which to draw, as the model sees them.
     sites: &'a Sites,
     count: usize,
     seed: Seed,
@@ -112,7 +112,11 @@ impl Request<'_> {
     }
 
     fn nugget(&self) -> f64 {
-        self.model.field().filter(|own| *own.family() == Family::Nugget).map(|own| own.sill).sum()
+        self.model
+            .field()
+            .filter(|component| *component.family() == Family::Nugget)
+            .map(|component| component.sill)
+            .sum()
     }
 }
 
@@ -143,7 +147,8 @@ impl Simulation {
         Self { seed: seed.into(), ..self }
     }
 
-    /// Sets the mean. Otherwise it is 0 without data; with data it is unknown, and the fields vary with its doubt.
+    /// Sets the mean. Otherwise it is 0 without data; with data it is unknown, and the fields vary with its
+    /// uncertainty.
     pub fn mean(self, mean: f64) -> Self {
         Self { kriging: self.kriging.mean(mean), ..self }
     }
@@ -175,7 +180,7 @@ impl Simulation {
     pub fn unconditional(&self, targets: impl Into<Targets>) -> Result<Fields, Error> {
         let (targets, mean) = (targets.into(), self.kriging.mean.unwrap_or(0.0));
         if let Some(posterior) = &self.posterior {
-            return self.over(posterior, None, &targets);
+            return self.under_posterior(posterior, None, &targets);
         }
         check::that(mean.abs() < 1e50, "mean", "finite", mean)?;
         let mut fields = self.draw(&targets, None)?.0;
@@ -197,7 +202,7 @@ impl Simulation {
         if let Some(posterior) = &self.posterior {
             let expected = "left out, since the posterior has its own trend";
             self.kriging.mean.map_or(Ok(()), |mean| Err(check::invalid("mean", expected, mean)))?;
-            return self.over(posterior, Some(data), &targets.into());
+            return self.under_posterior(posterior, Some(data), &targets.into());
         }
         let (targets, predictor) = (targets.into(), self.kriging.fit(data)?);
         let (mut fields, at_sites) = self.draw(&targets, Some(data))?;
@@ -323,7 +328,7 @@ impl Simulation {
         Ok((Fields { method, seed: self.seed, values, warnings }, at_sites))
     }
 
-    /// The first `of_targets` points belong to the targets.
+    /// Draws the fields by the chosen method, and names it. The first `of_targets` points belong to the targets.
     fn run(
         &self,
         request: &Request<'_>,

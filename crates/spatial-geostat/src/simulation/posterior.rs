@@ -16,7 +16,7 @@ impl Simulation {
         Self { kriging: Kriging::under(&draws), posterior: Some(draws), ..plain }
     }
 
-    pub(super) fn over(
+    pub(super) fn under_posterior(
         &self,
         posterior: &ModelDraws,
         data: Option<&Observations>,
@@ -29,7 +29,7 @@ impl Simulation {
             format_args!("{name} at {m} points"),
             "ask for fewer",
         )?;
-        let (mut values, mut warnings) = (Array2::zeros((fields, m)), posterior.doubts(data));
+        let (mut values, mut warnings) = (Array2::zeros((fields, m)), posterior.warnings(data));
         let (task, mut methods) = (self.kriging.monitor.task("fields", fields), Vec::new());
         let quiet = self.kriging.clone().monitor(&self.kriging.monitor.silent());
         for (field, mut row) in values.rows_mut().into_iter().enumerate() {
@@ -42,19 +42,19 @@ impl Simulation {
                 count: 1,
                 seed: Seed::new(stream.bits()),
             };
-            let own = match data {
+            let drawn = match data {
                 Some(data) => single.conditional(data, targets)?,
                 None => single.unconditional(targets)?,
             };
-            row.assign(&own.values.row(0));
-            // Later fields repeat a doubt with other numbers in it.
-            let is_new = |own: &Warning| {
-                field == 0 || warnings.iter().all(|known| known.kind() != own.kind())
+            row.assign(&drawn.values.row(0));
+            // Later fields repeat a warning with other numbers in it.
+            let is_new = |warning: &Warning| {
+                field == 0 || warnings.iter().all(|known| known.kind() != warning.kind())
             };
-            let new = Vec::from_iter(own.warnings.into_iter().filter(is_new));
+            let new = Vec::from_iter(drawn.warnings.into_iter().filter(is_new));
             warnings.extend(new);
-            if !methods.contains(&own.method) {
-                methods.push(own.method);
+            if !methods.contains(&drawn.method) {
+                methods.push(drawn.method);
             }
             task.advance(1)?;
         }

@@ -24,7 +24,7 @@ struct Step {
     spread: f64,
 }
 
-/// `given` holds the fields at the first points, if they are already drawn.
+/// Draws the fields along a random path. `given` holds the fields at the first points, if they are already drawn.
 pub(super) fn draw(
     request: &Request<'_>,
     neighbours: usize,
@@ -47,10 +47,10 @@ pub(super) fn draw(
             |sites: &[usize]| steps(request, (&ordered, &keys), sites, neighbours.min(n - 1) + 1);
         let tiles = stretch.par_chunks(TILE).map(tile).collect::<Result<Vec<_>, _>>()?;
         Vec::from_iter(fields.rows_mut()).into_par_iter().for_each(|mut field| {
-            for (own, Step { weights, spread }) in (first..).zip(tiles.iter().flatten()) {
-                field[own] = weights
-                    .iter()
-                    .fold(spread * field[own], |sum, &(other, weight)| sum + weight * field[other]);
+            for (rank, Step { weights, spread }) in (first..).zip(tiles.iter().flatten()) {
+                field[rank] = weights.iter().fold(spread * field[rank], |sum, &(other, weight)| {
+                    sum + weight * field[other]
+                });
             }
         });
         task.advance(stretch.len())?;
@@ -60,7 +60,7 @@ pub(super) fn draw(
     Ok(fields.select(Axis(1), &ranks))
 }
 
-/// `size` counts a point and its neighbours.
+/// The conditional distribution of each of `sites`. `size` counts a point and its neighbours.
 fn steps(
     request: &Request<'_>,
     (ordered, keys): (&Ordered, &Keys),
@@ -82,9 +82,11 @@ fn steps(
         let regression = batch.regression();
         for (lane, set) in sets.chunks(size).enumerate() {
             let spread = regression[size - 1][lane].recip();
-            let earlier = set[..size - 1].iter().zip(regression).filter(|own| *own.0 != PADDING);
-            let weights = earlier
-                .map(|(&site, own)| (ordered.ranks[site as usize] as usize, -spread * own[lane]));
+            let earlier =
+                set[..size - 1].iter().zip(regression).filter(|&(&site, _)| site != PADDING);
+            let weights = earlier.map(|(&site, entry)| {
+                (ordered.ranks[site as usize] as usize, -spread * entry[lane])
+            });
             steps.push(Step { weights: weights.collect(), spread });
         }
     }

@@ -97,7 +97,7 @@ impl Binning {
             lines: settings
                 .directions
                 .iter()
-                .map(|own| (own.unit(), own.tolerance.to_radians().cos() - 1e-12))
+                .map(|direction| (direction.unit(), direction.tolerance.to_radians().cos() - 1e-12))
                 .collect(),
             half_width: settings
                 .bandwidth

@@ -73,7 +73,7 @@ impl VariogramCloud {
         &self.sites
     }
 
-    /// Coincident sites, and values that do not vary.
+    /// Warnings of coincident sites, and of values that do not vary.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -90,7 +90,7 @@ impl EmpiricalVariogram {
         &self.direction
     }
 
-    /// Coincident sites, and values that do not vary.
+    /// Warnings of coincident sites, and of values that do not vary.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -116,11 +116,11 @@ impl fmt::Display for EmpiricalVariogram {
             (None, empty) => writeln!(f, " ({empty} empty)")?,
         }
         let row = |k: usize| {
-            let direction = self.direction.get(k).map(|own| {
-                if own.dip() == 0.0 {
-                    number(own.angle())
+            let direction = self.direction.get(k).map(|direction| {
+                if direction.dip() == 0.0 {
+                    number(direction.angle())
                 } else {
-                    format!("{}, dip {}", number(own.angle()), number(own.dip()))
+                    format!("{}, dip {}", number(direction.angle()), number(direction.dip()))
                 }
             });
             [number(self.distance[k]), number(self.gamma[k]), self.pairs[k].to_string()]

@@ -48,7 +48,9 @@ impl Variogram {
                 .iter()
                 .zip(sources)
                 .for_each(|(&site, source)| shuffled[site] = residuals[source]);
-            quiet.of_residuals(&data.sites, &shuffled).map(|own| curve.copy_from_slice(&own.gamma))
+            quiet
+                .of_residuals(&data.sites, &shuffled)
+                .map(|variogram| curve.copy_from_slice(&variogram.gamma))
         };
         let replicates = MonteCarlo::new(permutations)
             .seed(seed)
@@ -71,7 +73,7 @@ impl VariogramEnvelope {
         &self.envelope
     }
 
-    /// Doubts about the variogram and the envelope.
+    /// Warnings about the variogram and the envelope.
     pub fn warnings(&self) -> &[Warning] {
         &self.observed.warnings
     }

@@ -83,7 +83,7 @@ impl VariogramMap {
         &self.pairs
     }
 
-    /// Coincident sites, and values that do not vary.
+    /// Warnings of coincident sites, and of values that do not vary.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

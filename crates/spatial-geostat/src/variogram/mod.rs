@@ -36,7 +36,7 @@ pub enum Estimator {
     Cressie,
     /// The covariogram: the mean of `z_i z_j`.
     Covariance,
-    /// The correlogram: that over the mean of `z²`.
+    /// The correlogram: the covariogram over the mean of `z²`.
     Correlation,
 }
 
@@ -178,7 +178,7 @@ impl Variogram {
         )
     }
 
-    /// Differences need no constant taken off, which would only round them.
+    /// The residuals from the trend. Differences need no constant taken off, which would only round them.
     pub(crate) fn residuals(&self, data: &Observations) -> Result<Vec<f64>, Error> {
         let is_plain = data.trend.is_constant()
             && matches!(self.estimator, Estimator::Matheron | Estimator::Cressie);

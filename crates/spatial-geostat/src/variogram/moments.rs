@@ -44,9 +44,9 @@ struct BinSums<'a> {
 
 impl Accumulator<1> for BinSums<'_> {
     fn add(&mut self, batch: Batch<'_, 1>) {
-        let own = self.values[batch.anchor];
+        let anchor_value = self.values[batch.anchor];
         let bins = self.bins.assign(batch.distances, batch.len, &mut self.buffer);
-        vectorised!(simd => add_pairs(simd, &mut self.sums, bins, &batch, own));
+        vectorised!(simd => add_pairs(simd, &mut self.sums, bins, &batch, anchor_value));
     }
 
     fn merge(&mut self, other: Self) {
@@ -58,13 +58,19 @@ impl Accumulator<1> for BinSums<'_> {
 }
 
 #[inline(always)]
-fn add_pairs<S: Simd>(simd: S, sums: &mut [Sums], bins: &[u64], batch: &Batch<'_, 1>, own: f64) {
+fn add_pairs<S: Simd>(
+    simd: S,
+    sums: &mut [Sums],
+    bins: &[u64],
+    batch: &Batch<'_, 1>,
+    anchor_value: f64,
+) {
     let (whole, rest) = bins.as_chunks::<LANES>();
     for (block, bins) in whole.iter().enumerate() {
-        add_block(simd, sums, bins, batch, block, own);
+        add_block(simd, sums, bins, batch, block, anchor_value);
     }
     if !rest.is_empty() {
-        add_block(simd, sums, rest, batch, whole.len(), own);
+        add_block(simd, sums, rest, batch, whole.len(), anchor_value);
     }
 }
 
@@ -75,9 +81,9 @@ fn add_block<S: Simd>(
     bins: &[u64],
     batch: &Batch<'_, 1>,
     block: usize,
-    own: f64,
+    anchor_value: f64,
 ) {
-    let difference = lanes::load(simd, &batch.columns[0][block]) - own;
+    let difference = lanes::load(simd, &batch.columns[0][block]) - anchor_value;
     let (distances, squares) = (&batch.distances[block], (difference * difference).to_array());
     for (lane, &bin) in bins.iter().enumerate() {
         let (sum, terms) =

@@ -9,7 +9,7 @@ use spatial_geom::internal::{Accumulator, Batch, PairSearch, arc, chord};
 pub(crate) struct Pair {
     pub(crate) sites: [usize; 2],
     pub(crate) offset: [f64; 3],
-    /// On the Earth, along the great circle.
+    /// The distance, which on the Earth is along the great circle.
     pub(crate) distance: f64,
 }
 
@@ -26,7 +26,7 @@ impl<T: Send, Add: Fn(&mut T, Pair) + Sync, Merge: Fn(&mut T, T) + Sync> Accumul
     for Visitor<'_, T, Add, Merge>
 {
     fn add(&mut self, batch: Batch<'_, 1>) {
-        let (own, anchor) = (self.search.point(batch.anchor), self.indices[batch.anchor]);
+        let (origin, anchor) = (self.search.point(batch.anchor), self.indices[batch.anchor]);
         for (&partner, &distance) in batch.columns[0]
             .as_flattened()
             .iter()
@@ -37,7 +37,7 @@ impl<T: Send, Add: Fn(&mut T, Pair) + Sync, Merge: Fn(&mut T, T) + Sync> Accumul
                 self.search.point(partner as usize),
                 if self.is_geographic { arc(distance) } else { distance },
             );
-            let offset = [other[0] - own[0], other[1] - own[1], other[2] - own[2]];
+            let offset = [other[0] - origin[0], other[1] - origin[1], other[2] - origin[2]];
             (self.add)(
                 &mut self.state,
                 Pair { sites: [anchor, self.indices[partner as usize]], offset, distance },

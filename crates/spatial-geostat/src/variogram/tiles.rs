@@ -13,7 +13,7 @@ const SITES: usize = BLOCKS * LANES;
 /// With fewer sites the plain way takes no time.
 const FEWEST: usize = 1000;
 
-/// A short group is filled up with sites that are infinitely far away.
+/// The coordinates and values of a leaf's sites. A short group is filled up with sites that are infinitely far away.
 #[repr(align(64))]
 struct Group {
     axes: [[Block; BLOCKS]; 3],
@@ -82,7 +82,7 @@ pub(super) fn sums(
     };
     let between = search.each_pair([&search.positions()], monitor, start)?.sums;
     let mut sums =
-        Vec::from_iter(between.iter().map(|own| own.0.map(|lanes| lanes.iter().sum::<f64>())));
+        Vec::from_iter(between.iter().map(|bin| bin.0.map(|lanes| lanes.iter().sum::<f64>())));
     for group in order.chunks(SITES) {
         for (&a, &b) in
             group.iter().enumerate().flat_map(|(rank, a)| group[..rank].iter().map(move |b| (a, b)))
@@ -112,7 +112,7 @@ struct Tile([[Block; 2]; SITES * BLOCKS]);
 
 impl Accumulator<1> for Tiles<'_> {
     fn add(&mut self, batch: Batch<'_, 1>) {
-        let (mut tile, own) = (Tile([[[0.0; LANES]; 2]; _]), &self.groups[batch.anchor]);
+        let (mut tile, anchor) = (Tile([[[0.0; LANES]; 2]; _]), &self.groups[batch.anchor]);
         let reach = (self.bins.reach() + self.radii[batch.anchor]) * (1.0 + 1e-9);
         let partners = batch.columns[0]
             .as_flattened()
@@ -122,8 +122,8 @@ impl Accumulator<1> for Tiles<'_> {
         vectorised!(simd => for (&partner, &apart) in partners {
             let (other, radius) = (&self.groups[partner as usize], self.radii[partner as usize]);
             if apart <= reach + radius * (1.0 + 1e-9) {
-                let (span, totals) = if self.is_solid { tile.fill::<_, 3>(simd, own, other) } else { tile.fill::<_, 2>(simd, own, other) };
-                self.share_out(&tile, span, totals);
+                let (span, totals) = if self.is_solid { tile.fill::<_, 3>(simd, anchor, other) } else { tile.fill::<_, 2>(simd, anchor, other) };
+                self.add_to_bins(&tile, span, totals);
             }
         });
     }
@@ -141,7 +141,7 @@ impl Accumulator<1> for Tiles<'_> {
 
 impl Tiles<'_> {
     #[inline(always)]
-    fn share_out<S: Simd>(
+    fn add_to_bins<S: Simd>(
         &mut self,
         tile: &Tile,
         [least, greatest]: [f64; 2],
@@ -169,7 +169,7 @@ impl Tile {
     fn fill<S: Simd, const D: usize>(
         &mut self,
         simd: S,
-        own: &Group,
+        anchor: &Group,
         other: &Group,
     ) -> ([f64; 2], [f64x8<S>; 3]) {
         let [mut greatest, mut distances, mut squares] = [lanes::splat(simd, 0.0); 3];
@@ -179,12 +179,12 @@ impl Tile {
             let mut sum = lanes::splat(simd, 0.0);
             for axis in 0..D {
                 let offset = lanes::load(simd, &other.axes[axis][block])
-                    - own.axes[axis].as_flattened()[site];
+                    - anchor.axes[axis].as_flattened()[site];
                 sum = if axis == 0 { offset * offset } else { sum + offset * offset };
             }
             let (length, difference) = (
                 sum.sqrt(),
-                lanes::load(simd, &other.values[block]) - own.values.as_flattened()[site],
+                lanes::load(simd, &other.values[block]) - anchor.values.as_flattened()[site],
             );
             (least, greatest) = (least.min(length), greatest.max(length));
             (distances, squares) = (distances + length, squares + difference * difference);

@@ -123,12 +123,15 @@ fn each_weighting_minimises_its_own_criterion() -> Outcome {
     let variogram = Variogram::new().estimate(&data)?;
     let weightings =
         [Weighting::Equal, Weighting::Pairs, Weighting::Cressie, Weighting::Generalised];
-    let fits = weightings.map(|own| {
-        LeastSquares::new("nugget + spherical".parse().unwrap()).weighting(own).fit(&data).unwrap()
+    let fits = weightings.map(|weighting| {
+        LeastSquares::new("nugget + spherical".parse().unwrap())
+            .weighting(weighting)
+            .fit(&data)
+            .unwrap()
     });
     let weights: [fn(f64, f64) -> f64; 3] =
         [|_, _| 1.0, |pairs, _| pairs, |pairs, model| pairs / (model * model)];
-    for (own, weight) in fits.iter().zip(weights) {
+    for (weighted, weight) in fits.iter().zip(weights) {
         let criterion = |fit: &Fit| -> f64 {
             let bins =
                 variogram.distances().into_iter().zip(variogram.values()).zip(variogram.pairs());
@@ -138,8 +141,14 @@ fn each_weighting_minimises_its_own_criterion() -> Outcome {
             })
             .sum()
         };
-        assert_relative_eq!(criterion(own), own.sum_of_squares().unwrap(), max_relative = 1e-9);
-        assert!(fits.iter().all(|other| other.converged() && criterion(other) >= criterion(own)));
+        assert_relative_eq!(
+            criterion(weighted),
+            weighted.sum_of_squares().unwrap(),
+            max_relative = 1e-9
+        );
+        assert!(
+            fits.iter().all(|other| other.converged() && criterion(other) >= criterion(weighted))
+        );
     }
     Ok(())
 }

@@ -155,7 +155,7 @@ fn searches_follow_the_anisotropy_the_radius_and_the_sectors() -> Outcome {
     let chosen = |search: Neighbourhood| -> Fallible<Vec<usize>> {
         Ok(kriging.clone().neighbourhood(search).fit(&data)?.weights(&origin)?[0]
             .iter()
-            .map(|own| own.0)
+            .map(|(site, _)| site)
             .collect())
     };
     assert_eq!(chosen(Neighbourhood::new().nearest(1))?, [0]);
@@ -167,7 +167,7 @@ fn searches_follow_the_anisotropy_the_radius_and_the_sectors() -> Outcome {
             && alone
                 .warnings()
                 .iter()
-                .filter(|own| own.kind() == WarningKind::UndefinedValues)
+                .filter(|warning| warning.kind() == WarningKind::UndefinedValues)
                 .count()
                 == 1
     );
@@ -206,7 +206,7 @@ fn a_block_is_the_mean_of_its_points_and_weights_give_the_prediction() -> Outcom
 }
 
 #[test]
-fn a_deformation_and_an_own_family_equal_their_plain_twins() -> Outcome {
+fn a_deformation_and_a_custom_family_equal_their_plain_twins() -> Outcome {
     struct Decay;
     impl Correlation for Decay {
         fn name(&self) -> &str {
@@ -217,9 +217,9 @@ fn a_deformation_and_an_own_family_equal_their_plain_twins() -> Outcome {
         }
     }
     let (data, targets) = (noise(30, 1)?, noise(5, 2)?.sites().clone());
-    let own = Model::new([Component::new(Family::custom(Decay), 1.0, 0.3)])?
+    let custom = Model::new([Component::new(Family::custom(Decay), 1.0, 0.3)])?
         .with_deformation(|[x, y, z]| [2.0 * x, y, z]);
-    let [ours, plain] = [own, "exponential(1, 0.3, ratio=0.5)".parse()?]
+    let [ours, plain] = [custom, "exponential(1, 0.3, ratio=0.5)".parse()?]
         .map(|model| Kriging::new(model).fit(&data).unwrap().predict(&targets).unwrap());
     ours.mean()
         .iter()

@@ -4,7 +4,7 @@ use spatial_geostat::*;
 
 use crate::{Fallible, Outcome, field, log_zinc, noise, sample};
 
-fn height(
+fn log_likelihood_of(
     settings: impl Fn(Template) -> Likelihood,
     model: &Model,
     data: &Observations,
@@ -45,14 +45,17 @@ fn optima_are_at_least_as_good_as_nlmes() -> Outcome {
         let scale = if case.text("method") == "ML" { (155.0f64 / 153.0).sqrt() } else { 1.0 };
         case.assert_matches(
             "errors",
-            theirs.coefficients().iter().map(|own| scale * own.std_error().unwrap()),
+            theirs
+                .coefficients()
+                .iter()
+                .map(|coefficient| scale * coefficient.std_error().unwrap()),
             1e-9,
         );
     }
     Ok(())
 }
 
-/// A wrong derivative would stop the search away from the top.
+/// Checks that each fit is a local maximum. A wrong derivative would stop the search away from it.
 #[test]
 fn no_nearby_value_of_any_parameter_is_more_likely() -> Outcome {
     let data = field("nugget(0.1) + matern(1, 0.08, 1.2, angle=60, ratio=0.5)", 100, 3)?;
@@ -65,7 +68,7 @@ fn no_nearby_value_of_any_parameter_is_more_likely() -> Outcome {
     ];
     for (form, approximation) in forms.into_iter().flat_map(|form| {
         [Approximation::Exact, Approximation::subsets(30), Approximation::pairwise(0.3)]
-            .map(|own| (form, own))
+            .map(|approximation| (form, approximation))
     }) {
         let settings = |template| {
             Likelihood::new(template).restricted(true).approximation(approximation.clone())
@@ -77,25 +80,27 @@ fn no_nearby_value_of_any_parameter_is_more_likely() -> Outcome {
         }
         let fit = fit?;
         assert!(fit.converged(), "{fit}");
-        let is_bound = |own: &Coefficient| {
+        let is_bound = |parameter: &Coefficient| {
             fit.warnings().iter().any(|warning| {
-                warning.to_string().contains(own.name()) || own.name().ends_with("range")
+                warning.to_string().contains(parameter.name())
+                    || parameter.name().ends_with("range")
             })
         };
         for (moved, factor) in (0..fit.parameters().len())
-            .filter(|&own| !is_bound(&fit.parameters()[own]))
-            .flat_map(|own| [(own, 0.995), (own, 1.005)])
+            .filter(|&index| !is_bound(&fit.parameters()[index]))
+            .flat_map(|index| [(index, 0.995), (index, 1.005)])
         {
-            let fill = |text: String, (index, own): (usize, &Coefficient)| {
+            let fill = |text: String, (index, parameter): (usize, &Coefficient)| {
                 text.replacen(
                     "{}",
-                    &(own.estimate() * if index == moved { factor } else { 1.0 }).to_string(),
+                    &(parameter.estimate() * if index == moved { factor } else { 1.0 }).to_string(),
                     1,
                 )
             };
             let nearby = fit.parameters().iter().enumerate().fold(form.to_owned(), fill);
             assert!(
-                height(settings, &nearby.parse()?, &data)? <= fit.log_likelihood().unwrap() + 1e-5,
+                log_likelihood_of(settings, &nearby.parse()?, &data)?
+                    <= fit.log_likelihood().unwrap() + 1e-5,
                 "{nearby}\n{fit}"
             );
         }
@@ -106,7 +111,7 @@ fn no_nearby_value_of_any_parameter_is_more_likely() -> Outcome {
 #[test]
 fn white_noise_has_its_closed_forms() -> Outcome {
     let data = noise(50, 1)?;
-    let variance = data.residuals().mapv(|own| own * own).mean().unwrap();
+    let variance = data.residuals().mapv(|residual| residual * residual).mean().unwrap();
     for approximation in [Approximation::Exact, Approximation::subsets(7)] {
         let fit = Likelihood::new("nugget".parse()?).approximation(approximation).fit(&data)?;
         assert_relative_eq!(

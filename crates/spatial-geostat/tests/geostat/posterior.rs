@@ -15,17 +15,17 @@ fn quick(template: &str) -> Fallible<Bayes> {
     Ok(Bayes::new(template.parse()?).chains(2).draws(50).burn_in(200))
 }
 
-/// Within four Monte Carlo errors.
+/// Requires a posterior mean to be within four Monte Carlo errors of the expected one.
 fn assert_mean(chains: &Chains, index: usize, of: impl Fn(f64) -> f64, expected: f64) -> Outcome {
     let draws = chains.draws().index_axis(ndarray::Axis(2), index).mapv(of);
-    let own = Diagnostics::new(draws.view())?;
-    let (name, error) = (&chains.names()[index], own.monte_carlo_error());
+    let diagnostics = Diagnostics::new(draws.view())?;
+    let (name, error) = (&chains.names()[index], diagnostics.monte_carlo_error());
     assert!(
-        (own.mean() - expected).abs() < 4.0 * error,
+        (diagnostics.mean() - expected).abs() < 4.0 * error,
         "{name}: {} ± {error}, not {expected}",
-        own.mean()
+        diagnostics.mean()
     );
-    assert!(error < 0.04 * own.sd(), "{name} has not mixed");
+    assert!(error < 0.04 * diagnostics.sd(), "{name} has not mixed");
     Ok(())
 }
 
@@ -36,7 +36,7 @@ fn the_posterior_and_the_predictive_distribution_match_a_grid() -> Outcome {
     let points = Vec::from_iter(data.sites().iter().chain([target]));
     let n = points.len() - 1;
     // A variance of 1e6 stands for the flat prior.
-    for (prior, [centre, doubt]) in
+    for (prior, [centre, prior_variance]) in
         [(Prior::flat(), [0.0, 1e6]), (Prior::normal(1.0, 0.3), [1.0, 0.09])]
     {
         let posterior = Bayes::new("nugget + exponential".parse()?)
@@ -48,7 +48,7 @@ fn the_posterior_and_the_predictive_distribution_match_a_grid() -> Outcome {
             .fit(&data)?;
         assert_eq!(posterior.warnings(), []);
 
-        // Midpoints in each prior's probability, so that a cell's weight is its likelihood.
+        // The nodes are midpoints in each prior's probability, so that a cell's weight is its likelihood.
         let (mut sums, mut total) = (Array1::<f64>::zeros(8), 0.0);
         for cell in 0..STEPS.pow(3) {
             let [a, b, c] = [1, STEPS, STEPS * STEPS]
@@ -58,7 +58,7 @@ fn the_posterior_and_the_predictive_distribution_match_a_grid() -> Outcome {
             let range = 0.3 * 0.2f64.ln() / c.ln() / 20f64.ln();
             let joint = Array2::from_shape_fn([n + 1; 2], |(i, j)| {
                 let distance = (points[i][0] - points[j][0]).hypot(points[i][1] - points[j][1]);
-                doubt + sill * (-distance / range).exp() + nugget * f64::from(i == j)
+                prior_variance + sill * (-distance / range).exp() + nugget * f64::from(i == j)
             });
             let factor = Cholesky::new(joint.slice(ndarray::s![..n, ..n]).to_owned())?;
             let (values, cross) = (&data.values() - centre, joint.slice(ndarray::s![n, ..n]));
@@ -66,10 +66,13 @@ fn the_posterior_and_the_predictive_distribution_match_a_grid() -> Outcome {
             let weight = (-0.5 * (factor.log_determinant() + values.dot(&solved))).exp();
             let (mean, variance) =
                 (centre + cross.dot(&solved), joint[(n, n)] - cross.dot(&factor.solve(cross)?));
-            let (intercept, above) =
-                (centre + doubt * solved.sum(), normal_cdf((mean - threshold) / variance.sqrt()));
-            let spread = doubt - doubt * doubt * factor.solve(Array1::ones(n).view())?.sum();
-            let own = array![
+            let (intercept, above) = (
+                centre + prior_variance * solved.sum(),
+                normal_cdf((mean - threshold) / variance.sqrt()),
+            );
+            let spread = prior_variance
+                - prior_variance * prior_variance * factor.solve(Array1::ones(n).view())?.sum();
+            let terms = array![
                 nugget.sqrt(),
                 sill.ln(),
                 1.0 / range,
@@ -79,7 +82,7 @@ fn the_posterior_and_the_predictive_distribution_match_a_grid() -> Outcome {
                 variance + mean * mean,
                 above
             ];
-            sums.scaled_add(weight, &own);
+            sums.scaled_add(weight, &terms);
             total += weight;
         }
         let (exact, chains) = (sums / total, posterior.chains());
@@ -130,8 +133,8 @@ fn data_that_say_nothing_return_the_priors() -> Outcome {
     assert_mean(chains, 5, |ratio| ratio, 2.0 / 3.0)?;
     // The threshold is for the practical range, whatever the exponent.
     let practical =
-        posterior.draws().models().map(|own| own.components()[1].practical_range().unwrap());
-    let short = Array1::from_iter(practical.map(|own| f64::from(own < 0.3)));
+        posterior.draws().models().map(|model| model.components()[1].practical_range().unwrap());
+    let short = Array1::from_iter(practical.map(|range| f64::from(range < 0.3)));
     assert_mean(&Chains::new(["short"], short.into_shape_with_order((4, 500, 1))?)?, 0, |x| x, 0.2)
 }
 
@@ -139,7 +142,7 @@ fn data_that_say_nothing_return_the_priors() -> Outcome {
 fn predictions_are_the_mixture_of_each_draws_kriging() -> Outcome {
     let (data, targets) = (field(TRUTH, 20, 1)?, noise(3, 9)?.sites().clone());
     let draws = quick("nugget + exponential")?.fit(&data)?.draws().clone();
-    let each = draws.models().map(|own| Kriging::new(own).fit(&data)?.predict(&targets));
+    let each = draws.models().map(|model| Kriging::new(model).fit(&data)?.predict(&targets));
     let each = each.collect::<Result<Vec<_>, _>>()?;
     let average = |of: &dyn Fn(&Prediction) -> f64| each.iter().map(of).sum::<f64>() / 100.0;
     let kriging = BayesianKriging::new(draws.clone());
@@ -147,10 +150,13 @@ fn predictions_are_the_mixture_of_each_draws_kriging() -> Outcome {
     let ([lower, upper], back) =
         (mixture.intervals(0.9)?, mixture.back_transformed(BoxCox::LOG, 0.9)?);
     for k in 0..3 {
-        let above =
-            |x: f64| average(&|own| normal_cdf((own.mean()[k] - x) / own.variance()[k].sqrt()));
+        let above = |x: f64| {
+            average(&|drawn| normal_cdf((drawn.mean()[k] - x) / drawn.variance()[k].sqrt()))
+        };
         let moment = |power: f64| {
-            average(&|own| (power * own.mean()[k] + power * power * own.variance()[k] / 2.0).exp())
+            average(&|drawn| {
+                (power * drawn.mean()[k] + power * power * drawn.variance()[k] / 2.0).exp()
+            })
         };
         let found =
             array![above(lower[k]), above(upper[k]), above(back.median()[k].ln()), above(0.3)];
@@ -169,7 +175,7 @@ fn predictions_are_the_mixture_of_each_draws_kriging() -> Outcome {
     let beside = Sites::from_points(data.sites().iter().map(|[x, y, _]| [x + 1e-12, y]))?;
     let signal =
         BayesianKriging::new(draws.clone().nugget_as_error()).predict(&data, data.sites())?;
-    let nugget = draws.models().map(|own| own.components()[0].sill()).sum::<f64>() / 100.0;
+    let nugget = draws.models().map(|model| model.components()[0].sill()).sum::<f64>() / 100.0;
     let near = kriging.predict(&data, &beside)?;
     assert_close(signal.mean(), near.mean(), 1e-9);
     assert_close(&signal.variance() + nugget, near.variance(), 1e-9);
@@ -195,7 +201,8 @@ fn results_depend_on_neither_threads_nor_units() -> Outcome {
     let sites = Sites::from_points(data.sites().iter().map(|[x, y, _]| [1e3 * x, 1e3 * y]))?;
     let scaled = bayes.fit(&Observations::new(sites, &data.values() * 10.0)?)?;
     for (index, factor) in [100.0, 100.0, 1e3].into_iter().enumerate() {
-        let [before, after] = [&results.0, &scaled].map(|own| own.hyperparameters()[index].mean());
+        let [before, after] =
+            [&results.0, &scaled].map(|posterior| posterior.hyperparameters()[index].mean());
         assert_relative_eq!(after, factor * before, max_relative = 1e-6);
     }
     Ok(())
@@ -211,12 +218,12 @@ fn angles_are_not_cut_at_north_and_like_structures_keep_their_order() -> Outcome
         "{lower} to {upper}"
     );
     let nested = quick("matern + matern")?.draws(4).burn_in(20).fit(&field(TRUTH, 12, 1)?)?;
-    assert!(
-        nested
-            .draws()
-            .models()
-            .all(|own| own.components()[0].range() <= own.components()[1].range())
-    );
+    assert!(nested.draws().models().all(|model| {
+        model.components()[0]
+            .range()
+            .zip(model.components()[1].range())
+            .is_some_and(|(first, second)| first <= second)
+    }));
     Ok(())
 }
 
@@ -230,13 +237,13 @@ fn narrow_bounds_far_from_the_defaults_are_honoured() -> Outcome {
     );
     for model in posterior.draws().models() {
         assert!((0.2..0.20001).contains(&model.components()[0].sill()));
-        assert!(model.components()[1].range() < Some(0.001));
+        assert!(model.components()[1].range().is_some_and(|range| range < 0.001));
     }
     Ok(())
 }
 
 #[test]
-fn a_saved_posterior_keeps_its_draws_and_its_doubts() -> Outcome {
+fn a_saved_posterior_keeps_its_draws_and_its_warnings() -> Outcome {
     let data = field(TRUTH, 20, 1)?;
     let posterior =
         quick("nugget + exponential")?.coefficient_priors([Prior::normal(0.0, 2.0)]).fit(&data)?;

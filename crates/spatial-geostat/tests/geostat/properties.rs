@@ -24,7 +24,8 @@ fn model(map: &Similarity) -> Result<Model, Error> {
 }
 
 fn kriged(kriging: Kriging, data: &Observations, map: &Similarity) -> Fallible<Vec<f64>> {
-    let targets = Sites::from_points([[0.3, 0.4], [0.9, 0.1], [1.2, 0.5]].map(|own| map.at(own)))?;
+    let targets =
+        Sites::from_points([[0.3, 0.4], [0.9, 0.1], [1.2, 0.5]].map(|point| map.at(point)))?;
     let found = kriging.fit(data)?.predict(targets)?;
     let means = (&found.mean() - map.at([0.0; 2])[0]) / map.scale;
     Ok(means.into_iter().chain(&found.variance() / map.scale.powi(2)).collect())

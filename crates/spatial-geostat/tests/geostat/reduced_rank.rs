@@ -57,9 +57,9 @@ fn a_fine_convolution_is_the_covariance_that_its_kernel_makes() -> Outcome {
     let model: Model = "nugget(0.2) + gaussian(1, 0.12, angle=20, ratio=0.8)".parse()?;
     let [ours, exact] =
         [Approximation::ReducedRank(ReducedRank::convolution(1200)), Approximation::Exact].map(
-            |own| {
+            |approximation| {
                 Likelihood::new((&model).into())
-                    .approximation(own)
+                    .approximation(approximation)
                     .fit(&data)
                     .unwrap()
                     .log_likelihood()

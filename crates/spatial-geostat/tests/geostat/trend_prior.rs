@@ -16,7 +16,7 @@ const SDS: [f64; 2] = [0.7, 0.4];
 struct Problem {
     data: Observations,
     targets: Targets,
-    /// Of the field at the targets, then the coefficients, and then the data.
+    /// The joint moments are of the field at the targets, then the coefficients, and then the data.
     mean: Array1<f64>,
     covariance: Array2<f64>,
 }
@@ -86,10 +86,10 @@ fn every_output_is_that_of_the_joint_normal_distribution() -> Outcome {
     assert_close(prediction.mean(), mean.slice(s![..TARGETS]), 1e-11);
     assert_close(prediction.variance(), covariance.diag().slice(s![..TARGETS]), 1e-11);
     assert_close(predictor.covariance(targets)?, covariance.slice(s![..TARGETS, ..TARGETS]), 1e-11);
-    for (own, index) in predictor.coefficients().iter().zip(TARGETS..) {
-        assert_abs_diff_eq!(own.estimate(), mean[index], epsilon = 1e-11);
+    for (coefficient, index) in predictor.coefficients().iter().zip(TARGETS..) {
+        assert_abs_diff_eq!(coefficient.estimate(), mean[index], epsilon = 1e-11);
         assert_abs_diff_eq!(
-            own.std_error().unwrap(),
+            coefficient.std_error().unwrap(),
             covariance[(index, index)].sqrt(),
             epsilon = 1e-11
         );
@@ -100,10 +100,10 @@ fn every_output_is_that_of_the_joint_normal_distribution() -> Outcome {
         weights
             .slice_mut(s![TARGETS..TARGETS + 2])
             .assign(&array![1.0, 2.0 + targets.sites().x()[target]]);
-        for own in [&trend, &detrended] {
-            assert_abs_diff_eq!(own.mean()[target], weights.dot(&mean), epsilon = 1e-11);
+        for prediction in [&trend, &detrended] {
+            assert_abs_diff_eq!(prediction.mean()[target], weights.dot(&mean), epsilon = 1e-11);
             assert_abs_diff_eq!(
-                own.variance()[target],
+                prediction.variance()[target],
                 weights.dot(&covariance.dot(&weights)),
                 epsilon = 1e-11
             );
@@ -125,7 +125,7 @@ fn every_output_is_that_of_the_joint_normal_distribution() -> Outcome {
 }
 
 #[test]
-fn conditional_fields_carry_the_priors_doubt() -> Outcome {
+fn conditional_fields_carry_the_priors_uncertainty() -> Outcome {
     const FIELDS: usize = 20_000;
     let problem = Problem::new()?;
     // Far from the data much of the variance is the trend's.
@@ -135,10 +135,10 @@ fn conditional_fields_carry_the_priors_doubt() -> Outcome {
     let simulation = Simulation::new(MODEL.parse()?).coefficient_priors(priors()).count(FIELDS);
     let fields = simulation.conditional(&problem.data, &targets)?.into_values();
     let standard = (fields - expected.mean()) / expected.variance().mapv(f64::sqrt);
-    for own in standard.columns() {
+    for column in standard.columns() {
         let error = (FIELDS as f64).sqrt().recip();
-        assert_abs_diff_eq!(own.mean().unwrap(), 0.0, epsilon = 4.0 * error);
-        assert_abs_diff_eq!(own.var(1.0), 1.0, epsilon = 4.0 * 2f64.sqrt() * error);
+        assert_abs_diff_eq!(column.mean().unwrap(), 0.0, epsilon = 4.0 * error);
+        assert_abs_diff_eq!(column.var(1.0), 1.0, epsilon = 4.0 * 2f64.sqrt() * error);
     }
     Ok(())
 }
@@ -166,7 +166,7 @@ fn flat_priors_give_universal_kriging_and_narrow_ones_simple_kriging() -> Outcom
 }
 
 #[test]
-fn priors_that_cannot_apply_are_refused_and_misplaced_ones_doubted() -> Outcome {
+fn priors_that_cannot_apply_are_refused_and_misplaced_ones_draw_a_warning() -> Outcome {
     let Problem { data, targets, .. } = Problem::new()?;
     let power = Kriging::new("power(1, 1)".parse()?);
     for (kriging, expected) in [

@@ -65,7 +65,10 @@ fn with_all_earlier_sites_it_is_the_exact_likelihood() -> Outcome {
         let searched = settings(form.parse()?).approximation(vecchia(44)).fit(&data)?;
         assert!(
             searched.converged()
-                && searched.log_likelihood() > exact.log_likelihood().map(|top| top - 2e-3),
+                && searched
+                    .log_likelihood()
+                    .zip(exact.log_likelihood())
+                    .is_some_and(|(found, maximum)| found > maximum - 2e-3),
             "{searched}\n{exact}"
         );
     }
@@ -88,10 +91,10 @@ fn the_error_shrinks_as_neighbours_are_added() -> Outcome {
         };
         let exact = both(Approximation::Exact)?;
         for (sums, neighbours) in errors.iter_mut().zip([3, 10, 30, 90]) {
-            let own = both(vecchia(neighbours))?;
+            let approximate = both(vecchia(neighbours))?;
             *sums = [
-                sums[0] + (own.0 - exact.0).abs() / 4.0,
-                sums[1] + (own.1 - &exact.1).abs().sum() / 200.0,
+                sums[0] + (approximate.0 - exact.0).abs() / 4.0,
+                sums[1] + (approximate.1 - &exact.1).abs().sum() / 200.0,
             ];
         }
     }
@@ -109,21 +112,22 @@ fn with_every_site_a_neighbour_it_is_universal_kriging() -> Outcome {
         (sloping(40)?, "nugget(0.1) + spherical(1, 0.5, angle=30, ratio=0.6)".parse()?);
     for priors in [vec![], vec![Prior::normal(0.5, 0.3)]] {
         let exact = Kriging::new(model.clone()).coefficient_priors(priors);
-        let [ours, theirs] =
-            [exact.clone().approximation(vecchia(39)), exact].map(|own| own.fit(&data).unwrap());
+        let [ours, theirs] = [exact.clone().approximation(vecchia(39)), exact]
+            .map(|kriging| kriging.fit(&data).unwrap());
         assert_close(
             aview1(&estimates(&ours.coefficients())),
             aview1(&estimates(&theirs.coefficients())),
             1e-10,
         );
         for targets in [targets(&data)?, targets(&data)?.blocks([0.1, 0.2])] {
-            let [ours, theirs] = [&ours, &theirs].map(|own| own.predict(&targets).unwrap());
+            let [ours, theirs] =
+                [&ours, &theirs].map(|predictor| predictor.predict(&targets).unwrap());
             assert_close(ours.mean(), theirs.mean(), 1e-10);
             assert_close(ours.variance(), theirs.variance(), 1e-10);
         }
     }
-    let [ours, theirs] = [vecchia(39), Approximation::Exact].map(|own| {
-        let simulation = Simulation::new(model.clone()).count(3).approximation(own);
+    let [ours, theirs] = [vecchia(39), Approximation::Exact].map(|approximation| {
+        let simulation = Simulation::new(model.clone()).count(3).approximation(approximation);
         simulation.conditional(&data, targets(&data).unwrap()).unwrap()
     });
     assert_close(ours.values(), theirs.values(), 1e-10);
@@ -132,7 +136,7 @@ fn with_every_site_a_neighbour_it_is_universal_kriging() -> Outcome {
 
 #[test]
 fn predictions_reach_across_a_wide_gap() -> Outcome {
-    let cells = (0..3600).map(|k| [k % 60, k / 60].map(|own| f64::from(own) / 60.0));
+    let cells = (0..3600).map(|k| [k % 60, k / 60].map(|step| f64::from(step) / 60.0));
     let sites = Sites::from_points(cells.filter(|[x, y]| (x - 0.5).hypot(y - 0.5) > 0.35))?;
     let (model, targets): (Model, _) = (
         "nugget(0.05) + exponential(1, 0.5)".parse()?,

@@ -74,13 +74,13 @@ fn subtract_outer_product(tile: MatMut<'_, f64>, panel: MatRef<'_, f64>, first: 
     use BlockStructure::{Rectangular, TriangularLower};
     let width = tile.ncols();
     let (square, below) = tile.split_at_row_mut(first).1.split_at_row_mut(width);
-    let (own, later) = panel.split_at_row(first).1.split_at_row(width);
-    let across = own.transpose();
+    let (tile_rows, later) = panel.split_at_row(first).1.split_at_row(width);
+    let across = tile_rows.transpose();
     triangular::matmul(
         square,
         TriangularLower,
         Accum::Add,
-        own,
+        tile_rows,
         Rectangular,
         across,
         Rectangular,

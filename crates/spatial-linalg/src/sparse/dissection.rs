@@ -22,8 +22,8 @@ impl<'a> Search<'a> {
         &self.links[self.starts[row as usize]..self.starts[row as usize + 1]]
     }
 
-    /// Returns the first level's stamp.
-    fn spread_from(&mut self, root: u32) -> u64 {
+    /// Searches breadth first from `root`, and returns the first level's stamp.
+    fn breadth_first(&mut self, root: u32) -> u64 {
         let first = self.clock + 1;
         (self.clock, self.stamps[root as usize]) = (first, first);
         self.reached.splice(.., [root]);
@@ -48,10 +48,10 @@ impl<'a> Search<'a> {
 
     /// Adds to `order` the rows that cut the part round `root`, or all of it if nothing does.
     fn cut(&mut self, root: u32, order: &mut Vec<u32>) {
-        self.spread_from(root);
+        self.breadth_first(root);
         let outermost = &self.reached[self.levels[self.levels.len() - 2]..];
         let remote = outermost.iter().min_by_key(|&&row| self.neighbours(row).len());
-        let first = self.spread_from(remote.copied().unwrap_or(root));
+        let first = self.breadth_first(remote.copied().unwrap_or(root));
         let cost = |level: &usize| {
             let (start, end) = (self.levels[*level], self.levels[level + 1]);
             (end - start) as f64 / (start as f64 * (self.reached.len() - end) as f64)

@@ -49,9 +49,9 @@ impl Factors {
             let panels = pieces(
                 share,
                 batch.clone().map(|index| {
-                    let (own, base) =
+                    let (span, base) =
                         (storage(index, index), triangles * nodes[batch.start].offset);
-                    own.start - base..own.end - base
+                    span.start - base..span.end - base
                 }),
             );
             batch.clone().zip(panels).try_for_each(|(index, panel)| {
@@ -84,7 +84,7 @@ impl Factors {
 
     /// The logarithm of the matrix's determinant.
     pub fn log_determinant(&self) -> f64 {
-        // Compensated, since likelihoods are differentiated numerically.
+        // The sum is compensated, since likelihoods are differentiated numerically.
         let add = |(sum, lost): (f64, f64), entry: f64| {
             let term = entry.ln() - lost;
             (sum + term, (sum + term - sum) - term)
@@ -100,7 +100,8 @@ struct Assembly<'a> {
 }
 
 impl Assembly<'_> {
-    /// Fills a supernode's panel, using up its children's updates. Its own is the last of `updates`.
+    /// Fills a supernode's panel, using up its children's updates. The supernode's update goes in the last of
+    /// `updates`.
     fn eliminate(
         &self,
         index: usize,
@@ -122,14 +123,15 @@ impl Assembly<'_> {
                 std::mem::take(&mut updates[last - (index - child)]),
                 self.symbolic.in_parent(child),
             );
-            for (own, &place) in places.iter().enumerate() {
+            for (child_column, &place) in places.iter().enumerate() {
                 for triangle in 0..self.triangles {
                     let (target, skipped) = match (place as usize).checked_sub(node.width) {
                         None => (&mut panel[tall.start(place as usize, triangle)..], 0),
                         Some(column) => (&mut update[short.start(column, triangle)..], node.width),
                     };
-                    let source = &layout(places.len()).column(&given, own, triangle)[own..];
-                    places[own..]
+                    let source = &layout(places.len()).column(&given, child_column, triangle)
+                        [child_column..];
+                    places[child_column..]
                         .iter()
                         .zip(source)
                         .for_each(|(&row, value)| target[row as usize - skipped] += value);

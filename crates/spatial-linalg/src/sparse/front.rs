@@ -9,7 +9,8 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
-/// Columns of a product that are computed together. It is fixed, so that bits ignore the threads.
+/// The number of columns of a product that are computed together. It is fixed, so that results do not depend on the
+/// threads.
 pub(super) const TILE: usize = 96;
 const NARROW: usize = 6;
 
@@ -77,12 +78,12 @@ pub(super) fn subtract_product(
 ) {
     let (depth, skipped) = (done.len() / layout.start(1, 0), layout.height - shape.height);
     if depth <= 2 || depth * later.len() < 600 {
-        for (own, columns) in (first..).zip(later.chunks_exact_mut(shape.start(1, 0))) {
+        for (diagonal_row, columns) in (first..).zip(later.chunks_exact_mut(shape.start(1, 0))) {
             for (triangle, column) in columns.chunks_exact_mut(shape.height).enumerate() {
                 for inner in 0..depth {
-                    let times = layout.column(done, inner, layout.other(triangle))[own];
-                    let source = &layout.column(done, inner, triangle)[own..];
-                    column[own - skipped..]
+                    let times = layout.column(done, inner, layout.other(triangle))[diagonal_row];
+                    let source = &layout.column(done, inner, triangle)[diagonal_row..];
+                    column[diagonal_row - skipped..]
                         .iter_mut()
                         .zip(source)
                         .for_each(|(entry, x)| *entry -= times * x);

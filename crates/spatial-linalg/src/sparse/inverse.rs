@@ -46,7 +46,7 @@ impl Factors {
         let (node, last) = (&self.symbolic.nodes[index], blocks.len() - 1);
         let (width, rest) = (node.width, node.rest());
         let below = std::mem::take(&mut blocks[last]);
-        let side = own_rows(self.panel(node).0, &below, width, rest);
+        let side = supernode_rows(self.panel(node).0, &below, width, rest);
         for entry in (0..2).flat_map(|triangle| self.symbolic.entries(index, triangle)) {
             found.push((entry.source, side[entry.row as usize * width + entry.column as usize]));
         }
@@ -74,12 +74,12 @@ impl Factors {
 /// The supernode's own rows of the inverse on its front, column by column, from the inverse `below` it.
 ///
 /// With `[V Y] = L₁⁻ᵀ [I L₂ᵀ]` these are `Z₁₂ = -Y Z₂₂` and `Z₁₁ = V Vᵀ - Z₁₂ Yᵀ`.
-fn own_rows(panel: &[f64], below: &[f64], width: usize, rest: usize) -> Vec<f64> {
+fn supernode_rows(panel: &[f64], below: &[f64], width: usize, rest: usize) -> Vec<f64> {
     let height = width + rest;
     let (mut scaled, mut side) = (vec![0.0; width * height], vec![0.0; width * height]);
-    for own in 0..width {
-        scaled[own * width + own] = 1.0;
-        (width..height).for_each(|row| scaled[row * width + own] = panel[own * height + row]);
+    for column in 0..width {
+        scaled[column * width + column] = 1.0;
+        (width..height).for_each(|row| scaled[row * width + column] = panel[column * height + row]);
     }
     let upper = MatRef::from_column_major_slice(panel, height, width).subrows(0, width).transpose();
     in_tiles(&mut scaled, width, |_, tile| solve_upper_triangular_in_place(upper, tile, Par::Seq));

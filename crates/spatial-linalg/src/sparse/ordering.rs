@@ -77,7 +77,8 @@ impl Elimination {
         Self { rows, parents, counts }
     }
 
-    /// The child with the fullest column comes last, where it can join its parent's supernode.
+    /// Renumbers the steps in postorder. The child with the fullest column comes last, where it can join its parent's
+    /// supernode.
     fn in_postorder(self) -> Self {
         let order = self.rows.len();
         let family = (0..order).map(|step| ((self.parents[step] as usize).min(order), step as u32));
@@ -85,9 +86,9 @@ impl Elimination {
         let (mut sequence, mut pending) = (Vec::with_capacity(order + 1), vec![order as u32]);
         while let Some(step) = pending.pop() {
             sequence.push(step);
-            let own = &mut children[starts[step as usize]..starts[step as usize + 1]];
-            own.sort_by_key(|&child| self.counts[child as usize]);
-            pending.extend_from_slice(own);
+            let siblings = &mut children[starts[step as usize]..starts[step as usize + 1]];
+            siblings.sort_by_key(|&child| self.counts[child as usize]);
+            pending.extend_from_slice(siblings);
         }
         sequence.reverse();
         sequence.pop();

@@ -7,8 +7,8 @@ use spatial_core::internal::check;
 use super::Factors;
 use crate::Error;
 
-/// Right-hand sides that share one pass over the factor.
-const TOGETHER: usize = 8;
+/// The number of right-hand sides that share one pass over the factor.
+const SIDES_AT_ONCE: usize = 8;
 
 #[inline(always)]
 fn subtract<const K: usize>(from: &mut [f64; K], times: f64, other: &[f64; K]) {
@@ -49,11 +49,11 @@ impl Factors {
     ) -> Result<Array2<f64>, Error> {
         check::length("b", b.nrows(), self.symbolic.rows.len())?;
         let mut x = b.as_standard_layout().into_owned();
-        let groups = Vec::from_iter(x.axis_chunks_iter_mut(Axis(1), TOGETHER));
+        let groups = Vec::from_iter(x.axis_chunks_iter_mut(Axis(1), SIDES_AT_ONCE));
         groups.into_par_iter().for_each(|group| match group.ncols() {
             1 => self.in_place::<1>(group, down, up),
             2..=4 => self.in_place::<4>(group, down, up),
-            _ => self.in_place::<TOGETHER>(group, down, up),
+            _ => self.in_place::<SIDES_AT_ONCE>(group, down, up),
         });
         Ok(x)
     }
@@ -81,13 +81,13 @@ impl Factors {
         for (index, node) in self.symbolic.nodes.iter().enumerate() {
             let (panel, layout) = self.panel(node);
             self.gather(x, index, &mut front);
-            for own in 0..node.width {
-                let column = layout.column(panel, own, triangle);
-                let solved = front[own].map(|value| value / column[own]);
-                x[node.first + own] = solved;
-                front[own + 1..]
+            for pivot in 0..node.width {
+                let column = layout.column(panel, pivot, triangle);
+                let solved = front[pivot].map(|value| value / column[pivot]);
+                x[node.first + pivot] = solved;
+                front[pivot + 1..]
                     .iter_mut()
-                    .zip(&column[own + 1..])
+                    .zip(&column[pivot + 1..])
                     .for_each(|(x, &entry)| subtract(x, entry, &solved));
             }
             self.symbolic
@@ -103,14 +103,14 @@ impl Factors {
         for (index, node) in self.symbolic.nodes.iter().enumerate().rev() {
             let (panel, layout) = self.panel(node);
             self.gather(x, index, &mut front);
-            for own in (0..node.width).rev() {
-                let (column, mut rest) = (layout.column(panel, own, triangle), front[own]);
-                front[own + 1..]
+            for pivot in (0..node.width).rev() {
+                let (column, mut rest) = (layout.column(panel, pivot, triangle), front[pivot]);
+                front[pivot + 1..]
                     .iter()
-                    .zip(&column[own + 1..])
+                    .zip(&column[pivot + 1..])
                     .for_each(|(x, &entry)| subtract(&mut rest, entry, x));
-                front[own] = rest.map(|value| value / column[own]);
-                x[node.first + own] = front[own];
+                front[pivot] = rest.map(|value| value / column[pivot]);
+                x[node.first + pivot] = front[pivot];
             }
         }
     }

@@ -22,35 +22,37 @@ pub fn extreme_eigenvalues(matrix: &SparseMatrix) -> [f64; 2] {
     let mut current = Array1::from_shape_simple_fn(matrix.order(), || stream.normal());
     current /= current.dot(&current).sqrt();
     let (mut previous, mut next) = (Array1::zeros(current.len()), Array1::zeros(current.len()));
-    let (mut steps, mut beside, mut ends) = (Vec::new(), 0.0, [0.0; 2]);
+    let (mut steps, mut subdiagonal, mut ends) = (Vec::new(), 0.0, [0.0; 2]);
     loop {
         multiply(matrix, &current, &mut next);
-        next.scaled_add(-beside, &previous);
+        next.scaled_add(-subdiagonal, &previous);
         let diagonal = next.dot(&current);
         next.scaled_add(-diagonal, &current);
-        steps.push([diagonal, beside]);
+        steps.push([diagonal, subdiagonal]);
         let length = next.dot(&next).sqrt();
-        let is_spent = length <= 1e-12 * (diagonal.abs() + beside) || length.is_nan();
-        if is_spent || steps.len() % 32 == 0 {
+        let has_broken_down = length <= 1e-12 * (diagonal.abs() + subdiagonal) || length.is_nan();
+        if has_broken_down || steps.len() % 32 == 0 {
             let old = std::mem::replace(&mut ends, tridiagonal_ends(&steps));
             let change = (ends[0] - old[0]).abs() + (ends[1] - old[1]).abs();
-            if is_spent || change <= 1e-11 * (ends[1] - ends[0]) || steps.len() >= MOST_STEPS {
+            if has_broken_down || change <= 1e-11 * (ends[1] - ends[0]) || steps.len() >= MOST_STEPS
+            {
                 return ends;
             }
         }
-        beside = length;
+        subdiagonal = length;
         next /= length;
         (previous, current, next) = (current, next, previous);
     }
 }
 
-/// By bisection on Sturm's count. Each row is its diagonal entry and the one before that.
+/// Finds the extreme eigenvalues of a tridiagonal matrix by bisection on Sturm's count. Each row holds its diagonal
+/// entry and the subdiagonal one.
 fn tridiagonal_ends(rows: &[[f64; 2]]) -> [f64; 2] {
     let reach = 3.0 * rows.as_flattened().iter().fold(0.0, |most, entry| entry.abs().max(most));
     let count_below = |level: f64| {
         let mut pivot = 1.0;
-        let is_negative = |[diagonal, beside]: &&[f64; 2]| {
-            pivot = diagonal - level - beside * (beside / pivot);
+        let is_negative = |[diagonal, subdiagonal]: &&[f64; 2]| {
+            pivot = diagonal - level - subdiagonal * (subdiagonal / pivot);
             pivot < 0.0
         };
         rows.iter().filter(is_negative).count()

@@ -149,10 +149,10 @@ impl Symbolic {
         let (mut places, mut rows) = (vec![0; self.rows.len()], Vec::new());
         for index in 0..self.nodes.len() {
             let Supernode { first, width, .. } = self.nodes[index];
-            let own = self.entry_starts[2 * index]..self.entry_starts[2 * index + 2];
+            let node_entries = self.entry_starts[2 * index]..self.entry_starts[2 * index + 2];
             let children = Vec::from_iter(self.children(index));
             rows.clear();
-            rows.extend(self.entries[own.clone()].iter().map(|entry| entry.row));
+            rows.extend(self.entries[node_entries.clone()].iter().map(|entry| entry.row));
             children.iter().for_each(|&child| rows.extend_from_slice(self.below(child)));
             rows.retain(|&row| row as usize >= first + width);
             rows.sort();
@@ -164,7 +164,7 @@ impl Symbolic {
             for child in children {
                 self.span(child).for_each(|k| self.in_parent[k] = places[self.below[k] as usize]);
             }
-            for entry in &mut self.entries[own] {
+            for entry in &mut self.entries[node_entries] {
                 (entry.row, entry.column) =
                     (places[entry.row as usize], places[entry.column as usize]);
             }

@@ -7,7 +7,7 @@ use spatial_linalg::{Cholesky, Error, SparseCholesky, SparseMatrix, SymbolicChol
 
 use crate::Outcome;
 
-/// Diagonally dominant, with about `links` random entries in each row.
+/// A diagonally dominant matrix, with about `links` random entries in each row.
 fn random(order: usize, links: f64, is_symmetric: bool) -> Result<SparseMatrix, Error> {
     let (mut stream, mut entries) = (Seed::new(order as u64).stream(0), Vec::new());
     entries.extend((0..order).map(|row| ([row, row], 0.1)));

@@ -17,14 +17,14 @@ pub fn normal_laws(priors: &[Prior], names: &[String]) -> Result<Vec<[f64; 2]>, 
         format_args!("given once, or once for each of {}", list(names, 8)),
         list(priors, 8),
     )?;
-    let law = |&prior: &Prior| match prior.checked()?.as_normal() {
-        Some(law @ [mean, sd]) if mean.abs() < 1e50 && sd > 1e-50 => Ok(law),
+    let moments = |&prior: &Prior| match prior.checked()?.as_normal() {
+        Some(moments @ [mean, sd]) if mean.abs() < 1e50 && sd > 1e-50 => Ok(moments),
         _ if prior == Prior::flat() => Ok([0.0, f64::INFINITY]),
-        _ => Err(unfit(prior).into()),
+        _ => Err(unsuitable(prior).into()),
     };
-    priors.iter().cycle().take(names.len()).map(law).collect()
+    priors.iter().cycle().take(names.len()).map(moments).collect()
 }
 
-fn unfit(prior: Prior) -> InvalidArgument {
+fn unsuitable(prior: Prior) -> InvalidArgument {
     check::invalid(NAME, "flat, or normal with a mean below 1e50 and an sd above 1e-50", prior)
 }

@@ -36,7 +36,7 @@ pub struct Marginal {
     density: Vec<[f64; 2]>,
 }
 
-/// Reads column `to` where column `from` has the value `x`.
+/// Interpolates column `to` linearly, at the place where column `from` has the value `x`.
 fn interpolate(points: &[[f64; 2]], [from, to]: [usize; 2], x: f64) -> f64 {
     match points.partition_point(|point| point[from] <= x) {
         _ if x.is_nan() => f64::NAN,
@@ -167,14 +167,16 @@ impl Marginal {
         &self.density
     }
 
-    /// Writes some as a table under `heading`, without a final line break.
+    /// Writes marginals as a table under `heading`, without a final line break.
     #[doc(hidden)]
     pub fn write_table(f: &mut impl fmt::Write, heading: &str, all: &[Self]) -> fmt::Result {
         let level = all.first().map_or(0.95, |first| first.level);
         let [low, high] = [-level, level].map(|side| format!("{}%", number(50.0 + 50.0 * side)));
-        let row = |own: &Self| {
-            let numbers = [own.mean, own.sd, own.lower, own.median, own.upper].map(number);
-            [own.name.clone()].into_iter().chain(numbers).collect()
+        let row = |marginal: &Self| {
+            let numbers =
+                [marginal.mean, marginal.sd, marginal.lower, marginal.median, marginal.upper]
+                    .map(number);
+            [marginal.name.clone()].into_iter().chain(numbers).collect()
         };
         table(f, &[heading, "mean", "sd", &low, "median", &high], all.iter().map(row))
     }

@@ -14,7 +14,7 @@ pub struct Unbounded {
 }
 
 impl Unbounded {
-    /// `name` is that of the prior's argument. The lower end of the range must be finite.
+    /// Truncates `prior` to `range`, whose lower end must be finite. Errors call the prior by `name`.
     ///
     /// # Errors
     /// Fails unless the prior is a proper, continuous distribution with some mass in the range.
@@ -28,7 +28,7 @@ impl Unbounded {
         Ok(Self { prior, low, high, log_mass: mass.ln() })
     }
 
-    /// The parameter at a point of the line. It increases.
+    /// The parameter's value at a point of the line, of which it is an increasing function.
     pub fn value(&self, point: f64) -> f64 {
         match self.high.is_finite() {
             true => self.low + (self.high - self.low) / (1.0 + (-point).exp()),

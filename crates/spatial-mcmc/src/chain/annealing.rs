@@ -5,7 +5,7 @@ use spatial_core::internal::check;
 use spatial_core::internal::text::{list, number};
 use spatial_core::{Monitor, Seed, Stream};
 
-use super::{Target, Transition, Walker};
+use super::{ChainState, Target, Transition};
 use crate::{Error, MonteCarlo};
 
 /// Looks for the highest mode by sampling the density to the power 1/T, while T falls geometrically.
@@ -61,7 +61,7 @@ impl Annealing {
         Self { monitor: monitor.clone(), ..self }
     }
 
-    /// The best point that any chain visits.
+    /// Runs the chains, and returns the best point that any of them visits.
     ///
     /// # Errors
     /// Fails if the start has no density, the transition does not suit its length, a setting is not positive, or if
@@ -73,21 +73,20 @@ impl Annealing {
     ) -> Result<Annealed, Error> {
         let (start, [first, last]) = (Vec::from_iter(start), self.temperatures);
         self.transition.check(start.len())?;
-        let fall = check::positive("last temperature", last)?
+        let cooling_ratio = check::positive("last temperature", last)?
             / check::positive("first temperature", first)?;
         let (steps, chains) =
             (check::at_least("steps", self.steps, 2)?, check::at_least("chains", self.chains, 1)?);
         let task = self.monitor.task("steps", steps.saturating_mul(chains));
         let chain = |stream: &mut Stream| {
-            let (mut walker, mut transition) =
-                (Walker::new(target, start.clone())?, self.transition.clone());
-            let mut best = Annealed { point: start.clone(), log_density: walker.log_density };
+            let (mut state, mut transition) =
+                (ChainState::new(target, start.clone())?, self.transition.clone());
+            let mut best = Annealed { point: start.clone(), log_density: state.log_density };
             for step in 0..steps {
-                walker.temperature = first * fall.powf(step as f64 / (steps - 1) as f64);
-                transition.step(&mut walker, stream)?;
-                if walker.log_density > best.log_density {
-                    best =
-                        Annealed { point: walker.point.clone(), log_density: walker.log_density };
+                state.temperature = first * cooling_ratio.powf(step as f64 / (steps - 1) as f64);
+                transition.step(&mut state, stream)?;
+                if state.log_density > best.log_density {
+                    best = Annealed { point: state.point.clone(), log_density: state.log_density };
                 }
                 task.advance(1)?;
             }

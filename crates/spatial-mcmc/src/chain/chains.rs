@@ -39,11 +39,16 @@ impl Chains {
             (0..names.len()).into_par_iter().map(diagnose).collect::<Result<_, _>>()?;
         let least = LEAST_SIZE_PER_CHAIN * draws.dim().0 as f64;
         // A tail has no size when a discrete variable never leaves it, which is no fault of the chains.
-        let is_sound = |own: &Diagnostics| {
-            own.r_hat() <= GREATEST_R_HAT && own.bulk_size().min(own.tail_size()) >= least
+        let has_mixed = |variable: &Diagnostics| {
+            variable.r_hat() <= GREATEST_R_HAT
+                && variable.bulk_size().min(variable.tail_size()) >= least
         };
         let poor = Vec::from_iter(
-            names.iter().zip(&diagnostics).filter(|(_, own)| !is_sound(own)).map(|own| own.0),
+            names
+                .iter()
+                .zip(&diagnostics)
+                .filter(|(_, variable)| !has_mixed(variable))
+                .map(|(name, _)| name),
         );
         let warnings = Vec::from_iter((!poor.is_empty()).then(|| {
             let message = format!(
@@ -85,12 +90,13 @@ impl fmt::Display for Chains {
             count(self.draws.dim().0, "chain"),
             count(self.draws.dim().1, "draw")
         )?;
-        let row = |(name, own): (&String, &Diagnostics)| {
-            let numbers = [own.mean(), own.sd(), own.monte_carlo_error()].map(number);
+        let row = |(name, variable): (&String, &Diagnostics)| {
+            let numbers =
+                [variable.mean(), variable.sd(), variable.monte_carlo_error()].map(number);
             let mixing = [
-                format!("{:.3}", own.r_hat()),
-                format!("{:.0}", own.bulk_size()),
-                format!("{:.0}", own.tail_size()),
+                format!("{:.3}", variable.r_hat()),
+                format!("{:.0}", variable.bulk_size()),
+                format!("{:.0}", variable.tail_size()),
             ];
             [name.clone()].into_iter().chain(numbers).chain(mixing).collect()
         };

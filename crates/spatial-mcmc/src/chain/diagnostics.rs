@@ -71,7 +71,7 @@ impl Diagnostics {
         self.mean
     }
 
-    /// Their standard deviation.
+    /// The standard deviation of all draws.
     pub fn sd(&self) -> f64 {
         self.sd
     }
@@ -91,13 +91,13 @@ impl Diagnostics {
         self.bulk_size
     }
 
-    /// The same for the worse of the 5% and 95% quantiles.
+    /// The effective sample size for the 5% or the 95% quantile, whichever is less.
     pub fn tail_size(&self) -> f64 {
         self.tail_size
     }
 }
 
-/// An odd chain loses its middle draw.
+/// Splits each chain into two halves. A chain of odd length loses its middle draw.
 fn split(draws: ArrayView2<'_, f64>) -> Array2<f64> {
     let half = draws.ncols() / 2;
     concatenate![Axis(0), draws.slice(s![.., ..half]), draws.slice(s![.., draws.ncols() - half..])]
@@ -129,7 +129,8 @@ fn r_hat(draws: &Array2<f64>) -> f64 {
     variances(draws).map_or(f64::NAN, |[within, pooled]| (pooled / within).sqrt())
 }
 
-/// By Geyer's initial monotone sequence: sums of two successive autocorrelations are positive and falling.
+/// Estimates the effective sample size by Geyer's initial monotone sequence, in which the sums of two successive
+/// autocorrelations are positive and falling.
 fn effective_size(draws: &Array2<f64>) -> f64 {
     let Some([within, pooled]) = variances(draws) else { return f64::NAN };
     let mut covariances = Array1::<f64>::zeros(draws.ncols());

@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2};
 use spatial_core::Stream;
 use spatial_linalg::internal::SmallCholesky;
 
-use super::Walker;
+use super::ChainState;
 
 #[derive(Clone, Debug)]
 pub(super) struct Metropolis {
@@ -15,7 +15,8 @@ pub(super) struct Metropolis {
     seen: usize,
     mean: Array1<f64>,
     squares: Array2<f64>,
-    /// Each stage is a quarter longer than the last, so that the way in from the start is forgotten.
+    /// The length of this stage of adaptation. Each is a quarter longer than the last, so that the early transient is
+    /// forgotten.
     stage: usize,
 }
 
@@ -34,28 +35,29 @@ impl Metropolis {
         }
     }
 
-    pub(super) fn step(&mut self, walker: &mut Walker<'_>, stream: &mut Stream) {
-        let before = Array1::from_iter(self.block.iter().map(|&k| walker.point[k]));
+    pub(super) fn step(&mut self, state: &mut ChainState<'_>, stream: &mut Stream) {
+        let before = Array1::from_iter(self.block.iter().map(|&k| state.point[k]));
         let jump = self.lower.dot(&before.mapv(|_| stream.normal())) * self.log_scale.exp();
-        self.block.iter().zip(&jump).for_each(|(&k, part)| walker.point[k] += part);
-        let there = walker.probe();
-        let chance = ((there - walker.log_density) / walker.temperature).exp().min(1.0);
-        if stream.uniform() < chance {
-            walker.log_density = there;
+        self.block.iter().zip(&jump).for_each(|(&k, part)| state.point[k] += part);
+        let proposed_log_density = state.evaluate();
+        let acceptance =
+            ((proposed_log_density - state.log_density) / state.temperature).exp().min(1.0);
+        if stream.uniform() < acceptance {
+            state.log_density = proposed_log_density;
         } else {
-            self.block.iter().zip(&before).for_each(|(&k, &old)| walker.point[k] = old);
+            self.block.iter().zip(&before).for_each(|(&k, &old)| state.point[k] = old);
         }
-        if walker.is_adapting {
-            self.learn(self.block.iter().map(|&k| walker.point[k]).collect(), chance);
+        if state.is_adapting {
+            self.adapt(self.block.iter().map(|&k| state.point[k]).collect(), acceptance);
         }
     }
 
-    fn learn(&mut self, state: Array1<f64>, chance: f64) {
+    fn adapt(&mut self, position: Array1<f64>, acceptance: f64) {
         self.seen += 1;
         let (seen, size) = (self.seen as f64, self.block.len() as f64);
         // The best rates of acceptance run from 0.44 in one dimension to 0.234 in many.
-        self.log_scale += (chance - 0.234 - 0.206 / size) * 2.0 / seen.powf(0.6);
-        let offset = state - &self.mean;
+        self.log_scale += (acceptance - 0.234 - 0.206 / size) * 2.0 / seen.powf(0.6);
+        let offset = position - &self.mean;
         self.mean.scaled_add(1.0 / seen, &offset);
         for ((i, j), sum) in self.squares.indexed_iter_mut() {
             *sum += offset[i] * offset[j] * (seen - 1.0) / seen;

@@ -45,21 +45,21 @@ impl<F: Fn(&[f64]) -> f64 + Sync> Target for F {
     }
 }
 
-/// Where one chain is, and how it is to move.
-struct Walker<'a> {
+/// The state of one chain: where it is, and how it is to move.
+struct ChainState<'a> {
     target: &'a dyn Target,
     point: Vec<f64>,
-    /// At `point`, and not tempered.
+    /// The log density at `point`, not tempered.
     log_density: f64,
     temperature: f64,
     is_adapting: bool,
 }
 
-impl<'a> Walker<'a> {
+impl<'a> ChainState<'a> {
     fn new(target: &'a dyn Target, point: Vec<f64>) -> Result<Self, Error> {
-        let mut walker =
+        let mut state =
             Self { target, point, log_density: 0.0, temperature: 1.0, is_adapting: true };
-        walker.refresh().map(|()| walker)
+        state.refresh().map(|()| state)
     }
 
     fn refresh(&mut self) -> Result<(), Error> {
@@ -71,7 +71,7 @@ impl<'a> Walker<'a> {
     }
 
     /// The log density at the point as it now is. An infinite peak would trap the chain, so it counts as outside.
-    fn probe(&self) -> f64 {
+    fn evaluate(&self) -> f64 {
         Some(self.target.log_density(&self.point))
             .filter(|value| value.is_finite())
             .unwrap_or(f64::NEG_INFINITY)

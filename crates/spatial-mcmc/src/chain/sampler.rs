@@ -2,7 +2,7 @@ use ndarray::Array3;
 use spatial_core::internal::{check, memory};
 use spatial_core::{Monitor, Seed, Stream};
 
-use super::{Chains, Target, Transition, Walker};
+use super::{ChainState, Chains, Target, Transition};
 use crate::{Error, MonteCarlo};
 
 /// Runs Markov chains side by side. Chain `i` uses stream `i` of the seed, so the threads change nothing.
@@ -126,13 +126,13 @@ impl Sampler {
         let chain = |stream: &mut Stream| {
             let (start, mut transition) = (start(stream), self.transition.clone());
             check::length("start", start.len(), size)?;
-            let (mut walker, mut kept) =
-                (Walker::new(target, start)?, Vec::with_capacity(draws * size));
+            let (mut state, mut kept) =
+                (ChainState::new(target, start)?, Vec::with_capacity(draws * size));
             for step in 1..=steps {
-                walker.is_adapting = step <= burn_in;
-                transition.step(&mut walker, stream)?;
+                state.is_adapting = step <= burn_in;
+                transition.step(&mut state, stream)?;
                 if step > burn_in && (step - burn_in) % thin == 0 {
-                    kept.extend_from_slice(&walker.point);
+                    kept.extend_from_slice(&state.point);
                 }
                 if step % 64 == 0 || step == steps {
                     task.advance((step - 1) % 64 + 1)?;

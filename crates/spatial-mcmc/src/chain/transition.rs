@@ -4,7 +4,7 @@ use std::sync::Arc;
 use spatial_core::Stream;
 use spatial_core::internal::check;
 
-use super::Walker;
+use super::ChainState;
 use super::metropolis::Metropolis;
 use super::slice::Slice;
 use crate::Error;
@@ -77,18 +77,18 @@ impl Transition {
             check::that(k < dimensions, "coordinate", format_args!("below {dimensions}"), k)
         };
         let parts = match &self.0 {
-            Update::Metropolis(own) => {
-                own.block.iter().try_for_each(within).map(|()| own.block.len())?
+            Update::Metropolis(metropolis) => {
+                metropolis.block.iter().try_for_each(within).map(|()| metropolis.block.len())?
             }
-            Update::Slice(own) => within(&own.coordinate).map(|()| 1)?,
+            Update::Slice(slice) => within(&slice.coordinate).map(|()| 1)?,
             Update::Gibbs(_) => 1,
             Update::Sequence(all) => {
-                all.iter().try_for_each(|own| own.check(dimensions)).map(|()| all.len())?
+                all.iter().try_for_each(|part| part.check(dimensions)).map(|()| all.len())?
             }
             Update::Mixture(all) => {
-                for (weight, own) in all {
+                for (weight, part) in all {
                     check::positive("weight", *weight)?;
-                    own.check(dimensions)?;
+                    part.check(dimensions)?;
                 }
                 all.len()
             }
@@ -98,25 +98,27 @@ impl Transition {
 
     pub(super) fn step(
         &mut self,
-        walker: &mut Walker<'_>,
+        state: &mut ChainState<'_>,
         stream: &mut Stream,
     ) -> Result<(), Error> {
         match &mut self.0 {
-            Update::Metropolis(own) => own.step(walker, stream),
-            Update::Slice(own) => own.step(walker, stream),
+            Update::Metropolis(metropolis) => metropolis.step(state, stream),
+            Update::Slice(slice) => slice.step(state, stream),
             Update::Gibbs(draw) => {
-                draw(&mut walker.point, walker.temperature, stream);
-                walker.refresh()?;
+                draw(&mut state.point, state.temperature, stream);
+                state.refresh()?;
             }
-            Update::Sequence(all) => all.iter_mut().try_for_each(|own| own.step(walker, stream))?,
+            Update::Sequence(all) => {
+                all.iter_mut().try_for_each(|part| part.step(state, stream))?
+            }
             Update::Mixture(all) => {
-                let mut left = stream.uniform() * all.iter().map(|own| own.0).sum::<f64>();
+                let mut left = stream.uniform() * all.iter().map(|choice| choice.0).sum::<f64>();
                 let is_chosen = |(weight, _): &(f64, Self)| {
                     left -= weight;
                     left < 0.0
                 };
                 let chosen = all.iter().position(is_chosen).unwrap_or(0);
-                all[chosen].1.step(walker, stream)?;
+                all[chosen].1.step(state, stream)?;
             }
         }
         Ok(())
@@ -126,8 +128,8 @@ impl Transition {
 impl fmt::Debug for Transition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Update::Metropolis(own) => write!(f, "Metropolis({:?})", own.block),
-            Update::Slice(own) => write!(f, "Slice({})", own.coordinate),
+            Update::Metropolis(metropolis) => write!(f, "Metropolis({:?})", metropolis.block),
+            Update::Slice(slice) => write!(f, "Slice({})", slice.coordinate),
             Update::Gibbs(_) => f.write_str("Gibbs"),
             Update::Sequence(all) => f.debug_list().entries(all).finish(),
             Update::Mixture(all) => f.debug_set().entries(all).finish(),

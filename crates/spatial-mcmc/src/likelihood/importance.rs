@@ -68,7 +68,7 @@ impl ImportanceSample {
 
     fn reweighted(&self, theta: &[f64]) -> (Array1<f64>, f64) {
         let mut weights = self.statistics.dot(&self.shift(theta));
-        let greatest = weights.fold(f64::NEG_INFINITY, |most, &own| most.max(own));
+        let greatest = weights.fold(f64::NEG_INFINITY, |most, &log_weight| most.max(log_weight));
         weights -= greatest;
         maths::exp(weights.as_slice_mut().unwrap_or_default());
         let total = weights.sum();
@@ -107,7 +107,7 @@ impl ImportanceSample {
         self.weights(theta).dot(&self.statistics)
     }
 
-    /// Their covariance there, which is the Fisher information.
+    /// The covariance of the statistics at `theta`, which is the Fisher information.
     pub fn covariance(&self, theta: &[f64]) -> Array2<f64> {
         let weights = self.weights(theta);
         let centred = &self.statistics - &weights.dot(&self.statistics);
@@ -121,15 +121,18 @@ impl ImportanceSample {
             return f64::NAN;
         }
         let shift = &other.reference - &self.reference;
-        let gaps = concatenated(self.statistics.dot(&shift), other.statistics.dot(&shift));
-        let [own, theirs] = [self, other].map(|sample| sample.statistics.nrows() as f64);
+        let log_ratios = concatenated(self.statistics.dot(&shift), other.statistics.dot(&shift));
+        let [our_draws, their_draws] = [self, other].map(|sample| sample.statistics.nrows() as f64);
         // At the estimate, the pooled draws' chances of being the other's sum to its number of draws.
         let excess = |ratio: f64| {
-            gaps.iter().map(|gap| 1.0 / (1.0 + own / theirs * (ratio - gap).exp())).sum::<f64>()
-                - theirs
+            log_ratios
+                .iter()
+                .map(|log_ratio| 1.0 / (1.0 + our_draws / their_draws * (ratio - log_ratio).exp()))
+                .sum::<f64>()
+                - their_draws
         };
         let [mut low, mut high] =
-            [f64::min, f64::max].map(|pick| gaps.iter().copied().fold(f64::NAN, pick));
+            [f64::min, f64::max].map(|pick| log_ratios.iter().copied().fold(f64::NAN, pick));
         for _ in 0..50 {
             let middle = low.midpoint(high);
             *(if excess(middle) > 0.0 { &mut low } else { &mut high }) = middle;

@@ -11,9 +11,9 @@ use super::ImportanceSample;
 use crate::{Diagnostics, Error, MonteCarlo};
 
 /// The efficiency at the maximum that ends the search.
-const SETTLED: f64 = 0.8;
+const CONVERGED_EFFICIENCY: f64 = 0.8;
 /// The Monte Carlo error, as a share of the standard error, that draws a warning.
-const NOISY: f64 = 0.2;
+const LARGE_RELATIVE_ERROR: f64 = 0.2;
 
 /// Maximises the likelihood `exp(θ · t) / Z(θ)` when Z is known only through simulation.
 ///
@@ -107,9 +107,9 @@ impl MonteCarloLikelihood {
                 .collect(|stream| simulate(&theta, stream))?;
             let sample = pooled(&theta, &chains)?;
             let is_inside;
-            (theta, is_inside) = self.climb(&sample)?;
+            (theta, is_inside) = self.maximise_in_trust_region(&sample)?;
             rounds += 1;
-            let converged = is_inside && sample.efficiency(&theta) >= SETTLED;
+            let converged = is_inside && sample.efficiency(&theta) >= CONVERGED_EFFICIENCY;
             if converged || rounds >= self.max_rounds {
                 return Ok(self.summarise(&sample, theta, rounds, converged)?);
             }
@@ -125,22 +125,26 @@ impl MonteCarloLikelihood {
         check::length("upper", self.upper.len(), start.len())?;
         check::at_least("chains", self.chains, 1)?;
         check::that(
-            self.trust > 0.0 && self.trust < SETTLED,
+            self.trust > 0.0 && self.trust < CONVERGED_EFFICIENCY,
             "trust",
             "between 0 and 0.8",
             self.trust,
         )?;
         check::that(
-            self.observed.iter().chain(&start).all(|own| own.is_finite()),
+            self.observed.iter().chain(&start).all(|value| value.is_finite()),
             "start",
             "finite, like the data",
             "not",
         )?;
-        Ok(start.iter().zip(&self.upper).map(|(own, most)| own.min(*most)).collect())
+        Ok(start.iter().zip(&self.upper).map(|(value, most)| value.min(*most)).collect())
     }
 
-    /// The best trusted point, and whether it is the sample's own maximum.
-    fn climb(&self, sample: &ImportanceSample) -> Result<(Vec<f64>, bool), Error> {
+    /// Maximises the sample's likelihood within the trust region. Returns the best point, and whether it is the
+    /// sample's unconstrained maximum.
+    fn maximise_in_trust_region(
+        &self,
+        sample: &ImportanceSample,
+    ) -> Result<(Vec<f64>, bool), Error> {
         let (mut theta, observed, mut best) =
             (sample.reference().to_vec(), self.observed.to_vec(), 0.0);
         for _ in 0..50 {
@@ -207,7 +211,7 @@ impl MonteCarloLikelihood {
             );
             Warning::new(WarningKind::NotConverged, message)
         }));
-        warnings.extend((noise > NOISY).then(|| {
+        warnings.extend((noise > LARGE_RELATIVE_ERROR).then(|| {
             let message = format!(
                 "Monte Carlo error is {:.0}% of a standard error; simulate for longer",
                 100.0 * noise
@@ -222,7 +226,7 @@ fn pooled(theta: &[f64], chains: &[Array2<f64>]) -> Result<ImportanceSample, Err
     let views = Vec::from_iter(chains.iter().map(|chain| chain.view()));
     let all = ndarray::concatenate(Axis(0), &views)
         .ok()
-        .filter(|_| views.iter().all(|own| own.dim() == views[0].dim()));
+        .filter(|_| views.iter().all(|view| view.dim() == views[0].dim()));
     let all =
         all.ok_or_else(|| check::invalid("statistics", "of one shape in every chain", "not"))?;
     ImportanceSample::new(theta.iter().copied(), all)
@@ -260,7 +264,7 @@ impl LikelihoodMaximum {
         self.rounds
     }
 
-    /// Whether the search failed to settle, or its noise is large.
+    /// Warnings that the search did not converge, or that its Monte Carlo error is large.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -5,7 +5,7 @@ use crate::Error;
 use crate::axes::Captions;
 use crate::scene::{Page, Panel, Shape};
 
-/// About 400 kB of SVG, and an image of the panel is of that order whatever it shows.
+/// This many vertices make about 400 kB of SVG, and an image of the panel is of that order whatever it shows.
 const MOST_VERTICES: usize = 30_000;
 /// An element's attributes are as long as this many vertices.
 const ELEMENT: usize = 4;

@@ -1,4 +1,4 @@
-//! Scenes to files.
+//! Renders scenes as SVG, PNG or HTML.
 
 mod html;
 mod png;

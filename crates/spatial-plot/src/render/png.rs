@@ -17,8 +17,10 @@ pub(crate) fn png(page: &Page) -> Result<Vec<u8>, Error> {
 /// The whole page as one image.
 pub(super) fn flattened(page: &Page) -> Result<Shape, Error> {
     let canvas = canvas(page)?;
-    let cells =
-        canvas.pixels().iter().map(|own| Some(Colour([own.red(), own.green(), own.blue()])));
+    let cells = canvas
+        .pixels()
+        .iter()
+        .map(|pixel| Some(Colour([pixel.red(), pixel.green(), pixel.blue()])));
     Ok(Shape::Image {
         corners: [[0.0; 2], page.size],
         columns: canvas.width() as usize,

@@ -9,7 +9,7 @@ pub(crate) fn svg(page: &Page) -> Result<String, Error> {
     with_attributes(page, "")
 }
 
-/// `attributes` join those of the root element.
+/// Renders a page, adding `attributes` to those of the root element.
 pub(super) fn with_attributes(page: &Page, attributes: &str) -> Result<String, Error> {
     let [width, height] = page.size;
     let mut out = format!(

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::fit::gaussian::Gaussian;
 use crate::trend_prior::TrendPrior;
 
-/// All that the sampler asks of a likelihood.
+/// A likelihood with the trend integrated out, which is all that the sampler needs.
 pub(super) trait Integrated: Sync {
     /// The evidence at a point of the fit's space under a flat prior on the trend; none where the covariance is
     /// singular within rounding.
@@ -15,15 +15,15 @@ pub(super) trait Integrated: Sync {
 }
 
 pub(super) struct Evidence {
-    /// Up to a constant.
+    /// The log marginal likelihood, up to a constant.
     pub(super) log_density: f64,
     /// What the posterior mean of the basis's coefficients adds to their ordinary least squares estimate.
     pub(super) correction: Array1<f64>,
-    /// This times its transpose is their covariance.
+    /// A square root `R` of the coefficients' posterior covariance `R Rᵀ`.
     pub(super) root: Array2<f64>,
 }
 
-/// It must be the restricted likelihood, which is that integral (Harville, 1974).
+/// The likelihood must be the restricted one, which is the integral over the trend (Harville, 1974).
 impl Integrated for Gaussian<'_> {
     fn evidence(&self, point: &[f64]) -> Result<Option<Evidence>, Error> {
         Ok(self.value(point)?.map(|(log_density, state)| Evidence {

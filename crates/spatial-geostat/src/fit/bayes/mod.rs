@@ -1,7 +1,7 @@
 //! The posterior of a covariance model, by Markov chains.
 
-mod belief;
 mod evidence;
+mod hyperprior;
 mod posterior;
 mod priors;
 mod target;
@@ -211,28 +211,28 @@ impl Bayes {
             .thin(thin)
             .seed(self.seed)
             .monitor(&self.monitor);
-        let walked = sampler.run_from(&density, |stream| density.start(stream));
-        let walked = match (density.failure.get(), walked) {
+        let sampled = sampler.run_from(&density, |stream| density.start(stream));
+        let sampled = match (density.failure.get(), sampled) {
             (Some(failure), _) => return Err(failure.clone()),
             (_, Err(spatial_mcmc::Error::OutsideSupport { .. })) => {
                 return Err(ill_conditioned(&data.sites));
             }
-            (_, walked) => walked?,
+            (_, sampled) => sampled?,
         };
-        let chains = self.complete(&density, &walked, data)?;
+        let chains = self.complete(&density, &sampled, data)?;
         self.summarise(&density, chains, data, [burn_in, thin])
     }
 
     fn check_template(&self) -> Result<(), Error> {
         let reason = match &self.template {
-            own if own.is_auto() => {
+            template if template.is_auto() => {
                 "a posterior needs one form of model; choose it by likelihood first"
             }
-            own if own.skeleton().is_intrinsic() => {
+            template if template.skeleton().is_intrinsic() => {
                 "a power or linear variogram has no sill or range to put priors on; use a Matérn model, whose \
                  range may be long, or fit by REML"
             }
-            own if own.unknowns().is_empty() => {
+            template if template.unknowns().is_empty() => {
                 "every value is given, so there is nothing to sample; leave some out, or krige with a prior on the trend"
             }
             _ => return Ok(()),
@@ -244,10 +244,10 @@ impl Bayes {
     fn complete(
         &self,
         density: &Density<'_>,
-        walked: &Chains,
+        sampled: &Chains,
         data: &Observations,
     ) -> Result<Chains, Error> {
-        let (points, to_terms) = (walked.draws(), data.trend.to_terms());
+        let (points, to_terms) = (sampled.draws(), data.trend.to_terms());
         let names = (0..points.dim().2).map(|index| density.space.name(index));
         let names = Vec::from_iter(names.chain(data.trend.names()));
         let mut draws = Array3::zeros((self.chains, self.draws, names.len()));
@@ -262,7 +262,7 @@ impl Bayes {
                     .ok_or_else(|| ill_conditioned(&data.sites))?;
                 row.iter_mut()
                     .zip(values.into_iter().chain(to_terms.dot(&basis)))
-                    .for_each(|(slot, own)| *slot = own);
+                    .for_each(|(slot, value)| *slot = value);
                 task.advance(1)?;
             }
             Ok::<(), Error>(())
@@ -287,7 +287,7 @@ impl Bayes {
         unknowns
             .iter()
             .zip(&hyperparameters)
-            .for_each(|(unknown, own)| medians.hold(unknown, own.quantile(0.5)));
+            .for_each(|(unknown, marginal)| medians.hold(unknown, marginal.quantile(0.5)));
         let stored = StoredDraws {
             coefficient_priors: self.coefficient_priors.clone(),
             mixed: chains.warnings().is_empty(),
@@ -295,11 +295,11 @@ impl Bayes {
             parameters: unknowns
                 .iter()
                 .zip(0..)
-                .map(|(&own, index)| Column::new(own, column(index)))
+                .map(|(&unknown, index)| Column::new(unknown, column(index)))
                 .collect(),
         };
         let of_model = (0..unknowns.len())
-            .map(|index| (density.priors.beliefs[index].prior, density.priors.meaning(index)));
+            .map(|index| (density.priors.hyperpriors[index].prior, density.priors.meaning(index)));
         let of_trend =
             self.coefficient_priors.iter().copied().cycle().chain(std::iter::repeat(Prior::flat()));
         let priors = names

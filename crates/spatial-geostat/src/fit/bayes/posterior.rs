@@ -37,11 +37,11 @@ fn medians<S: serde::Serializer>(draws: &ModelDraws, serializer: S) -> Result<S:
 }
 
 fn by_name<S: serde::Serializer>(all: &[UsedPrior], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(all.iter().map(|own| (&own.name, own.prior)))
+    serializer.collect_map(all.iter().map(|used| (&used.name, used.prior)))
 }
 
 impl Posterior {
-    /// The model with each unknown at its posterior median. Kriging with it ignores their doubt.
+    /// The model with each unknown at its posterior median. Kriging with it ignores their uncertainty.
     pub fn model(&self) -> &Model {
         &self.draws.medians
     }
@@ -63,7 +63,7 @@ impl Posterior {
 
     /// The name and the prior of each hyperparameter and then each coefficient, defaults included.
     pub fn priors(&self) -> impl ExactSizeIterator<Item = (&str, Prior)> {
-        self.priors.iter().map(|own| (own.name.as_str(), own.prior))
+        self.priors.iter().map(|used| (used.name.as_str(), used.prior))
     }
 
     /// Joint draws of the hyperparameters and then the coefficients, with their diagnostics.
@@ -71,7 +71,7 @@ impl Posterior {
         &self.chains
     }
 
-    /// Poor mixing, a prior at odds with the data, and doubts about the data.
+    /// Warnings of poor mixing, of a prior at odds with the data, and about the data.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -97,14 +97,14 @@ impl fmt::Display for Posterior {
             }
         }
         let all = self.chains.diagnostics();
-        let size = |own: &Diagnostics| own.bulk_size().min(own.tail_size());
+        let size = |variable: &Diagnostics| variable.bulk_size().min(variable.tail_size());
         writeln!(
             f,
             "Greatest R-hat {:.3}, least effective size {}\nPriors:",
             all.iter().map(Diagnostics::r_hat).fold(f64::NAN, f64::max),
             number(all.iter().map(size).fold(f64::NAN, f64::min).round())
         )?;
-        let width = self.priors.iter().map(|own| own.name.chars().count()).max().unwrap_or(0);
+        let width = self.priors.iter().map(|used| used.name.chars().count()).max().unwrap_or(0);
         for UsedPrior { name, prior, meaning } in &self.priors {
             let line = format!("  {name:width$}  {:14}  {meaning}", prior.to_string());
             writeln!(f, "{}", line.trim_end())?;

@@ -4,7 +4,7 @@ use spatial_core::internal::check;
 use spatial_core::internal::text::list;
 use spatial_mcmc::Prior;
 
-use super::belief::{Belief, Scale};
+use super::hyperprior::{Hyperprior, Scale};
 use crate::fit::Space;
 use crate::model::Factor;
 use crate::variogram::mean_square;
@@ -14,13 +14,13 @@ use crate::{Error, Family, Model, Observations, Parameter, Template};
 /// the sites' span, each with this probability.
 const DEVIATIONS: f64 = 3.0;
 const SHORT_RANGE: f64 = 0.05;
-const CHANCE: f64 = 0.05;
+const TAIL_PROBABILITY: f64 = 0.05;
 /// The threshold is at most this share of an upper bound on the range, against which it would otherwise press.
 const SHORT_OF_BOUND: f64 = 0.1;
 /// The penalised-complexity prior of a range has no mean, so it ends at this many spans, as the likelihood's search does.
 const SPANS: f64 = 100.0;
 
-/// What the user chose.
+/// The priors that the user chose.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Choices {
     pub(super) sill: Option<Prior>,
@@ -31,22 +31,23 @@ pub(super) struct Choices {
 
 pub(super) struct Priors<'a> {
     space: &'a Space,
-    pub(super) beliefs: Vec<Belief>,
-    /// For each range, the practical one over it, or else the unknown shape that decides that.
+    pub(super) hyperpriors: Vec<Hyperprior>,
+    /// For each range, the ratio of the practical range to it, or else the index of the unknown shape that decides that
+    /// ratio.
     factors: Vec<Result<f64, usize>>,
     /// The ranges of structures that only their order tells apart.
-    twins: Vec<[usize; 2]>,
+    exchangeable: Vec<[usize; 2]>,
 }
 
-/// To two digits, so that a default can be typed back in.
+/// Rounds to two significant digits, so that a default can be typed back in.
 fn rounded(value: f64) -> f64 {
     format!("{value:.1e}").parse().unwrap_or(value)
 }
 
 /// Whether an unknown is an angle that may go all the way round.
 pub(super) fn is_circular(space: &Space, index: usize) -> bool {
-    let own = space.unknowns[index];
-    own.parameter.is_angle() && own.bounds.iter().any(|bound| bound.is_infinite())
+    let unknown = space.unknowns[index];
+    unknown.parameter.is_angle() && unknown.bounds.iter().any(|bound| bound.is_infinite())
 }
 
 /// The turn after which an angle gives the same models again.
@@ -54,7 +55,7 @@ fn period(space: &Space, index: usize) -> f64 {
     // Half a turn also changes the sign of the later angles.
     let is_symmetric = |later: &Parameter| match space.sibling(index, *later) {
         Some(other) => space.unknowns[other].bounds.iter().all(|bound| bound.is_infinite()),
-        None => space.factor(index).anisotropy.get(*later).is_some_and(|own| own % 90.0 == 0.0),
+        None => space.factor(index).anisotropy.get(*later).is_some_and(|angle| angle % 90.0 == 0.0),
     };
     let later: &[Parameter] = match space.unknowns[index].parameter {
         Parameter::Angle => &[Parameter::Dip, Parameter::Roll],
@@ -64,7 +65,7 @@ fn period(space: &Space, index: usize) -> f64 {
     if later.iter().all(is_symmetric) { 180.0 } else { 360.0 }
 }
 
-/// One period of an angle is cut open opposite `centre`, where the chains seldom go.
+/// The interval in which an angle is sampled: one period, cut open opposite `centre`, where the chains seldom go.
 fn window(space: &Space, index: usize, prior: Prior, centre: f64) -> [f64; 2] {
     let ([least, greatest], turn) = (space.unknowns[index].bounds, period(space, index));
     let [low, high] = prior.support();
@@ -78,8 +79,8 @@ fn window(space: &Space, index: usize, prior: Prior, centre: f64) -> [f64; 2] {
 }
 
 impl Choices {
-    /// The user's prior for each unknown. None may go unused.
-    fn deal(&self, space: &Space) -> Result<Vec<Option<Prior>>, Error> {
+    /// Gives each unknown the prior that the user chose for it, if any. Fails if one of those priors goes unused.
+    fn assign(&self, space: &Space) -> Result<Vec<Option<Prior>>, Error> {
         let names = Vec::from_iter((0..space.unknowns.len()).map(|index| space.name(index)));
         let unused = |what: &str| {
             let expected = format_args!("for a value that is estimated: {}", list(&names, 12));
@@ -91,21 +92,22 @@ impl Choices {
             Parameter::Range => "a range",
             _ => "",
         };
-        let mut dealt = vec![None; names.len()];
-        for (own, prior) in
+        let mut assigned = vec![None; names.len()];
+        for (wanted_kind, prior) in
             [("a nugget", self.nugget), ("a sill", self.sill), ("a range", self.range)]
         {
-            let members = Vec::from_iter((0..names.len()).filter(|&index| kind(index) == own));
+            let members =
+                Vec::from_iter((0..names.len()).filter(|&index| kind(index) == wanted_kind));
             if prior.is_some() && members.is_empty() {
-                return Err(unused(own).into());
+                return Err(unused(wanted_kind).into());
             }
-            members.into_iter().for_each(|index| dealt[index] = prior);
+            members.into_iter().for_each(|index| assigned[index] = prior);
         }
         for (name, prior) in &self.named {
-            let index = names.iter().position(|own| own == name);
-            dealt[index.ok_or_else(|| unused(&format!("`{name}`")))?] = Some(*prior);
+            let index = names.iter().position(|known| known == name);
+            assigned[index.ok_or_else(|| unused(&format!("`{name}`")))?] = Some(*prior);
         }
-        Ok(dealt)
+        Ok(assigned)
     }
 }
 
@@ -122,16 +124,18 @@ impl<'a> Priors<'a> {
         let is_geographic = data.sites.is_geographic();
         let dimensions = data.sites.dimensions() - usize::from(is_geographic);
         let (span, centres) = (space.lags[1], space.values(pilot));
-        let (mut beliefs, mut factors) = (Vec::new(), Vec::new());
-        for (index, chosen) in choices.deal(space)?.into_iter().enumerate() {
+        let (mut hyperpriors, mut factors) = (Vec::new(), Vec::new());
+        for (index, chosen) in choices.assign(space)?.into_iter().enumerate() {
             let (unknown, factor) = (space.unknowns[index], space.factor(index));
             let prior = chosen.unwrap_or(match unknown.parameter {
-                Parameter::Sill => Prior::penalised(rounded(DEVIATIONS * deviation), CHANCE),
+                Parameter::Sill => {
+                    Prior::penalised(rounded(DEVIATIONS * deviation), TAIL_PROBABILITY)
+                }
                 Parameter::Range => {
                     let longest = unknown.bounds[1] * factor.practical_factor();
                     Prior::penalised(
                         rounded((SHORT_RANGE * span).min(SHORT_OF_BOUND * longest)),
-                        CHANCE,
+                        TAIL_PROBABILITY,
                     )
                 }
                 Parameter::Shape if factor.family != Family::PoweredExponential => {
@@ -143,49 +147,49 @@ impl<'a> Priors<'a> {
             let is_penalised = prior.checked()?.as_penalised().is_some();
             let limits = [unknown.bounds[0].max(0.0), unknown.bounds[1]];
             let plain =
-                Belief { prior, scale: Scale::Plain, limits, reach: f64::INFINITY, unit: None };
-            let mut belief = match unknown.parameter {
+                Hyperprior { prior, scale: Scale::Plain, limits, reach: f64::INFINITY, unit: None };
+            let mut hyperprior = match unknown.parameter {
                 Parameter::Sill if is_penalised => {
-                    Belief { scale: Scale::Deviation, unit: Some(deviation), ..plain }
+                    Hyperprior { scale: Scale::Deviation, unit: Some(deviation), ..plain }
                 }
                 Parameter::Sill if prior.to_string().starts_with("precision") => {
-                    Belief { scale: Scale::Deviation, ..plain }
+                    Hyperprior { scale: Scale::Deviation, ..plain }
                 }
                 Parameter::Range if is_penalised => {
                     let dimensions =
                         if factor.anisotropy.is_zonal() { 1.0 } else { dimensions as f64 };
                     let reach =
                         if limits[1].is_finite() { f64::INFINITY } else { rounded(SPANS * span) };
-                    Belief { scale: Scale::Roughness { dimensions }, reach, ..plain }
+                    Hyperprior { scale: Scale::Roughness { dimensions }, reach, ..plain }
                 }
                 Parameter::Sill | Parameter::Range => plain,
                 parameter if parameter.is_angle() => {
-                    Belief { limits: window(space, index, prior, centres[index]), ..plain }
+                    Hyperprior { limits: window(space, index, prior, centres[index]), ..plain }
                 }
-                _ => Belief { limits: space.limits(index), ..plain },
+                _ => Hyperprior { limits: space.limits(index), ..plain },
             };
             if (unknown.parameter, &factor.family) == (Parameter::Range, &Family::Wendland)
                 && is_geographic
             {
-                (belief.limits[1], belief.reach) = (space.limits(index)[1], f64::INFINITY);
+                (hyperprior.limits[1], hyperprior.reach) = (space.limits(index)[1], f64::INFINITY);
             }
-            let practical = match belief.scale {
+            let practical = match hyperprior.scale {
                 Scale::Roughness { .. } => factor.practical_factor(),
                 _ => 1.0,
             };
-            belief.check(&space.name(index), practical)?;
+            hyperprior.check(&space.name(index), practical)?;
             let shape = space.sibling(index, Parameter::Shape);
-            factors.push(match (belief.scale, shape) {
+            factors.push(match (hyperprior.scale, shape) {
                 (Scale::Roughness { .. }, Some(shape)) => Err(shape),
                 _ => Ok(practical),
             });
-            beliefs.push(belief);
+            hyperpriors.push(hyperprior);
         }
-        let twins = twins(template, space, &beliefs);
-        Ok(Self { space, beliefs, factors, twins })
+        let exchangeable = exchangeable(template, space, &hyperpriors);
+        Ok(Self { space, hyperpriors, factors, exchangeable })
     }
 
-    /// `values` need only hold the shapes.
+    /// The ratio of an unknown's practical range to its range. `values` need only hold the shapes.
     fn practical_factor(&self, index: usize, values: &[f64]) -> f64 {
         self.factors[index].unwrap_or_else(|shape| {
             Factor { shape: Some(values[shape]), ..self.space.factor(index).clone() }
@@ -199,22 +203,23 @@ impl<'a> Priors<'a> {
         // A shape is listed after the range that depends on it.
         for index in (0..point.len()).rev() {
             let factor = self.practical_factor(index, &values);
-            let [value, own] = self.beliefs[index].value(point[index], factor)?;
-            (values[index], log_density) = (value, log_density + own);
+            let [value, log_prior] = self.hyperpriors[index].value(point[index], factor)?;
+            (values[index], log_density) = (value, log_density + log_prior);
         }
-        let is_ordered = self.twins.iter().all(|&[first, second]| values[first] <= values[second]);
+        let is_ordered =
+            self.exchangeable.iter().all(|&[first, second]| values[first] <= values[second]);
         is_ordered.then_some((values, log_density))
     }
 
     /// A point near these values, or inside the prior where they are not. `shift` gives how far off each is.
     pub(super) fn point(&self, mut values: Vec<f64>, mut shift: impl FnMut() -> f64) -> Vec<f64> {
-        for &[first, second] in &self.twins {
+        for &[first, second] in &self.exchangeable {
             if values[first] > values[second] {
                 values.swap(first, second);
             }
         }
         let coordinate = |index: usize| {
-            self.beliefs[index].coordinate(
+            self.hyperpriors[index].coordinate(
                 values[index],
                 self.practical_factor(index, &values),
                 shift(),
@@ -225,21 +230,21 @@ impl<'a> Priors<'a> {
 
     /// What an unknown's prior says, beyond its name.
     pub(super) fn meaning(&self, index: usize) -> String {
-        let earlier = self.twins.iter().rfind(|pair| pair[1] == index);
+        let earlier = self.exchangeable.iter().rfind(|pair| pair[1] == index);
         let order = earlier.map(|pair| format!("above {}", self.space.name(pair[0])));
-        let parts = [self.beliefs[index].meaning()].into_iter().chain(order);
+        let parts = [self.hyperpriors[index].meaning()].into_iter().chain(order);
         Vec::from_iter(parts.filter(|part| !part.is_empty())).join(", ")
     }
 }
 
-/// Like structures with like priors could swap their labels, which would blur both. Ordering their ranges changes no
-/// prediction.
-fn twins(template: &Template, space: &Space, beliefs: &[Belief]) -> Vec<[usize; 2]> {
+/// Finds the pairs of ranges whose structures are alike in form and priors. Those could swap their labels, which would
+/// blur both posteriors. Ordering their ranges changes no prediction.
+fn exchangeable(template: &Template, space: &Space, hyperpriors: &[Hyperprior]) -> Vec<[usize; 2]> {
     let component = |index: usize| space.unknowns[index].component;
     let members =
-        |of: usize| (0..beliefs.len()).filter(move |&own| component(own) == component(of));
-    let priors = |of: usize| members(of).map(|own| beliefs[own].prior);
-    let ranges = (0..beliefs.len()).filter(|&index| {
+        |of: usize| (0..hyperpriors.len()).filter(move |&index| component(index) == component(of));
+    let priors = |of: usize| members(of).map(|index| hyperpriors[index].prior);
+    let ranges = (0..hyperpriors.len()).filter(|&index| {
         (space.unknowns[index].parameter, space.unknowns[index].factor) == (Parameter::Range, 0)
     });
     let pairs = ranges.clone().flat_map(|first| ranges.clone().map(move |second| [first, second]));

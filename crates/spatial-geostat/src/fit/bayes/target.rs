@@ -1,4 +1,4 @@
-//! The posterior density that the chains walk on, and the trend's draws given theirs.
+//! The posterior density that the chains sample, and draws of the trend given each draw of the chains.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -26,7 +26,7 @@ pub(super) struct Density<'a> {
     pub(super) trend: &'a TrendPrior,
     /// The ordinary least squares coefficients of the trend's basis.
     pub(super) ordinary: Array1<f64>,
-    /// The points whose covariance could not be factorised.
+    /// The number of points whose covariance could not be factorised.
     pub(super) singular: AtomicUsize,
     /// A target cannot fail, so the first failure waits here.
     pub(super) failure: OnceLock<Error>,
@@ -47,7 +47,9 @@ impl Density<'_> {
         for attempt in 0..ATTEMPTS {
             let spread = 0.5 + 0.05 * attempt as f64;
             let start = starts[stream.up_to(starts.len() - 1)].iter().enumerate();
-            let values = Vec::from_iter(start.map(|(index, &own)| self.space.value(index, own)));
+            let values = Vec::from_iter(
+                start.map(|(index, &coordinate)| self.space.value(index, coordinate)),
+            );
             point = self.priors.point(values, || spread * stream.normal());
             if self.log_density(&point).is_finite() {
                 break;

@@ -1,4 +1,4 @@
-//! What a user should know about some predictions.
+//! The warnings that go with predictions.
 
 use spatial_core::internal::text::count;
 use spatial_core::{Warning, WarningKind};

@@ -20,20 +20,20 @@ pub(super) enum Scale {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Belief {
+pub(super) struct Hyperprior {
     pub(super) prior: Prior,
     pub(super) scale: Scale,
     /// The least and the greatest value.
     pub(super) limits: [f64; 2],
     /// The greatest practical range, under a penalised-complexity prior.
     pub(super) reach: f64,
-    /// With this the quantity is `unit · sinh(coordinate)`. A variance may be near zero, where its logarithm would
-    /// have a long tail that a random walk is slow to cross.
+    /// If there is a unit, the quantity is `unit · sinh(coordinate)`. A variance may be near zero, where its logarithm
+    /// would have a long tail that a random walk is slow to cross.
     pub(super) unit: Option<f64>,
 }
 
-impl Belief {
-    /// `factor` is the practical range over the range.
+impl Hyperprior {
+    /// The quantity that the prior describes, for an unknown's value. `factor` is the practical range over the range.
     fn quantity(&self, value: f64, factor: f64) -> f64 {
         match self.scale {
             Scale::Plain => value,
@@ -43,12 +43,17 @@ impl Belief {
     }
 
     /// The quantity's truncated distribution.
-    pub(super) fn line(&self, factor: f64) -> Result<Unbounded, Error> {
+    pub(super) fn truncated(&self, factor: f64) -> Result<Unbounded, Error> {
         let [low, high] = self.limits.map(|limit| self.quantity(limit, factor));
         Ok(match (self.scale, self.prior.as_penalised()) {
-            (Scale::Roughness { .. }, Some([threshold, chance])) => {
-                let law = Prior::exponential(-chance.ln() / self.quantity(threshold, 1.0));
-                Unbounded::new("prior", law, [high.max(self.quantity(self.reach, 1.0)), low])?
+            (Scale::Roughness { .. }, Some([threshold, probability])) => {
+                let exponential =
+                    Prior::exponential(-probability.ln() / self.quantity(threshold, 1.0));
+                Unbounded::new(
+                    "prior",
+                    exponential,
+                    [high.max(self.quantity(self.reach, 1.0)), low],
+                )?
             }
             _ => Unbounded::new("prior", self.prior, [low, high])?,
         })
@@ -64,7 +69,7 @@ impl Belief {
             prior if prior.as_penalised().is_some() && self.scale == Scale::Plain => {
                 "another, since only sills and ranges have a penalised-complexity one".into()
             }
-            _ if self.line(factor).is_ok() => return Ok(()),
+            _ if self.truncated(factor).is_ok() => return Ok(()),
             _ if self.limits[1].is_finite() => format!("one with some mass from {low} to {high}"),
             _ => {
                 format!("a proper one with some mass above {low} (or bound the value in the model)")
@@ -75,13 +80,13 @@ impl Belief {
 
     /// The value at a coordinate, and the logarithm of the coordinate's density; none outside the prior.
     pub(super) fn value(&self, coordinate: f64, factor: f64) -> Option<[f64; 2]> {
-        let line = self.line(factor).ok()?;
+        let truncated = self.truncated(factor).ok()?;
         let (quantity, log_density) = match self.unit {
             Some(unit) => {
                 let quantity = unit * coordinate.sinh();
                 (quantity, self.prior.log_density(quantity) + coordinate.cosh().ln())
             }
-            None => (line.value(coordinate), line.log_density(coordinate)),
+            None => (truncated.value(coordinate), truncated.log_density(coordinate)),
         };
         let value = match self.scale {
             Scale::Plain => quantity,
@@ -94,17 +99,21 @@ impl Belief {
 
     /// The coordinate of a value that is shifted on the scale of its logarithm or logit. It is always within the prior.
     pub(super) fn coordinate(&self, value: f64, factor: f64, shift: f64) -> f64 {
-        let Ok(line) = self.line(factor) else { return f64::NAN };
-        let point = line.point(self.quantity(value, factor)) + shift;
-        self.unit.map_or(point, |unit| (line.value(point) / unit).asinh())
+        let Ok(truncated) = self.truncated(factor) else { return f64::NAN };
+        let point = truncated.point(self.quantity(value, factor)) + shift;
+        self.unit.map_or(point, |unit| (truncated.value(point) / unit).asinh())
     }
 
     /// What the prior says, beyond its name.
     pub(super) fn meaning(&self) -> String {
         let mut parts = Vec::from_iter(match (self.scale, self.prior.as_penalised()) {
-            (Scale::Deviation, Some([most, chance])) => Some(format!("P(sd > {most}) = {chance}")),
+            (Scale::Deviation, Some([most, probability])) => {
+                Some(format!("P(sd > {most}) = {probability}"))
+            }
             (Scale::Deviation, None) => Some("for its root".into()),
-            (_, Some([least, chance])) => Some(format!("P(practical range < {least}) = {chance}")),
+            (_, Some([least, probability])) => {
+                Some(format!("P(practical range < {least}) = {probability}"))
+            }
             _ => None,
         });
         parts.extend(self.reach.is_finite().then(|| format!("cut off at {}", number(self.reach))));
