@@ -24,6 +24,7 @@
 
 mod bounds;
 mod error;
+mod geographic;
 mod graph;
 mod grid;
 mod kd_tree;

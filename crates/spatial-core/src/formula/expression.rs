@@ -61,6 +61,15 @@ pub(super) fn compare(holds: [bool; 3], a: f64, b: f64) -> f64 {
     a.partial_cmp(&b).map_or(f64::NAN, |order| f64::from(holds[(order as isize + 1) as usize]))
 }
 
+/// Whether a column's name can be written without backticks.
+pub(super) fn is_plain_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_alphabetic() || c == '_') && name.chars().all(is_name_part)
+}
+
+pub(super) fn is_name_part(c: char) -> bool {
+    c.is_alphanumeric() || c == '.' || c == '_'
+}
+
 impl Expression {
     /// The column inside `factor(...)`.
     pub(super) fn declared_factor(&self) -> Option<&str> {
@@ -146,7 +155,7 @@ impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Number(value) => write!(f, "{value}"),
-            Self::Column(name) if super::parse::is_plain_name(name) => f.write_str(name),
+            Self::Column(name) if is_plain_name(name) => f.write_str(name),
             Self::Column(name) => write!(f, "`{name}`"),
             Self::Call(name, inner) => write!(f, "{name}({inner})"),
             Self::Group(inner) => write!(f, "({inner})"),

@@ -1,6 +1,6 @@
 //! Parses the text of a formula into a syntax tree, by precedence climbing.
 
-use super::expression::{COMPARISONS, Expression};
+use super::expression::{COMPARISONS, Expression, is_name_part, is_plain_name};
 
 /// This limit bounds the depth of the tree, and so of every recursion over it.
 const MOST_OPERANDS: usize = 500;
@@ -17,14 +17,6 @@ pub(super) fn formula(text: &str) -> Result<(Option<Expression>, Expression), St
         None => Ok(sides),
         Some(_) => Err(parser.expected("an operator such as `+`")),
     }
-}
-
-pub(super) fn is_plain_name(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_alphabetic() || c == '_') && name.chars().all(is_name_part)
-}
-
-fn is_name_part(c: char) -> bool {
-    c.is_alphanumeric() || c == '.' || c == '_'
 }
 
 /// How tightly an operator holds its left and its right operand.

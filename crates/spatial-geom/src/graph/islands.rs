@@ -1,26 +1,11 @@
 //! Leaving areas out, and what becomes of those without neighbours.
 
-use serde::Serialize;
 use spatial_core::internal::check;
 use spatial_core::internal::text::count;
 use spatial_core::{Warning, WarningKind};
 
-use super::{Graph, by_area, proximity};
+use super::{Graph, IslandPolicy, by_area, proximity};
 use crate::{Error, NeighbourIndex, Sites};
-
-/// What a [`Graph`] does with areas that have no neighbours.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum IslandPolicy {
-    /// They stay, without links.
-    #[default]
-    Keep,
-    /// They are left out: see [`Graph::dropping_islands`].
-    Drop,
-    /// They are linked to the nearest area: see [`Graph::linking_islands`].
-    Nearest,
-}
 
 impl Graph {
     /// What was done with islands, and will be done with any that [`Graph::subset`] makes.

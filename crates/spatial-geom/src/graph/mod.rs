@@ -17,9 +17,22 @@ use spatial_core::{Rows, Warning};
 
 pub use self::cells::{Boundary, GridNeighbours};
 pub use self::contiguity::Contiguity;
-pub use self::islands::IslandPolicy;
 pub use self::proximity::Proximity;
 use crate::{Error, Sites};
+
+/// What a [`Graph`] does with areas that have no neighbours.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum IslandPolicy {
+    /// They stay, without links.
+    #[default]
+    Keep,
+    /// They are left out: see [`Graph::dropping_islands`].
+    Drop,
+    /// They are linked to the nearest area: see [`Graph::linking_islands`].
+    Nearest,
+}
 
 /// Which areas are neighbours of which. Links are directed, and no area neighbours itself.
 ///

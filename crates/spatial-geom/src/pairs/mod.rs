@@ -8,6 +8,7 @@
 //! Distances are `sqrt(dx² + dy² + dz²)` without fused operations, so they have the same bits here as
 //! in a plain loop, and a pair counts exactly when that is at most the radius.
 
+mod batch;
 mod bins;
 mod histogram;
 mod nearest;
@@ -17,16 +18,17 @@ mod strips;
 
 use std::ops::Range;
 
-use spatial_core::internal::lanes::{Block, LANES};
 use spatial_core::internal::parallel;
 use spatial_core::{Cancelled, Monitor};
 
+pub use self::batch::{Batch, Column};
 pub use self::bins::DistanceBins;
 use self::histogram::Histogram;
 pub use self::nearest::nearest_distances;
 use self::packing::{Buffers, Packer};
 use self::scan::Scan;
 use self::strips::Strips;
+pub use self::strips::square_limit;
 use crate::Sites;
 
 /// Sums something over pairs. Each piece of the traversal gets its own, and they are merged in an
@@ -40,36 +42,6 @@ pub trait Accumulator<const N: usize>: Send {
 
     /// Adds the sums of a later piece.
     fn merge(&mut self, other: Self);
-}
-
-/// Pairs that share an anchor. The blocks are filled up with zeros beyond `len`.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Batch<'a, const N: usize> {
-    /// The anchor's position in each [`Column`].
-    pub anchor: usize,
-    /// The number of pairs.
-    pub len: usize,
-    /// The distance to each partner.
-    pub distances: &'a [Block],
-    /// Each partner's values in the columns that the traversal was given.
-    pub columns: [&'a [Block]; N],
-}
-
-/// A value for each site, in the order of a [`PairSearch`].
-#[derive(Clone, Debug)]
-pub struct Column(Vec<f64>);
-
-impl Column {
-    /// Spare values at the end let a vector be loaded from any position.
-    fn new(values: impl Iterator<Item = f64>) -> Self {
-        Self(values.chain([0.0; LANES]).collect())
-    }
-
-    /// The values, by position.
-    pub fn values(&self) -> &[f64] {
-        &self.0[..self.0.len() - LANES]
-    }
 }
 
 /// Sites arranged for visiting the pairs that are at most a radius apart.
@@ -222,18 +194,3 @@ impl PairSearch {
 
 /// Hands out a piece's anchors a few at a time, and reports the progress.
 type Steps<'a> = &'a dyn Fn(&mut dyn FnMut(Range<usize>)) -> Result<(), Cancelled>;
-
-/// The greatest square whose root is at most `distance`, or −1 if `distance` is negative.
-pub fn square_limit(distance: f64) -> f64 {
-    if distance < 0.0 {
-        return -1.0;
-    }
-    let mut square = (distance * distance).min(f64::MAX);
-    while square.sqrt() > distance {
-        square = square.next_down();
-    }
-    while square < f64::MAX && square.next_up().sqrt() <= distance {
-        square = square.next_up();
-    }
-    square
-}

@@ -5,8 +5,7 @@ use std::ops::Range;
 use spatial_core::internal::lanes::{self, LANES, Simd, SimdBase, SimdMask, f64x8, mask64x8};
 use spatial_core::vectorised;
 
-use super::square_limit;
-use super::strips::{Run, Strips};
+use super::strips::{Run, Strips, square_limit};
 
 const LONG_RUN: usize = 16 * LANES;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Column, square_limit};
+use super::Column;
 use crate::Sites;
 use crate::bounds::extent;
 
@@ -163,4 +163,19 @@ fn dense_ranks(mut keys: Vec<u64>) -> Vec<u64> {
         keys.par_iter_mut().for_each(|key| *key = distinct.partition_point(|k| k < key) as u64);
     }
     keys
+}
+
+/// The greatest square whose root is at most `distance`, or −1 if `distance` is negative.
+pub fn square_limit(distance: f64) -> f64 {
+    if distance < 0.0 {
+        return -1.0;
+    }
+    let mut square = (distance * distance).min(f64::MAX);
+    while square.sqrt() > distance {
+        square = square.next_down();
+    }
+    while square < f64::MAX && square.next_up().sqrt() <= distance {
+        square = square.next_up();
+    }
+    square
 }

@@ -12,6 +12,7 @@ use spatial_core::vectorised;
 
 use super::Window;
 use super::cuboid::sphere_inside;
+use crate::Bounds;
 use crate::segment::Segment;
 
 /// Beyond this many edges it pays to sort the radii, so that each edge meets only those that cut it.
@@ -109,7 +110,7 @@ impl<'a> Arcs<'a> {
         self.opening = if on_boundary { self.winding_angle(centre) } else { TAU };
     }
 
-    pub(super) fn centre_anywhere(&mut self, centre: [f64; 2], reach: f64) {
+    fn centre_anywhere(&mut self, centre: [f64; 2], reach: f64) {
         self.find_edges(centre, reach);
         if !self.window.contains(centre) {
             self.opening = 0.0;
@@ -168,5 +169,21 @@ impl<'a> Arcs<'a> {
                 angles[place] += *cut - enclosed;
             }
         }
+    }
+}
+
+impl Window {
+    /// The exact share of a circle's circumference that is inside, whose reciprocal is Ripley's
+    /// isotropic edge weight. It is NaN unless the arguments are finite and `radius` is not negative.
+    pub fn circle_fraction(&self, centre: [f64; 2], radius: f64) -> f64 {
+        if Bounds::around([centre, [radius; 2]]).is_none() || radius < 0.0 {
+            return f64::NAN;
+        }
+        if radius == 0.0 {
+            return f64::from(self.contains(centre));
+        }
+        let mut arcs = Arcs::new(self);
+        arcs.centre_anywhere(centre, radius);
+        arcs.fractions(&[[radius; LANES]])[0][0]
     }
 }

@@ -5,6 +5,7 @@ mod areas;
 mod boundary;
 mod cuboid;
 mod mask;
+mod mask_overlap;
 mod overlap;
 mod torus;
 mod trapezoids;
@@ -15,12 +16,11 @@ use std::sync::{Arc, OnceLock};
 use geo::ConvexHull;
 use geo_types::{LineString, MultiPoint, MultiPolygon, Polygon};
 use spatial_core::Stream;
-use spatial_core::internal::lanes::LANES;
 use spatial_core::internal::text::{count, significant};
 
 pub use self::arcs::Arcs;
 use self::boundary::Boundary;
-use self::mask::Mask;
+use self::mask_overlap::Mask;
 pub use self::overlap::Overlaps;
 pub use self::torus::wrapped_overlap;
 use self::trapezoids::Trapezoids;
@@ -262,30 +262,6 @@ impl Window {
         }
         let mut draw = |[low, high]: [f64; 2]| (low + stream.uniform() * (high - low)).min(high);
         [draw(self.0.bounds.x()), draw(self.0.bounds.y()), self.0.z.map_or(0.0, draw)]
-    }
-
-    /// The exact share of a circle's circumference that is inside, whose reciprocal is Ripley's
-    /// isotropic edge weight. It is NaN unless the arguments are finite and `radius` is not negative.
-    pub fn circle_fraction(&self, centre: [f64; 2], radius: f64) -> f64 {
-        if Bounds::around([centre, [radius; 2]]).is_none() || radius < 0.0 {
-            return f64::NAN;
-        }
-        if radius == 0.0 {
-            return f64::from(self.contains(centre));
-        }
-        let mut arcs = Arcs::new(self);
-        arcs.centre_anywhere(centre, radius);
-        arcs.fractions(&[[radius; LANES]])[0][0]
-    }
-
-    /// The exact area that the window shares with a shifted copy of itself, by which the translation
-    /// edge weight divides. It is NaN unless `shift` is finite, and in polygons takes time linear in
-    /// the number of edges.
-    pub fn overlap_area(&self, shift @ [dx, dy]: [f64; 2]) -> f64 {
-        match Bounds::around([shift]) {
-            Some(_) => Overlaps::new(self).areas(&[dx], &[dy])[0],
-            None => f64::NAN,
-        }
     }
 }
 

@@ -8,6 +8,7 @@ use spatial_core::internal::lanes::{self, LANES, Select, Simd, SimdBase, SimdMas
 use spatial_core::vectorised;
 
 use super::Window;
+use crate::Bounds;
 use crate::sweep::IntervalSweep;
 
 /// Computes overlap areas for many shifts at once, reusing its buffers.
@@ -124,4 +125,16 @@ fn sum_over<S: Simd>(
         sum += width * (fixed.sign * moved.sign) * twice_mean_gap;
     }
     (sum * -0.25).to_array()
+}
+
+impl Window {
+    /// The exact area that the window shares with a shifted copy of itself, by which the translation
+    /// edge weight divides. It is NaN unless `shift` is finite, and in polygons takes time linear in
+    /// the number of edges.
+    pub fn overlap_area(&self, shift @ [dx, dy]: [f64; 2]) -> f64 {
+        match Bounds::around([shift]) {
+            Some(_) => Overlaps::new(self).areas(&[dx], &[dy])[0],
+            None => f64::NAN,
+        }
+    }
 }

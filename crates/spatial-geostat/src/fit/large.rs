@@ -1,8 +1,8 @@
 //! The search for many sites: starting points are compared on a sample, and only the last steps see all the data.
 
-use spatial_linalg::internal::{Scored, Summit};
+use spatial_linalg::internal::Scored;
 
-use super::profiled::Profiled;
+use super::profiled::{Profiled, TrendOptimum};
 use super::reduced::Reduced;
 use super::vecchia::{Arranged, Conditionals};
 use super::{Likelihood, Space};
@@ -13,13 +13,6 @@ use crate::{Error, Observations, ReducedRank};
 const SAMPLES: [usize; 2] = [256, 4096];
 /// The gain in log-likelihood at which the last stage stops: about a hundredth of a standard error.
 const TOLERANCE: f64 = 1e-4;
-
-pub(super) struct TrendOptimum {
-    pub(super) optimum: Summit,
-    pub(super) trend: Profiled,
-    /// The sites that each one in the sample stood for, on average.
-    pub(super) thinning: f64,
-}
 
 impl Likelihood {
     fn maximise_with_trend(

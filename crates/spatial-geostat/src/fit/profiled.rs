@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate, s};
-use spatial_linalg::internal::Orthonormal;
+use spatial_linalg::internal::{Orthonormal, Summit};
 
 use crate::Observations;
 
@@ -19,6 +19,14 @@ pub(super) struct Profiled {
     pub(super) trend: Orthonormal,
     pub(super) shares: Array1<f64>,
     pub(super) residuals: Array1<f64>,
+}
+
+/// The optimum of a likelihood, and the trend that is profiled out there.
+pub(super) struct TrendOptimum {
+    pub(super) optimum: Summit,
+    pub(super) trend: Profiled,
+    /// The sites that each one in the sample stood for, on average.
+    pub(super) thinning: f64,
 }
 
 impl Columns {

@@ -6,8 +6,8 @@ use spatial_core::internal::memory;
 use spatial_linalg::internal::BatchedCholesky;
 
 use super::approximate::SharedTrend;
+use super::predictor::{Job, Predictor};
 use super::system::{Estimate, MISMATCH, REDUNDANT};
-use super::{Job, Predictor};
 use crate::Error;
 use crate::batch::{Batch, add_scaled, dot};
 use crate::model::Lags;

@@ -7,8 +7,10 @@ mod indicator;
 mod local;
 mod mixture;
 mod overview;
+mod predict;
 mod prediction;
 mod predictor;
+mod reduced;
 mod search;
 mod solver;
 mod system;
@@ -16,9 +18,7 @@ mod targets;
 mod warnings;
 mod weights;
 
-use ndarray::{Array1, Array2};
 use spatial_core::Monitor;
-use spatial_core::internal::check;
 use spatial_core::internal::text::count;
 use spatial_mcmc::Prior;
 
@@ -28,19 +28,15 @@ pub use self::indicator::{IndicatorKriging, Probabilities};
 pub use self::overview::Overview;
 pub use self::prediction::Prediction;
 pub(crate) use self::prediction::{half_width, write_ranges};
-use self::predictor::Job;
 pub use self::predictor::Predictor;
 pub use self::search::Neighbourhood;
 pub(crate) use self::search::Search;
-use self::solver::{Prepared, Solver};
 pub(crate) use self::system::{Estimate, System};
 pub(crate) use self::targets::Nodes;
 pub use self::targets::Targets;
 pub(crate) use self::warnings::missing as missing_warning;
 pub use self::weights::KrigingWeights;
-use crate::model::Kernel;
-use crate::trend_prior::TrendPrior;
-use crate::{Approximation, Error, Model, ModelDraws, Observations};
+use crate::{Approximation, Model, ModelDraws};
 
 /// Targets are solved in tiles of fixed size, so that the threads cannot affect rounding.
 pub(crate) const TILE: usize = 256;
@@ -156,88 +152,5 @@ impl Kriging {
     /// Reports the progress of fitting and predicting to `monitor`, and stops if it is cancelled.
     pub fn monitor(self, monitor: &Monitor) -> Self {
         Self { monitor: monitor.clone(), ..self }
-    }
-
-    /// Does the work that all targets share.
-    ///
-    /// # Errors
-    /// Fails without data, if the model is not valid among the sites, if two sites without measurement error
-    /// coincide, if a prior does not suit the other settings, and if the system is too ill-conditioned or would not fit in memory.
-    pub fn fit(&self, data: &Observations) -> Result<Predictor, Error> {
-        let (model, n) = (&self.model, data.sites.len());
-        if n == 0 {
-            return Err(Error::TooFewSites { needed: 1, found: 0 });
-        }
-        self.neighbourhood.check()?;
-        let (kernel, points) = Kernel::among(model, &data.sites)?;
-        data.require_distinct(model.measurement_error() > 0.0)?;
-        data.require_intercept(model, self.mean.is_some())?;
-        let (origin, basis) = match self.mean {
-            Some(mean) => {
-                check::that(mean.abs() < 1e50, "mean", "finite", mean)?;
-                check::that(
-                    data.trend.is_constant(),
-                    "formula",
-                    "`response ~ 1` when the mean is known",
-                    "a trend",
-                )?;
-                (mean, Array2::zeros((n, 0)))
-            }
-            None => (
-                f64::from(data.trend.has_intercept) * data.values().sum() / n as f64,
-                data.trend.basis.clone(),
-            ),
-        };
-        let prior = self.trend_prior(data)?;
-        let (conflict, prior) = (prior.conflict(data), prior.less(origin));
-        let centred = Array1::from_iter(data.values.iter().map(|value| value - origin));
-        let noise = Vec::from_iter(
-            (0..n).map(|site| model.measurement_error() + data.error_variance(site)),
-        );
-        let (basis_view, centred_view) = (basis.view(), centred.view());
-        let given = Prepared {
-            data,
-            kernel: &kernel,
-            points: &points,
-            noise: &noise,
-            basis: basis_view,
-            centred: centred_view,
-            prior: &prior,
-        };
-        let solver = Solver::new(self, &given)?;
-        let scale = kernel.variance + model.measurement_error();
-        let mut data = data.clone();
-        data.warnings.extend(conflict);
-        Ok(Predictor {
-            settings: self.clone(),
-            data,
-            prior,
-            kernel,
-            points,
-            noise,
-            origin,
-            centred,
-            basis,
-            scale,
-            solver,
-        })
-    }
-
-    fn trend_prior(&self, data: &Observations) -> Result<TrendPrior, Error> {
-        let prior = TrendPrior::new(&self.coefficient_priors, data)?;
-        let expected = match self.mean {
-            Some(_) if self.coefficient_priors.is_empty() => return Ok(TrendPrior::flat(0)),
-            Some(_) => "left out when the mean is known",
-            _ if prior.is_flat() => return Ok(prior),
-            _ if !self.neighbourhood.takes_all(data.sites.len()) => {
-                "flat for local kriging, where each target has its own trend"
-            }
-            _ if self.model.is_intrinsic() && prior.has_first_term() => {
-                "flat for the intercept of a power or linear model, which has no mean"
-            }
-            _ => return Ok(prior),
-        };
-        let found = spatial_core::internal::text::list(&self.coefficient_priors, 8);
-        Err(check::invalid("prior on the coefficients", expected, found).into())
     }
 }

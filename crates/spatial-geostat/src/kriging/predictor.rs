@@ -1,19 +1,14 @@
 use std::ops::Range;
 
 use ndarray::{Array1, Array2, ShapeBuilder, s};
-use rayon::prelude::*;
+use spatial_core::Coefficient;
 use spatial_core::internal::text::count;
 use spatial_core::internal::{check, memory};
-use spatial_core::{Coefficient, WarningKind};
 use spatial_geom::Neighbour;
-use spatial_geom::internal::RankedTree;
 
+use super::solver::{Prepared, Solver};
 use super::system::Solved;
-use super::{
-    Estimate, Kriging, Nodes, Prediction, Solver, System, TILE, Targets, approximate, local,
-    warnings,
-};
-use crate::conditioning::{REFUSED_CONDITION, ill_conditioned};
+use super::{Estimate, Kriging, Nodes, Prediction, System, Targets};
 use crate::model::{Kernel, Lags, Packed};
 use crate::trend_prior::TrendPrior;
 use crate::{Error, Observations};
@@ -49,17 +44,92 @@ pub(super) struct Job<'a> {
     pub(super) rows: Array2<f64>,
 }
 
-impl Predictor {
-    /// Predicts at `targets`, on the current thread pool.
+impl Kriging {
+    /// Does the work that all targets share.
     ///
     /// # Errors
-    /// Fails if the targets differ from the data in dimension or lack the trend's covariates, if a local system is
-    /// too ill-conditioned, or if cancelled.
-    pub fn predict(&self, targets: impl Into<Targets>) -> Result<Prediction, Error> {
-        let targets = targets.into();
-        self.predict_job(&self.job(&targets, None)?, false)
+    /// Fails without data, if the model is not valid among the sites, if two sites without measurement error
+    /// coincide, if a prior does not suit the other settings, and if the system is too ill-conditioned or would not fit in memory.
+    pub fn fit(&self, data: &Observations) -> Result<Predictor, Error> {
+        let (model, n) = (&self.model, data.sites.len());
+        if n == 0 {
+            return Err(Error::TooFewSites { needed: 1, found: 0 });
+        }
+        self.neighbourhood.check()?;
+        let (kernel, points) = Kernel::among(model, &data.sites)?;
+        data.require_distinct(model.measurement_error() > 0.0)?;
+        data.require_intercept(model, self.mean.is_some())?;
+        let (origin, basis) = match self.mean {
+            Some(mean) => {
+                check::that(mean.abs() < 1e50, "mean", "finite", mean)?;
+                check::that(
+                    data.trend.is_constant(),
+                    "formula",
+                    "`response ~ 1` when the mean is known",
+                    "a trend",
+                )?;
+                (mean, Array2::zeros((n, 0)))
+            }
+            None => (
+                f64::from(data.trend.has_intercept) * data.values().sum() / n as f64,
+                data.trend.basis.clone(),
+            ),
+        };
+        let prior = self.trend_prior(data)?;
+        let (conflict, prior) = (prior.conflict(data), prior.less(origin));
+        let centred = Array1::from_iter(data.values.iter().map(|value| value - origin));
+        let noise = Vec::from_iter(
+            (0..n).map(|site| model.measurement_error() + data.error_variance(site)),
+        );
+        let (basis_view, centred_view) = (basis.view(), centred.view());
+        let given = Prepared {
+            data,
+            kernel: &kernel,
+            points: &points,
+            noise: &noise,
+            basis: basis_view,
+            centred: centred_view,
+            prior: &prior,
+        };
+        let solver = Solver::new(self, &given)?;
+        let scale = kernel.variance + model.measurement_error();
+        let mut data = data.clone();
+        data.warnings.extend(conflict);
+        Ok(Predictor {
+            settings: self.clone(),
+            data,
+            prior,
+            kernel,
+            points,
+            noise,
+            origin,
+            centred,
+            basis,
+            scale,
+            solver,
+        })
     }
 
+    fn trend_prior(&self, data: &Observations) -> Result<TrendPrior, Error> {
+        let prior = TrendPrior::new(&self.coefficient_priors, data)?;
+        let expected = match self.mean {
+            Some(_) if self.coefficient_priors.is_empty() => return Ok(TrendPrior::flat(0)),
+            Some(_) => "left out when the mean is known",
+            _ if prior.is_flat() => return Ok(prior),
+            _ if !self.neighbourhood.takes_all(data.sites.len()) => {
+                "flat for local kriging, where each target has its own trend"
+            }
+            _ if self.model.is_intrinsic() && prior.has_first_term() => {
+                "flat for the intercept of a power or linear model, which has no mean"
+            }
+            _ => return Ok(prior),
+        };
+        let found = spatial_core::internal::text::list(&self.coefficient_priors, 8);
+        Err(check::invalid("prior on the coefficients", expected, found).into())
+    }
+}
+
+impl Predictor {
     /// The generalised least squares estimate of the trend, or its posterior under a prior; none for simple or local kriging.
     pub fn coefficients(&self) -> Vec<Coefficient> {
         let Some((mut estimates, covariance)) =
@@ -102,24 +172,7 @@ impl Predictor {
         ))
     }
 
-    /// Predicts the field less its trend at `targets`, which need no covariates: the spatial random effect. The
-    /// variances allow for the trend being unknown.
-    ///
-    /// # Errors
-    /// Fails as [`Predictor::predict`] does, and for an intrinsic model, which has no mean.
-    pub fn detrended(&self, targets: impl Into<Targets>) -> Result<Prediction, Error> {
-        self.require_mean()?;
-        let targets = targets.into();
-        let rows = Array2::zeros((targets.sites.len(), self.basis.ncols()));
-        let mut field = self.predict_job(&self.job(&targets, Some(&rows))?, false)?;
-        field.mean.iter_mut().for_each(|mean| *mean -= self.origin);
-        field.multipliers.iter_mut().for_each(|all| all.fill(0.0));
-        field.warnings.retain(|warning| warning.kind() != WarningKind::NegativePredictions);
-        field.method += ", less the trend";
-        Ok(field)
-    }
-
-    fn require_mean(&self) -> Result<(), Error> {
+    pub(super) fn require_mean(&self) -> Result<(), Error> {
         let expected = "one with a sill, for the mean to exist";
         Ok(check::that(!self.settings.model.is_intrinsic(), "model", expected, "intrinsic")?)
     }
@@ -202,128 +255,6 @@ impl Predictor {
         Ok(Job { targets, nodes, rows })
     }
 
-    /// Predicts other data of the same set, which share its trend.
-    pub(crate) fn predict_held_out(&self, others: &Observations) -> Result<Prediction, Error> {
-        self.predict_job(
-            &self.job(&Targets::from(&others.sites), Some(&others.trend.basis))?,
-            false,
-        )
-    }
-
-    /// Predicts the field at each site from all the other data.
-    pub(crate) fn leave_one_out(&self) -> Result<Prediction, Error> {
-        if let Solver::Reduced { .. } = self.solver {
-            return Err(check::invalid("folds", "given for a reduced rank", "not").into());
-        }
-        let targets = Targets::from(&self.data.sites);
-        let Solver::Global { system, condition, .. } = &self.solver else {
-            return self.predict_job(&self.job(&targets, Some(&self.basis))?, true);
-        };
-        memory::room_for(
-            2.0 * (self.points.len() as f64).powi(2),
-            "leaving out each site",
-            "krige from each site's nearest neighbours",
-        )?;
-        let estimate = |(site, [residual, variance]): (usize, [f64; 2])| Estimate {
-            mean: self.data.values[site] - residual,
-            variance: variance - self.noise[site],
-            multiplier: f64::NAN,
-        };
-        let estimates =
-            Vec::from_iter(system.leave_one_out()?.into_iter().enumerate().map(estimate));
-        Ok(self.report(&targets, &estimates, *condition))
-    }
-
-    fn predict_job(&self, job: &Job<'_>, leave_one_out: bool) -> Result<Prediction, Error> {
-        let mut estimates = vec![Estimate::MISSING; job.targets.sites.len()];
-        let task = self.settings.monitor.task("targets", estimates.len());
-        // Near targets share neighbours, which then stay in the cache. Their order changes no result.
-        let order: Vec<usize> = match self.solver {
-            Solver::Vecchia { .. } => RankedTree::new(job.targets.sites.iter())
-                .sources
-                .into_iter()
-                .map(|target| target as usize)
-                .collect(),
-            _ => (0..estimates.len()).collect(),
-        };
-        let solve = |(index, estimates): (usize, &mut [Estimate])| {
-            let tile = index * TILE..index * TILE + estimates.len();
-            let mut condition = match &self.solver {
-                Solver::Local(_) | Solver::Vecchia { .. } => {
-                    local::solve(self, job, &order[tile], leave_one_out, estimates)?
-                }
-                Solver::Reduced { woodbury, trend, index } => {
-                    approximate::solve_reduced(
-                        self,
-                        (woodbury, trend, index),
-                        job,
-                        tile,
-                        estimates,
-                    )?;
-                    1.0
-                }
-                Solver::Global { system, packed, condition } => {
-                    self.estimate_tile(system, packed, job, tile, estimates)?;
-                    *condition
-                }
-            };
-            for estimate in estimates.iter_mut() {
-                // A negative variance larger than rounding means that the solve has broken down.
-                if estimate.variance < -1e-6 * self.scale || estimate.mean.is_infinite() {
-                    condition = f64::INFINITY;
-                }
-                estimate.variance = if estimate.variance < 0.0 { 0.0 } else { estimate.variance };
-            }
-            task.advance(estimates.len())?;
-            Ok::<f64, Error>(condition)
-        };
-        let condition = estimates
-            .par_chunks_mut(TILE)
-            .with_max_len(1)
-            .enumerate()
-            .map(solve)
-            .try_reduce(|| 1.0, |a, b| Ok(a.max(b)))?;
-        if condition >= REFUSED_CONDITION {
-            return Err(ill_conditioned(&self.data.sites));
-        }
-        if let Solver::Vecchia { .. } = self.solver {
-            order
-                .iter()
-                .zip(estimates.clone())
-                .for_each(|(&target, estimate)| estimates[target] = estimate);
-        }
-        Ok(self.report(job.targets, &estimates, condition))
-    }
-
-    fn report(&self, targets: &Targets, estimates: &[Estimate], condition: f64) -> Prediction {
-        let kind = match (self.basis.ncols(), self.data.trend.is_constant()) {
-            (0, _) => "Simple",
-            _ if !self.prior.is_flat() => "Bayesian",
-            (_, true) => "Ordinary",
-            _ => "Universal",
-        };
-        let places = count(estimates.len(), if targets.are_points() { "target" } else { "block" });
-        let sites = self.settings.describe(self.points.len());
-        let mut prediction = Prediction::new(
-            format!("{kind} kriging at {places}, each from {sites}"),
-            estimates,
-            targets.are_points(),
-            Vec::new(),
-        );
-        if !self.prior.is_flat() {
-            // A posterior mean needs no correction for bias when it is transformed back.
-            prediction.multipliers.iter_mut().for_each(|all| all.fill(0.0));
-        }
-        prediction.warnings = warnings::of(
-            &self.settings.model,
-            &self.data,
-            &targets.sites,
-            &prediction.mean,
-            condition,
-        );
-        prediction
-    }
-
     pub(super) fn solve_tile(
         &self,
         system: &System,
@@ -353,7 +284,7 @@ impl Predictor {
         Ok(system.solve(matrix, job.rows.slice(s![tile, ..terms]))?)
     }
 
-    fn estimate_tile(
+    pub(super) fn estimate_tile(
         &self,
         system: &System,
         packed: &Packed,

@@ -8,7 +8,9 @@ use serde::Serialize;
 use spatial_core::internal::{check, memory};
 
 use super::approximate::SharedTrend;
-use super::{Job, Predictor, Solver, System, TILE, Targets};
+use super::predictor::{Job, Predictor};
+use super::solver::Solver;
+use super::{System, TILE, Targets};
 use crate::Error;
 use crate::conditioning::{explain, ill_conditioned};
 use crate::model::Packed;

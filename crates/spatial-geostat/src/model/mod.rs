@@ -7,13 +7,13 @@ mod draws;
 mod family;
 mod kernel;
 mod matern;
+mod parameter;
 mod saved;
 mod spectrum;
 mod template;
 mod text;
 
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use spatial_core::internal::check;
@@ -23,12 +23,13 @@ use spatial_geom::internal::EARTH_RADIUS;
 
 pub use self::anisotropy::Anisotropy;
 pub(crate) use self::anisotropy::{Matrix, length, times};
+pub use self::component::Component;
 pub(crate) use self::component::Factor;
-pub use self::component::{Component, Parameter};
 pub use self::draws::ModelDraws;
 pub(crate) use self::draws::{Column, Fingerprint, StoredDraws};
 pub use self::family::{Correlation, CustomFamily, Family};
 pub(crate) use self::kernel::{Kernel, Lags, Packed, Points};
+pub use self::parameter::Parameter;
 pub use self::saved::SavedModel;
 pub(crate) use self::saved::{FORMAT, read_stored, space_of};
 pub(crate) use self::template::Unknown;
@@ -229,41 +230,5 @@ impl Model {
             true => write!(f, "\nNo total sill: the variogram grows without limit"),
             false => write!(f, "\nTotal sill {}", number(self.total_sill())),
         }
-    }
-}
-
-impl FromStr for Model {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let template: Template = text.parse()?;
-        let invalid = |lack: String| Error::InvalidModel {
-            text: text.into(),
-            reason: format!(
-                "{lack}; give every value, as in `nugget(0.05) + spherical(sill=0.59, range=897)`, or fit the model first"
-            ),
-        };
-        if template.is_auto() {
-            return Err(invalid("it names no family".into()));
-        }
-        let skeleton = template.skeleton();
-        match template.unknowns().first() {
-            None => Self::new(skeleton.components),
-            Some(unknown) => {
-                let family = &skeleton.components[unknown.component].factors[unknown.factor].family;
-                Err(invalid(format!(
-                    "the {family} component has no {}",
-                    unknown.parameter.name(family)
-                )))
-            }
-        }
-    }
-}
-
-/// A precision, as in `{:.4}`, counts significant digits. Without one every digit is kept. The alternate form,
-/// `{:#}`, is a table of sills and ranges.
-impl fmt::Display for Model {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if f.alternate() { self.write_table(f) } else { Template::from(self).fmt(f) }
     }
 }

@@ -1,11 +1,10 @@
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use spatial_core::internal::check;
 use spatial_core::internal::text::significant;
 
-use super::{Anisotropy, Component, Deformation, Family, Model, Parameter, text};
+use super::{Anisotropy, Component, Deformation, Family, Model, Parameter};
 use crate::Error;
 
 /// A parameter to estimate.
@@ -93,7 +92,7 @@ impl Term {
         Self { component: self.component.times(other.component), ..self }
     }
 
-    fn check(&self) -> Result<(), Error> {
+    pub(super) fn check(&self) -> Result<(), Error> {
         self.component.check()?;
         let first = &self.component.factors[0];
         check::that(
@@ -252,21 +251,6 @@ impl From<&Model> for Template {
     }
 }
 
-impl FromStr for Template {
-    type Err = Error;
-
-    fn from_str(source: &str) -> Result<Self, Error> {
-        if source.trim().eq_ignore_ascii_case("auto") {
-            return Ok(Self::auto());
-        }
-        let template = Self::new(
-            text::parse(source)
-                .map_err(|reason| Error::InvalidModel { text: source.into(), reason })?,
-        );
-        template.terms.iter().try_for_each(Term::check).map(|()| template)
-    }
-}
-
 /// A precision, as in `{:.4}`, counts significant digits. Without one every digit is kept.
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -325,5 +309,20 @@ impl fmt::Display for Template {
             f.write_str(if index > 0 { " + " } else { "" })?;
             term.fmt(f)
         })
+    }
+}
+
+/// A precision, as in `{:.4}`, counts significant digits. Without one every digit is kept.
+impl fmt::Display for Component {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Term::from(self.clone()).fmt(f)
+    }
+}
+
+/// A precision, as in `{:.4}`, counts significant digits. Without one every digit is kept. The alternate form,
+/// `{:#}`, is a table of sills and ranges.
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if f.alternate() { self.write_table(f) } else { Template::from(self).fmt(f) }
     }
 }

@@ -1,9 +1,54 @@
 //! Reads a model from text such as `nugget(0.05) + spherical(sill=0.59, range=897)`.
 
+use std::str::FromStr;
+
 use spatial_core::internal::text::list;
 
 use super::template::UNBOUNDED;
-use super::{Family, Parameter, Term};
+use super::{Family, Model, Parameter, Template, Term};
+use crate::Error;
+
+impl FromStr for Template {
+    type Err = Error;
+
+    fn from_str(source: &str) -> Result<Self, Error> {
+        if source.trim().eq_ignore_ascii_case("auto") {
+            return Ok(Self::auto());
+        }
+        let template = Self::new(
+            parse(source).map_err(|reason| Error::InvalidModel { text: source.into(), reason })?,
+        );
+        template.terms.iter().try_for_each(Term::check).map(|()| template)
+    }
+}
+
+impl FromStr for Model {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let template: Template = text.parse()?;
+        let invalid = |lack: String| Error::InvalidModel {
+            text: text.into(),
+            reason: format!(
+                "{lack}; give every value, as in `nugget(0.05) + spherical(sill=0.59, range=897)`, or fit the model first"
+            ),
+        };
+        if template.is_auto() {
+            return Err(invalid("it names no family".into()));
+        }
+        let skeleton = template.skeleton();
+        match template.unknowns().first() {
+            None => Self::new(skeleton.components),
+            Some(unknown) => {
+                let family = &skeleton.components[unknown.component].factors[unknown.factor].family;
+                Err(invalid(format!(
+                    "the {family} component has no {}",
+                    unknown.parameter.name(family)
+                )))
+            }
+        }
+    }
+}
 
 /// The parts between the separators that are outside brackets.
 fn split(text: &str, separator: char) -> Vec<&str> {
@@ -15,7 +60,7 @@ fn split(text: &str, separator: char) -> Vec<&str> {
     text.split(separates).map(str::trim).collect()
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Term>, String> {
+fn parse(text: &str) -> Result<Vec<Term>, String> {
     let product = |text: &str| {
         let mut factors = split(text, '*').into_iter().map(factor);
         let first = factors.next().unwrap_or_else(|| factor(""))?;

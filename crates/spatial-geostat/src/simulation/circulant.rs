@@ -8,7 +8,7 @@ use spatial_core::internal::memory;
 use spatial_geom::Grid;
 use spatial_linalg::internal::{Complex64, fast_length, half_transform};
 
-use super::{Purpose, Request};
+use super::request::{Purpose, Request};
 use crate::Error;
 use crate::model::{Lags, Packed};
 

@@ -4,7 +4,7 @@ use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 use spatial_core::internal::memory;
 
-use super::{Purpose, Request};
+use super::request::{Purpose, Request};
 use crate::model::{length, times};
 use crate::{Component, Error, Family};
 

@@ -7,7 +7,7 @@ use spatial_core::{Warning, WarningKind};
 use spatial_linalg::Cholesky;
 use spatial_linalg::internal::symmetric_eigen;
 
-use super::{Purpose, Request};
+use super::request::{Purpose, Request};
 use crate::Error;
 use crate::conditioning::explain;
 use crate::model::{Lags, Packed};

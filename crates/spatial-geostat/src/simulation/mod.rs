@@ -7,24 +7,24 @@ mod dense;
 mod fields;
 mod method;
 mod posterior;
+mod request;
 mod sequential;
 
 use std::collections::HashMap;
 
 use ndarray::{Array2, Axis};
-use rayon::prelude::*;
 use spatial_core::internal::text::count;
 use spatial_core::internal::{check, memory};
 use spatial_core::{Monitor, Seed, Warning, WarningKind};
-use spatial_geom::{Grid, Sites};
+use spatial_geom::Grid;
 
 pub use self::fields::Fields;
 pub use self::method::SimulationMethod;
+use self::request::{Purpose, Request};
 use crate::kriging::{Nodes, missing_warning};
 use crate::model::Kernel;
 use crate::{
-    Approximation, Error, Family, Kriging, Model, ModelDraws, Neighbourhood, Observations, Prior,
-    Targets,
+    Approximation, Error, Kriging, Model, ModelDraws, Neighbourhood, Observations, Prior, Targets,
 };
 
 /// Up to this many points, the automatic method is Cholesky's.
@@ -58,66 +58,6 @@ pub struct Simulation {
     method: SimulationMethod,
     count: usize,
     seed: Seed,
-}
-
-/// What every method is given.
-struct Request<'a> {
-    model: &'a Model,
-    kernel: Kernel,
-    /// The points at which to draw, as the model sees them.
-    sites: &'a Sites,
-    count: usize,
-    seed: Seed,
-    monitor: &'a Monitor,
-}
-
-/// What a stream of random numbers is for.
-#[derive(Clone, Copy)]
-enum Purpose {
-    Points,
-    Basis,
-    Errors,
-    Path,
-    Trend,
-}
-
-impl Purpose {
-    fn seed(self, seed: Seed) -> Seed {
-        Seed::new(seed.stream(self as u64).bits())
-    }
-
-    /// Independent standard normals, with a row for each field.
-    fn noise(self, seed: Seed, fields: usize, columns: usize) -> Array2<f64> {
-        let (mut noise, seed) = (Array2::zeros((fields, columns)), self.seed(seed));
-        noise
-            .as_slice_mut()
-            .unwrap_or_default()
-            .par_chunks_mut(columns.max(1))
-            .enumerate()
-            .for_each(|(field, row)| {
-                let mut stream = seed.stream(field as u64);
-                row.fill_with(|| stream.normal());
-            });
-        noise
-    }
-}
-
-impl Request<'_> {
-    fn seed(&self, purpose: Purpose) -> Seed {
-        purpose.seed(self.seed)
-    }
-
-    fn noise(&self, purpose: Purpose, columns: usize) -> Array2<f64> {
-        purpose.noise(self.seed, self.count, columns)
-    }
-
-    fn nugget(&self) -> f64 {
-        self.model
-            .field()
-            .filter(|component| *component.family() == Family::Nugget)
-            .map(|component| component.sill)
-            .sum()
-    }
 }
 
 impl Simulation {

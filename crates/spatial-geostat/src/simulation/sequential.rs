@@ -6,7 +6,7 @@ use spatial_core::internal::check;
 use spatial_core::internal::lanes::LANES;
 use spatial_geom::internal::Keys;
 
-use super::{Purpose, Request};
+use super::request::{Purpose, Request};
 use crate::Error;
 use crate::batch::{Batch, PADDING};
 use crate::conditioning::ill_conditioned;

@@ -1,57 +1,15 @@
 //! Which bins a pair belongs to.
 
-use serde::Serialize;
 use spatial_core::internal::check;
 use spatial_core::{Cancelled, Monitor};
 use spatial_geom::Sites;
 use spatial_geom::internal::DistanceBins;
 
-use super::Variogram;
 use super::pairs::{self, Pair};
-use crate::{Anisotropy, Error};
+use super::{Direction, Variogram};
+use crate::Error;
 
 const MOST_BINS: usize = 10_000;
-
-/// The pairs that lie within a tolerance of a line. All three angles are in degrees.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[must_use]
-pub struct Direction {
-    angle: f64,
-    dip: f64,
-    tolerance: f64,
-}
-
-impl Direction {
-    /// The level line at `angle` clockwise from north. In three dimensions the tolerance is that of a cone.
-    pub fn new(angle: f64, tolerance: f64) -> Self {
-        Self { angle, dip: 0.0, tolerance }
-    }
-
-    /// Raises the line by `dip`.
-    pub fn with_dip(self, dip: f64) -> Self {
-        Self { dip, ..self }
-    }
-
-    /// The angle clockwise from north.
-    pub fn angle(&self) -> f64 {
-        self.angle
-    }
-
-    /// The rise.
-    pub fn dip(&self) -> f64 {
-        self.dip
-    }
-
-    /// How far a pair may turn from the line.
-    pub fn tolerance(&self) -> f64 {
-        self.tolerance
-    }
-
-    /// The unit vector east, north and up.
-    pub fn unit(&self) -> [f64; 3] {
-        Anisotropy::zonal(self.angle, self.dip).axes()[0]
-    }
-}
 
 pub(crate) struct Binning {
     pub(crate) bins: DistanceBins,
@@ -97,7 +55,9 @@ impl Binning {
             lines: settings
                 .directions
                 .iter()
-                .map(|direction| (direction.unit(), direction.tolerance.to_radians().cos() - 1e-12))
+                .map(|direction| {
+                    (direction.unit(), direction.tolerance().to_radians().cos() - 1e-12)
+                })
                 .collect(),
             half_width: settings
                 .bandwidth

@@ -3,10 +3,12 @@ use std::fmt;
 use ndarray::ArrayView1;
 use serde::Serialize;
 use spatial_core::Warning;
+use spatial_core::internal::check;
 use spatial_core::internal::text::{count, number, table};
+use spatial_geom::Sites;
 
-use super::{Binning, Direction, Estimator, Variogram};
-use crate::Error;
+use super::{Binning, Direction, Estimator, Variogram, mean_square, moments, warnings};
+use crate::{Error, Observations};
 
 /// Estimates by distance, made by [`Variogram`]. Empty bins are left out.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -25,6 +27,89 @@ pub struct EmpiricalVariogram {
     #[serde(skip)]
     pub(crate) cells: Vec<usize>,
     pub(crate) warnings: Vec<Warning>,
+}
+
+impl Variogram {
+    /// Computes the estimate.
+    ///
+    /// # Errors
+    /// Fails with fewer than two distinct sites or no pair within the cutoff, and unless the cutoff is
+    /// positive and there are 1 to 10,000 bins. Directions need planar or three-dimensional sites.
+    pub fn estimate(&self, data: &Observations) -> Result<EmpiricalVariogram, Error> {
+        let mut variogram = self.of_residuals(&data.sites, &self.residuals(data)?)?;
+        variogram.warnings = warnings(data);
+        Ok(variogram)
+    }
+
+    /// The cross-variogram of two variables: the mean of `(a_i - a_j) (b_i - b_j) / 2`, over the sites that have
+    /// both.
+    ///
+    /// # Errors
+    /// Fails as [`Variogram::estimate`] does among those sites, and unless the estimator is Matheron's.
+    pub fn cross(
+        &self,
+        first: &Observations,
+        second: &Observations,
+    ) -> Result<EmpiricalVariogram, Error> {
+        check::that(
+            self.estimator == Estimator::Matheron,
+            "estimator",
+            "Matheron's for a cross-variogram",
+            "another",
+        )?;
+        let mut places: std::collections::HashMap<[u64; 3], Vec<usize>> = Default::default();
+        for (site, place) in Vec::from_iter(second.sites.iter()).into_iter().enumerate().rev() {
+            places.entry(place.map(f64::to_bits)).or_default().push(site);
+        }
+        let partners = Vec::from_iter(
+            first.sites.iter().map(|place| places.get_mut(&place.map(f64::to_bits))?.pop()),
+        );
+        let (sites, [a, b]) = (
+            first.sites.filter(|site| partners[site].is_some()),
+            [self.residuals(first)?, self.residuals(second)?],
+        );
+        let shared = Vec::from_iter(
+            partners
+                .iter()
+                .enumerate()
+                .filter_map(|(site, partner)| Some([a[site], b[(*partner)?]])),
+        );
+        let term = |[i, j]: [usize; 2]| {
+            0.5 * (shared[i][0] - shared[j][0]) * (shared[i][1] - shared[j][1])
+        };
+        let binning = Binning::new(self, &sites)?;
+        EmpiricalVariogram::new(
+            self,
+            &binning,
+            binning.sums(&sites, term, &self.monitor)?,
+            f64::NAN,
+        )
+    }
+
+    pub(crate) fn of_residuals(
+        &self,
+        sites: &Sites,
+        residuals: &[f64],
+    ) -> Result<EmpiricalVariogram, Error> {
+        let binning = Binning::new(self, sites)?;
+        let is_plain = self.estimator == Estimator::Matheron
+            && self.directions.is_empty()
+            && self.bandwidth.is_none()
+            && !sites.is_geographic();
+        let sums = match is_plain {
+            true => Vec::from_iter(
+                moments::sums(sites, residuals, &binning.bins, &self.monitor)?
+                    .into_iter()
+                    .map(|[pairs, distances, squares]| [pairs, pairs, distances, squares / 2.0]),
+            ),
+            false => binning.sums(
+                sites,
+                |ends| self.estimator.term(ends.map(|site| residuals[site])),
+                &self.monitor,
+            )?,
+        };
+        EmpiricalVariogram::new(self, &binning, sums, mean_square(residuals))
+    }
 }
 
 impl EmpiricalVariogram {

@@ -4,19 +4,8 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 use spatial_core::internal::check;
 
 use super::symbolic::Symbolic;
-use super::{Factors, SparseMatrix};
+use super::{Factors, SparseMatrix, SymbolicCholesky};
 use crate::Error;
-
-/// A fill-reducing order and the layout of the factor, for all matrices that are stored at the same places.
-///
-/// The order is by approximate minimum degree or, where that leaves a large factor more work, by nested dissection.
-/// On a planar graph of n nodes the factor has about n log n entries, and takes about n^1.5 operations.
-///
-/// # References
-/// Amestoy, Davis and Duff (1996), An approximate minimum degree ordering algorithm, *SIAM Journal on Matrix
-/// Analysis and Applications* 17, 886–905.
-#[derive(Clone, Debug)]
-pub struct SymbolicCholesky(pub(super) Arc<Symbolic>);
 
 impl SymbolicCholesky {
     /// Analyses the places at which `matrix` is stored, whatever its values.

@@ -14,7 +14,8 @@ mod solve;
 mod spectrum;
 mod symbolic;
 
-pub use cholesky::{SparseCholesky, SymbolicCholesky};
+pub use cholesky::SparseCholesky;
 pub use factors::Factors;
 pub use matrix::SparseMatrix;
 pub use spectrum::{extreme_eigenvalues, spectral_radius};
+pub use symbolic::SymbolicCholesky;

@@ -16,6 +16,17 @@ use crate::Error;
 /// Less work than this is not worth a thread.
 const LEAST_BATCH: f64 = 3e5;
 
+/// A fill-reducing order and the layout of the factor, for all matrices that are stored at the same places.
+///
+/// The order is by approximate minimum degree or, where that leaves a large factor more work, by nested dissection.
+/// On a planar graph of n nodes the factor has about n log n entries, and takes about n^1.5 operations.
+///
+/// # References
+/// Amestoy, Davis and Duff (1996), An approximate minimum degree ordering algorithm, *SIAM Journal on Matrix
+/// Analysis and Applications* 17, 886–905.
+#[derive(Clone, Debug)]
+pub struct SymbolicCholesky(pub(super) Arc<Symbolic>);
+
 #[derive(Debug)]
 pub(super) struct Symbolic {
     pub(super) pattern: Arc<Pattern>,
