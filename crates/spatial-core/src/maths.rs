@@ -31,6 +31,7 @@ pub fn acos(values: &mut [f64]) {
 /// ```
 /// assert!((spatial_core::maths::normal_cdf(-1.959963984540054) - 0.025).abs() < 1e-16);
 /// ```
+#[doc(alias = "pnorm")]
 pub fn normal_cdf(z: f64) -> f64 {
     0.5 * libm::erfc(-z * std::f64::consts::FRAC_1_SQRT_2)
 }
@@ -40,6 +41,7 @@ pub fn normal_cdf(z: f64) -> f64 {
 /// ```
 /// assert!((spatial_core::maths::normal_quantile(0.975) - 1.959963984540054).abs() < 1e-14);
 /// ```
+#[doc(alias = "qnorm")]
 pub fn normal_quantile(probability: f64) -> f64 {
     match probability {
         0.0..=1.0 => -std::f64::consts::SQRT_2 * statrs::function::erf::erfc_inv(2.0 * probability),
@@ -48,6 +50,7 @@ pub fn normal_quantile(probability: f64) -> f64 {
 }
 
 /// The logarithm of the gamma function's size.
+#[doc(alias = "lgamma")]
 pub fn ln_gamma(x: f64) -> f64 {
     libm::lgamma(x)
 }
@@ -63,6 +66,7 @@ pub fn digamma(x: f64) -> f64 {
 /// ```
 /// assert!((spatial_core::maths::chi_square_tails(3.0, 2.0)[1] - (-1.5f64).exp()).abs() < 1e-14);
 /// ```
+#[doc(alias = "pchisq")]
 pub fn chi_square_tails(x: f64, freedom: f64) -> [f64; 2] {
     use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
     match x {
@@ -78,6 +82,7 @@ pub fn chi_square_tails(x: f64, freedom: f64) -> [f64; 2] {
 /// ```
 /// assert!((spatial_core::maths::beta_cdf(0.5, 2.0, 1.0) - 0.25).abs() < 1e-14);
 /// ```
+#[doc(alias = "pbeta")]
 pub fn beta_cdf(x: f64, a: f64, b: f64) -> f64 {
     statrs::function::beta::checked_beta_reg(a, b, x).unwrap_or(f64::NAN)
 }

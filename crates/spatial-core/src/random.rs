@@ -21,6 +21,7 @@ use crate::internal::check;
 /// assert_ne!(seed.stream(7).uniform(), seed.stream(8).uniform());
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[doc(alias = "set.seed")]
 pub struct Seed(u64);
 
 impl Seed {

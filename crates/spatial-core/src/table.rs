@@ -18,6 +18,7 @@ use crate::{Error, Rows, Warning, WarningKind};
 /// # Ok::<(), spatial_core::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
+#[doc(alias("data.frame", "DataFrame"))]
 pub struct Table {
     names: Vec<String>,
     columns: Vec<Column>,
@@ -232,6 +233,7 @@ impl Table {
     ///
     /// # Errors
     /// Fails if a column does not exist.
+    #[doc(alias("na.omit", "dropna"))]
     pub fn drop_incomplete(
         &self,
         names: &[impl AsRef<str>],

@@ -16,6 +16,7 @@ use crate::{Bounds, Error, Sites};
 /// # Ok::<(), spatial_geom::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[doc(alias = "GridTopology")]
 pub struct Grid {
     bounds: Bounds,
     columns: usize,

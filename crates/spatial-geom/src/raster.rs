@@ -16,6 +16,7 @@ use crate::{Error, Grid, NeighbourIndex, Sites};
 /// # Ok::<(), spatial_geom::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[doc(alias = "im")]
 pub struct Raster {
     grid: Grid,
     values: Vec<f64>,

@@ -201,6 +201,7 @@ impl Sites {
     }
 
     /// The groups of indices that share a location exactly, in order of their first site.
+    #[doc(alias = "zerodist")]
     pub fn coincident(&self) -> Vec<Vec<usize>> {
         let bits = |index: u32| self.point(index as usize).map(f64::to_bits);
         let mut order: Vec<(u64, u32)> = self.x().iter().map(|x| x.to_bits()).zip(0..).collect();

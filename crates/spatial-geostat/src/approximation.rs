@@ -65,6 +65,7 @@ pub enum Approximation {
 /// of Vecchia's approximation, *Statistics and Computing* 31, 25.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[must_use]
+#[doc(alias("GpGp", "NNGP"))]
 pub struct Vecchia {
     pub(crate) neighbours: usize,
     pub(crate) prediction_neighbours: usize,

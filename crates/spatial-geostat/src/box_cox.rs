@@ -6,6 +6,7 @@ use crate::Error;
 /// The transformation `(z^λ - 1) / λ` of positive values, which for λ = 0 is the logarithm.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64", into = "f64")]
+#[doc(alias = "boxcox")]
 pub struct BoxCox(f64);
 
 impl BoxCox {

@@ -18,6 +18,7 @@ use crate::{BoxCox, Error, Model};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("geodata", "as.geodata"))]
 pub struct Observations {
     pub(crate) sites: Sites,
     pub(crate) values: Vec<f64>,

@@ -27,6 +27,7 @@ use crate::{Error, Kriging, Observations};
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("krige.cv", "xvalid"))]
 pub struct CrossValidation {
     folds: Option<usize>,
     block: Option<f64>,

@@ -22,6 +22,7 @@ use crate::Error;
 /// *SIAM Journal on Control and Optimization* 20, 221–246.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("optim", "minimize"))]
 pub struct Minimiser {
     start: Vec<f64>,
     lower: Vec<f64>,

@@ -17,6 +17,7 @@ pub enum EnvelopeKind {
     /// The global rank envelope, ordered by extreme rank length. Under the null hypothesis the curve
     /// leaves the band anywhere with probability at most the level, and the test has a p-value.
     #[default]
+    #[doc(alias("rank_envelope", "erl"))]
     Rank,
     /// Order statistics at each argument. The level holds for one argument chosen in advance; the
     /// whole curve leaves the band far more often, so there is no p-value.
@@ -24,10 +25,12 @@ pub enum EnvelopeKind {
     /// The maximum absolute deviation from a reference curve. Its band, the simultaneous envelope, has
     /// a constant width, so it is powerful only where the curves vary about equally.
     #[serde(rename = "mad")]
+    #[doc(alias = "mad.test")]
     MaximumDeviation,
     /// The integrated squared deviation from a reference curve: the test of Diggle, Cressie, Loosmore and
     /// Ford. The band only shows the range of the curves that it does not reject.
     #[serde(rename = "dclf")]
+    #[doc(alias = "dclf.test")]
     IntegratedDeviation,
 }
 
@@ -53,6 +56,7 @@ pub enum EnvelopeKind {
 /// processes, *JRSS B* 79, 381–404.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
+#[doc(alias = "global_envelope_test")]
 pub struct EnvelopeRule {
     kind: EnvelopeKind,
     significance: f64,

@@ -87,6 +87,7 @@ impl Design {
     ///
     /// # Errors
     /// Fails with the rows where a variable is missing, not finite or at an unknown level.
+    #[doc(alias("model.matrix", "dmatrix"))]
     pub fn matrix(&self, table: &Table) -> Result<Array2<f64>, Error> {
         check_size(table.len(), self.columns.len() as f64)?;
         let values: Vec<Vec<f64>> =

@@ -29,6 +29,7 @@ pub enum Boundary {
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("cell2nb", "lat2W"))]
 pub struct GridNeighbours {
     offsets: Vec<[i32; 2]>,
     boundary: Boundary,

@@ -33,6 +33,7 @@ const SUSPICIOUS_GAP: f64 = 1e-4;
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "poly2nb")]
 pub struct Contiguity {
     needs_border: bool,
     tolerance: Option<f64>,
@@ -41,11 +42,13 @@ pub struct Contiguity {
 
 impl Contiguity {
     /// Neighbours share at least a point.
+    #[doc(alias = "Queen")]
     pub fn queen() -> Self {
         Self { needs_border: false, tolerance: None, monitor: Monitor::new() }
     }
 
     /// Neighbours share a stretch of border, longer than three times the tolerance.
+    #[doc(alias = "Rook")]
     pub fn rook() -> Self {
         Self { needs_border: true, ..Self::queen() }
     }

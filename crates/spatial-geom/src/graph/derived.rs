@@ -8,6 +8,7 @@ use crate::Error;
 impl Graph {
     /// Adds the reverse of every link.
     #[must_use]
+    #[doc(alias = "make.sym.nb")]
     pub fn symmetric_union(&self) -> Self {
         let mut links = Vec::from_iter(self.iter().flat_map(|[from, to]| [[from, to], [to, from]]));
         self.relinked(by_area(self.areas(), &mut links))
@@ -31,6 +32,7 @@ impl Graph {
     ///
     /// # Errors
     /// Fails if the order is 0, or the links would not fit in memory.
+    #[doc(alias = "nblag_cumul")]
     pub fn up_to_order(&self, order: usize) -> Result<Self, Error> {
         self.reach(1, order)
     }
@@ -39,6 +41,7 @@ impl Graph {
     ///
     /// # Errors
     /// Fails as [`Graph::up_to_order`] does.
+    #[doc(alias("nblag", "higher_order"))]
     pub fn of_order(&self, order: usize) -> Result<Self, Error> {
         self.reach(order, order)
     }

@@ -23,6 +23,7 @@ impl Graph {
     ///
     /// # Errors
     /// Fails unless there is one site for each area.
+    #[doc(alias = "attach_islands")]
     pub fn linking_islands(self, sites: &Sites) -> Result<Self, Error> {
         check::length("sites", sites.len(), self.areas())?;
         Ok(Self { policy: IslandPolicy::Nearest, sites: Some(sites.clone()), ..self }
@@ -32,6 +33,7 @@ impl Graph {
     /// Keeps the areas whose index passes `keep`, and the links between them. A warning names any that lose all
     /// their neighbours, and the [policy](Graph::island_policy) then applies to them.
     #[must_use]
+    #[doc(alias("subset.nb", "w_subset"))]
     pub fn subset(&self, keep: impl FnMut(usize) -> bool) -> Self {
         let is_kept = Vec::from_iter((0..self.areas()).map(keep));
         let is_cut_off = |&area: &usize| {

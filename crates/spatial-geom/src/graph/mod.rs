@@ -48,6 +48,7 @@ pub enum IslandPolicy {
 /// # Ok::<(), spatial_geom::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "nb")]
 pub struct Graph {
     starts: Vec<usize>,
     neighbours: Vec<usize>,
@@ -168,6 +169,7 @@ impl Graph {
     }
 
     /// Whether every link has its reverse.
+    #[doc(alias = "is.symmetric.nb")]
     pub fn is_symmetric(&self) -> bool {
         self.one_way_link().is_none()
     }
@@ -178,6 +180,7 @@ impl Graph {
     }
 
     /// The number of connected components, following links both ways. An island is one.
+    #[doc(alias("n.comp.nb", "n_components"))]
     pub fn components(&self) -> usize {
         self.component_labels().into_iter().max().map_or(0, |last| last + 1)
     }

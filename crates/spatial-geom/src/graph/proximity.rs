@@ -41,22 +41,26 @@ impl Proximity {
     ///
     /// A tie for the last place goes to the site with the least x, then y, then z, and draws a warning. Sites that
     /// share a location cannot be told apart, so all of them are kept or none.
+    #[doc(alias("knearneigh", "knn2nb", "KNN"))]
     pub fn nearest(count: usize) -> Self {
         Self::new(Rule::Nearest(count))
     }
 
     /// Neighbours are at most `distance` apart.
+    #[doc(alias("dnearneigh", "DistanceBand"))]
     pub fn within(distance: f64) -> Self {
         Self::new(Rule::Band(None, distance))
     }
 
     /// Neighbours are more than `beyond` and at most `within` apart.
+    #[doc(alias = "dnearneigh")]
     pub fn band(beyond: f64, within: f64) -> Self {
         Self::new(Rule::Band(Some(beyond), within))
     }
 
     /// Neighbours share an edge of the Delaunay triangulation, in the plane or on the Earth. Sites that share a
     /// location neighbour each other, and have the same other neighbours.
+    #[doc(alias("tri2nb", "Delaunay"))]
     pub fn delaunay() -> Self {
         Self::new(Rule::Delaunay)
     }

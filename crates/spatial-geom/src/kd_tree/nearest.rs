@@ -26,6 +26,7 @@ use crate::pairs::square_limit;
 /// # Ok::<(), spatial_geom::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("KDTree", "cKDTree", "NeighborIndex"))]
 pub struct NeighbourIndex {
     /// Each node's sites are a range of these, which its children halve.
     entries: Vec<Entry>,
@@ -62,6 +63,7 @@ impl NeighbourIndex {
 
     /// Fills `found` with the `count` sites nearest to `point`, nearest first, or with all if there
     /// are fewer. Coordinates that `point` lacks are zero; if any is not finite, nothing is found.
+    #[doc(alias("knn", "nncross"))]
     pub fn nearest(&self, point: &[f64], count: usize, found: &mut Vec<Neighbour>) {
         let point = std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0));
         found.clear();
@@ -92,6 +94,7 @@ impl NeighbourIndex {
     }
 
     /// For each site, the nearest other site; empty if there are fewer than two.
+    #[doc(alias("nndist", "nnwhich"))]
     pub fn nearest_others(&self) -> Vec<Neighbour> {
         use rayon::prelude::*;
         // Queries in the tree's own order find their nodes in the cache.

@@ -175,6 +175,7 @@ impl<'a> Arcs<'a> {
 impl Window {
     /// The exact share of a circle's circumference that is inside, whose reciprocal is Ripley's
     /// isotropic edge weight. It is NaN unless the arguments are finite and `radius` is not negative.
+    #[doc(alias = "edge.Ripley")]
     pub fn circle_fraction(&self, centre: [f64; 2], radius: f64) -> f64 {
         if Bounds::around([centre, [radius; 2]]).is_none() || radius < 0.0 {
             return f64::NAN;

@@ -37,6 +37,7 @@ impl Window {
     ///
     /// It is exact for a rectangle or a box. Otherwise it comes from evenly spread samples, taken at the
     /// first call, and is within about 0.2% of the whole area.
+    #[doc(alias = "eroded.areas")]
     pub fn eroded_size(&self, depth: f64) -> f64 {
         if depth.is_nan() {
             return depth;

@@ -21,6 +21,7 @@ impl Window {
     ///
     /// # Errors
     /// Fails unless each range is finite and increasing.
+    #[doc(alias = "box3")]
     pub fn cuboid(x: [f64; 2], y: [f64; 2], z @ [low, high]: [f64; 2]) -> Result<Self, Error> {
         Bounds::new(x, y)?;
         let valid = is_usable(low) && is_usable(high) && high - low > 1e-50;

@@ -28,6 +28,7 @@ impl Window {
     ///
     /// # Errors
     /// Fails if there are no such cells.
+    #[doc(alias = "as.mask")]
     pub fn mask(raster: &Raster) -> Result<Self, Error> {
         let (grid, values) = (raster.grid(), raster.values());
         let (counts, ranges) =

@@ -35,6 +35,7 @@ use crate::{Bounds, Error, Sites};
 /// Queries at a point take time logarithmic in the number of edges. They ignore a third coordinate unless
 /// the window is a box. Areas, edges, bounds and queries with two coordinates see a box from above.
 #[derive(Clone, Debug)]
+#[doc(alias = "owin")]
 pub struct Window(Arc<Shape>);
 
 #[derive(Debug)]
@@ -142,6 +143,7 @@ impl Window {
     ///
     /// # Errors
     /// Fails if that is flat.
+    #[doc(alias = "boundingbox")]
     pub fn bounding(sites: &Sites) -> Result<Self, Error> {
         let bounds = sites.bounds().ok_or(Error::EmptyWindow {})?;
         match sites.dimensions() {
@@ -154,6 +156,7 @@ impl Window {
     ///
     /// # Errors
     /// Fails if the sites are all in line.
+    #[doc(alias = "convexhull")]
     pub fn convex_hull(sites: &Sites) -> Result<Self, Error> {
         let points: MultiPoint = sites.iter().map(|[x, y, _]| [x, y]).collect();
         Self::from_polygons(points.convex_hull())
@@ -177,6 +180,7 @@ impl Window {
     }
 
     /// The area.
+    #[doc(alias = "area.owin")]
     pub fn area(&self) -> f64 {
         self.0.area
     }
@@ -222,6 +226,7 @@ impl Window {
     }
 
     /// Whether the point is inside, or on the boundary within rounding.
+    #[doc(alias = "inside.owin")]
     pub fn contains<const D: usize>(&self, point: [f64; D]) -> bool {
         let Shape { bounds, boundary, is_rectangle, .. } = &*self.0;
         let (place, above) = self.split(point);
@@ -230,6 +235,7 @@ impl Window {
     }
 
     /// The distance from a point, inside or outside, to the boundary; NaN unless it is finite.
+    #[doc(alias = "bdist.points")]
     pub fn boundary_distance<const D: usize>(&self, point: [f64; D]) -> f64 {
         let (bounds, (place @ [x, y], above)) = (self.0.bounds, self.split(point));
         if self.0.is_rectangle && bounds.contains(place) && above < f64::INFINITY {

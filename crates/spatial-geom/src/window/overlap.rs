@@ -131,6 +131,7 @@ impl Window {
     /// The exact area that the window shares with a shifted copy of itself, by which the translation
     /// edge weight divides. It is NaN unless `shift` is finite, and in polygons takes time linear in
     /// the number of edges.
+    #[doc(alias("edge.Trans", "setcov"))]
     pub fn overlap_area(&self, shift @ [dx, dy]: [f64; 2]) -> f64 {
         match Bounds::around([shift]) {
             Some(_) => Overlaps::new(self).areas(&[dx], &[dy])[0],

@@ -106,6 +106,7 @@ impl Coregionalisation {
     /// # Errors
     /// Fails unless there are 2 to 20 variables, each two of which share sites, and the template names its families
     /// and leaves their sills free. Also fails as [`LeastSquares::fit`] does.
+    #[doc(alias = "fit.lmc")]
     pub fn fit(
         template: &Template,
         variogram: &Variogram,

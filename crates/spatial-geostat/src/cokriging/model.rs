@@ -25,6 +25,7 @@ use crate::{Component, Error, Family, Model, Sites};
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Stored", into = "Stored")]
+#[doc(alias("LMC", "Coregionalization"))]
 pub struct Coregionalisation {
     /// The structures, each with sill 1.
     pub(super) shapes: Model,

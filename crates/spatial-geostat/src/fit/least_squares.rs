@@ -47,6 +47,7 @@ pub enum Weighting {
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("fit.variogram", "variofit", "fit_variogram"))]
 pub struct LeastSquares {
     template: Template,
     weighting: Weighting,

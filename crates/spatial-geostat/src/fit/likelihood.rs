@@ -40,6 +40,7 @@ const LAMBDAS: [f64; 2] = [-3.0, 3.0];
 /// Mardia and Marshall (1984), *Biometrika* 71, 135–146.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("likfit", "spatialProcess", "fit_model"))]
 pub struct Likelihood {
     pub(super) template: Template,
     pub(super) is_restricted: bool,
@@ -69,6 +70,7 @@ impl Likelihood {
     }
 
     /// Uses REML, which allows for the estimated trend, and which intrinsic models need. Its constant is nlme's.
+    #[doc(alias("fit.variogram.reml", "REML"))]
     pub fn restricted(self, is_restricted: bool) -> Self {
         Self { is_restricted, ..self }
     }

@@ -27,6 +27,7 @@ impl Likelihood {
     ///
     /// # Errors
     /// Fails unless the likelihood is of all the data together, the template is not `auto` and the name fits one estimated parameter.
+    #[doc(alias = "proflik")]
     pub fn profile(&self, data: &Observations, fit: &Fit, name: &str) -> Result<Profile, Error> {
         check::that(
             self.approximation.is_joint() && !self.template.is_auto(),

@@ -42,6 +42,7 @@ impl Prediction {
     /// # Errors
     /// Fails unless `level` is between 0 and 1, and for blocks, since the mean of logarithms is not the logarithm
     /// of the mean.
+    #[doc(alias = "krigeTg")]
     pub fn back_transformed(&self, box_cox: BoxCox, level: f64) -> Result<BackTransformed, Error> {
         let found =
             "blocks, whose means do not; simulate points, transform them back and average them";

@@ -18,6 +18,7 @@ use crate::{Error, ModelDraws, Observations};
 /// Handcock and Stein (1993), A Bayesian analysis of kriging, *Technometrics* 35, 403–410.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("krige.bayes", "spPredict"))]
 pub struct BayesianKriging {
     posterior: ModelDraws,
     draws: usize,

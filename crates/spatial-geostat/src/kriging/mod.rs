@@ -65,6 +65,7 @@ pub(crate) const TILE: usize = 256;
 /// Cressie (1993), *Statistics for Spatial Data*, Wiley.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("krige", "krige.conv", "Krig", "mKrig", "OrdinaryKriging", "UniversalKriging"))]
 pub struct Kriging {
     pub(crate) model: Model,
     pub(crate) mean: Option<f64>,
@@ -94,6 +95,7 @@ impl Kriging {
     }
 
     /// Takes the mean as known and constant: simple kriging.
+    #[doc(alias("beta", "SimpleKriging"))]
     pub fn mean(self, mean: f64) -> Self {
         Self { mean: Some(mean), ..self }
     }
@@ -119,6 +121,7 @@ impl Kriging {
     }
 
     /// Predicts each target from this many nearest sites, with a trend of its own.
+    #[doc(alias("nmax", "n_closest_points"))]
     pub fn neighbours(self, neighbours: usize) -> Self {
         Self { neighbourhood: self.neighbourhood.nearest(neighbours), ..self }
     }

@@ -36,16 +36,19 @@ impl Neighbourhood {
     }
 
     /// Only those within this distance.
+    #[doc(alias = "maxdist")]
     pub fn radius(self, radius: f64) -> Self {
         Self { radius: Some(radius), ..self }
     }
 
     /// At most this many from each quadrant, or in three dimensions each octant, between the anisotropy's axes.
+    #[doc(alias = "omax")]
     pub fn per_sector(self, count: usize) -> Self {
         Self { per_sector: Some(count), ..self }
     }
 
     /// Leaves a target missing if it has fewer than this. The default is 1.
+    #[doc(alias = "nmin")]
     pub fn at_least(self, count: usize) -> Self {
         Self { at_least: count, ..self }
     }

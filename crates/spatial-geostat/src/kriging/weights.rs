@@ -46,6 +46,7 @@ impl Predictor {
     ///
     /// # Errors
     /// Fails as [`Predictor::predict`] does, or if they would not fit in memory.
+    #[doc(alias = "krweights")]
     pub fn weights(&self, targets: impl Into<Targets>) -> Result<Vec<KrigingWeights>, Error> {
         if self.solver.shared_trend().is_some() {
             return Err(self.unapproximated("the weights"));

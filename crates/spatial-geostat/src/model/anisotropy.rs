@@ -29,6 +29,7 @@ pub(crate) fn length([x, y, z]: [f64; 3]) -> f64 {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[must_use]
+#[doc(alias = "anis")]
 pub struct Anisotropy {
     angle: f64,
     ratio: f64,

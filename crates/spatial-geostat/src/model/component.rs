@@ -193,17 +193,20 @@ impl Component {
     }
 
     /// The partial sill: the variance that this component contributes.
+    #[doc(alias = "psill")]
     pub fn sill(&self) -> f64 {
         self.sill
     }
 
     /// The scale that divides distances along the long axis, if the family has one.
+    #[doc(alias("len_scale", "phi", "aRange"))]
     pub fn range(&self) -> Option<f64> {
         self.family().has_range().then_some(self.factors[0].range)
     }
 
     /// The distance along the long axis at which the correlation has fallen to 0.05 for good, or to 0 if it ever
     /// stays there.
+    #[doc(alias = "practicalRange")]
     pub fn practical_range(&self) -> Option<f64> {
         let range = self.range()?;
         Some(if self.factors.len() == 1 {
@@ -214,6 +217,7 @@ impl Component {
     }
 
     /// The smoothness or the exponent, if the family has one.
+    #[doc(alias("kappa", "nu", "smoothness"))]
     pub fn shape(&self) -> Option<f64> {
         self.factors[0].shape
     }

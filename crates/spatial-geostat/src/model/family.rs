@@ -9,21 +9,29 @@ use std::sync::Arc;
 #[non_exhaustive]
 pub enum Family {
     /// 1 at distance zero and 0 elsewhere: variation too fine to resolve, which kriging reproduces.
+    #[doc(alias = "Nug")]
     Nugget,
     /// Measurement error. It is independent for each datum, even at one site, and is no part of the field, so
     /// kriging smooths it away.
+    #[doc(alias = "Err")]
     Error,
     /// `exp(-t)`. Valid on the sphere.
+    #[doc(alias = "Exp")]
     Exponential,
     /// `exp(-t²)`. Without a nugget it is often too smooth to krige with.
+    #[doc(alias = "Gau")]
     Gaussian,
     /// `exp(-t^α)`, with the exponent α up to 2, or on the sphere 1.
+    #[doc(alias("Exc", "Stable", "powered.exponential"))]
     PoweredExponential,
     /// `1 - 1.5 t + 0.5 t³` up to `t = 1`, and 0 beyond. Valid on the sphere.
+    #[doc(alias = "Sph")]
     Spherical,
     /// `(2/π) (acos t - t √(1 - t²))` up to `t = 1`. Valid in up to two dimensions.
+    #[doc(alias = "Cir")]
     Circular,
     /// `2^(1-ν) t^ν K_ν(t) / Γ(ν)`, with the smoothness ν from 0.001 to 10,000, or on the sphere up to 0.5.
+    #[doc(alias("Mat", "matern_isotropic"))]
     Matern,
     /// Wendland's polynomials up to `t = 1`, with the smoothness 0, 1 (the default) or 2: `(1 - t)²`,
     /// `(1 - t)⁴ (1 + 4 t)` and `(1 - t)⁶ (1 + 6 t + 35 t² / 3)`. Valid on the sphere for ranges up to half its
@@ -32,11 +40,14 @@ pub enum Family {
     /// `(1 + t²)^-β`, with the exponent β, by default 1.
     Cauchy,
     /// `sin(π t) / (π t)`, as in gstat.
+    #[doc(alias = "Wav")]
     Wave,
     /// The variogram `sill · h^α` of the distance h, which has no sill or covariance. The exponent α is below 2,
     /// or on the sphere up to 1.
+    #[doc(alias = "Pow")]
     Power,
     /// The power variogram with exponent 1.
+    #[doc(alias = "Lin")]
     Linear,
     /// Your own. Made by [`Family::custom`].
     Custom(CustomFamily),

@@ -67,6 +67,7 @@ impl fmt::Debug for Deformation {
 /// # Ok::<(), spatial_geostat::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias("vgm", "variogramModel", "CovModel"))]
 pub struct Model {
     pub(crate) components: Vec<Component>,
     pub(crate) deformation: Option<Deformation>,
@@ -147,6 +148,7 @@ impl Model {
     }
 
     /// Half the expected squared difference of the field at this distance, along each component's long axis.
+    #[doc(alias = "variogramLine")]
     pub fn semivariance(&self, distance: f64) -> f64 {
         self.field().fold(0.0, |sum, component| sum + component.sill * component.share(distance))
     }
@@ -158,6 +160,7 @@ impl Model {
 
     /// The covariance of the field at this distance, along each component's long axis. It is infinite if the model
     /// is intrinsic.
+    #[doc(alias = "cov.spatial")]
     pub fn covariance(&self, distance: f64) -> f64 {
         self.total_sill() - self.semivariance(distance)
     }

@@ -9,9 +9,11 @@ pub enum SimulationMethod {
     Cholesky,
     /// By FFT, for points on a planar grid and a stationary model. The grid is padded until the result is exact,
     /// or a warning bounds the error. Data off the grid are drawn sequentially from it.
+    #[doc(alias = "circulantEmbedding")]
     Circulant,
     /// Each point in random order, given its nearest earlier ones. It is approximate, in linear time.
     #[non_exhaustive]
+    #[doc(alias = "sgsim")]
     Sequential {
         /// The number of earlier points that each is conditioned on.
         neighbours: usize,

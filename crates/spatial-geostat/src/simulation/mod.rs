@@ -52,6 +52,7 @@ const NEIGHBOURS: usize = 32;
 /// and Graphical Statistics* 3, 409–432.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("grf", "SRF"))]
 pub struct Simulation {
     kriging: Kriging,
     posterior: Option<ModelDraws>,
@@ -78,6 +79,7 @@ impl Simulation {
     }
 
     /// Sets the number of fields.
+    #[doc(alias = "nsim")]
     pub fn count(self, count: usize) -> Self {
         Self { count, ..self }
     }
@@ -117,6 +119,7 @@ impl Simulation {
     ///
     /// # Errors
     /// Fails if the model or the method does not suit the targets, or the fields would not fit in memory.
+    #[doc(alias("sim.rf", "fast_Gp_sim"))]
     pub fn unconditional(&self, targets: impl Into<Targets>) -> Result<Fields, Error> {
         let (targets, mean) = (targets.into(), self.kriging.mean.unwrap_or(0.0));
         if let Some(posterior) = &self.posterior {
@@ -134,6 +137,7 @@ impl Simulation {
     ///
     /// # Errors
     /// Also fails as kriging does.
+    #[doc(alias("CondSRF", "cond_sim", "sim.Krig"))]
     pub fn conditional(
         &self,
         data: &Observations,

@@ -12,6 +12,7 @@ use crate::{Error, Observations};
 
 /// Estimates by distance, made by [`Variogram`]. Empty bins are left out.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[doc(alias = "gstatVariogram")]
 pub struct EmpiricalVariogram {
     pub(crate) estimator: Estimator,
     cutoff: f64,

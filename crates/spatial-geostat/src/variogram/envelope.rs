@@ -23,6 +23,7 @@ impl Variogram {
     ///
     /// # Errors
     /// Fails as [`Variogram::estimate`] does, without permutations, or if the rule is invalid.
+    #[doc(alias = "variog.mc.env")]
     pub fn envelope(
         &self,
         data: &Observations,

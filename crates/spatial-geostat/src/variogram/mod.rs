@@ -78,6 +78,7 @@ impl Estimator {
 /// Cressie (1993), *Statistics for Spatial Data*, Wiley.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("variog", "vgram", "vario_estimate", "semivariogram"))]
 pub struct Variogram {
     pub(crate) cutoff: Option<f64>,
     bins: Option<usize>,
@@ -109,6 +110,7 @@ impl Variogram {
     }
 
     /// Gives each of these directions its own bins, which follow each other in the result.
+    #[doc(alias = "variog4")]
     pub fn directions(self, directions: impl IntoIterator<Item = Direction>) -> Self {
         Self { directions: directions.into_iter().collect(), ..self }
     }

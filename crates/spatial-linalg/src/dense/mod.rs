@@ -26,6 +26,7 @@ use crate::Error;
 /// # Ok::<(), spatial_linalg::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("chol", "cho_factor"))]
 pub struct Cholesky {
     lower: Array2<f64>,
     /// The greatest absolute column sum of the matrix.
@@ -123,6 +124,7 @@ impl Cholesky {
     ///
     /// # Errors
     /// Fails if the back end does.
+    #[doc(alias = "chol2inv")]
     pub fn inverse(&self) -> Result<Array2<f64>, Error> {
         const BAND: usize = 32;
         let order = self.lower.nrows();

@@ -66,6 +66,7 @@ impl SymbolicCholesky {
 /// # References
 /// Rue and Held (2005), *Gaussian Markov Random Fields*, Chapman & Hall, chapter 2.
 #[derive(Clone, Debug)]
+#[doc(alias = "CHOLMOD")]
 pub struct SparseCholesky(Factors);
 
 impl SparseCholesky {
@@ -108,6 +109,7 @@ impl SparseCholesky {
 
     /// The entries of `A⁻¹` at the places where `A` is stored, which include the diagonal. It costs about as much as
     /// three factorisations. Store a zero in `A` wherever another entry is wanted.
+    #[doc(alias("inla.qinv", "Takahashi"))]
     pub fn selected_inverse(&self) -> SparseMatrix {
         self.0.selected_inverse()
     }

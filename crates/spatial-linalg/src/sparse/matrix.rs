@@ -21,6 +21,7 @@ const ROWS_AT_ONCE: usize = 8192;
 /// # Ok::<(), spatial_linalg::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias("sparseMatrix", "csr_matrix"))]
 pub struct SparseMatrix {
     pub(super) pattern: Arc<Pattern>,
     pub(super) values: Vec<f64>,

@@ -15,6 +15,7 @@ const LEAST_SIZE_PER_CHAIN: f64 = 100.0;
 
 /// Draws from Markov chains, with their diagnostics. The draws themselves are not serialised.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[doc(alias = "mcmc.list")]
 pub struct Chains {
     names: Vec<String>,
     #[serde(skip)]

@@ -77,21 +77,25 @@ impl Diagnostics {
     }
 
     /// The standard error of the mean, given the autocorrelation.
+    #[doc(alias = "mcse_mean")]
     pub fn monte_carlo_error(&self) -> f64 {
         self.monte_carlo_error
     }
 
     /// The greater of the rank-normalised split R-hats for location and for spread. It should be below 1.01.
+    #[doc(alias("gelman.diag", "rhat"))]
     pub fn r_hat(&self) -> f64 {
         self.r_hat
     }
 
     /// The number of independent draws that would locate the centre as well.
+    #[doc(alias("effectiveSize", "ess_bulk"))]
     pub fn bulk_size(&self) -> f64 {
         self.bulk_size
     }
 
     /// The effective sample size for the 5% or the 95% quantile, whichever is less.
+    #[doc(alias = "ess_tail")]
     pub fn tail_size(&self) -> f64 {
         self.tail_size
     }

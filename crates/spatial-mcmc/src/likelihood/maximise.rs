@@ -38,6 +38,7 @@ const LARGE_RELATIVE_ERROR: f64 = 0.2;
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "MCMLE")]
 pub struct MonteCarloLikelihood {
     observed: Array1<f64>,
     upper: Vec<f64>,

@@ -71,6 +71,7 @@ const BURN_IN: usize = 500;
 /// fields, *JASA* 114, 445–452.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("krige.bayes", "spLM"))]
 pub struct Bayes {
     template: Template,
     choices: Choices,
