@@ -6,10 +6,10 @@ use spatial_core::{Monitor, Seed};
 
 use crate::Error;
 
-/// Simulations that share the passes over a factor.
+/// This many simulations share each pass over a Cholesky factor.
 const AT_ONCE: usize = 16;
 
-/// Has `shape` turn columns of white noise into `count` fields, which are returned as rows.
+/// Draws `count` fields, one in each row. `shape` turns columns of white noise into columns of fields.
 pub(crate) fn fields(
     [count, areas]: [usize; 2],
     seed: Seed,

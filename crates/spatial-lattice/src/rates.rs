@@ -110,21 +110,21 @@ pub struct Rates {
 /// The overall rate, and the moment estimate of the true rates' variance, or 0 if that is negative.
 pub(crate) fn pooled(cases: ArrayView1<'_, f64>, sizes: ArrayView1<'_, f64>) -> [f64; 2] {
     let overall = cases.sum() / sizes.sum();
-    let at_risk = cases.iter().zip(sizes).filter(|own| *own.1 > 0.0);
+    let at_risk = cases.iter().zip(sizes).filter(|(_, size)| **size > 0.0);
     let excess: f64 = at_risk.map(|(y, size)| size * (y / size - overall).powi(2) - overall).sum();
     [overall, excess.max(0.0) / sizes.sum()]
 }
 
 /// The value that a gamma variable of unit scale has `tail` beyond, on the low (0) or high (1) side.
 fn gamma_quantile(shape: f64, side: usize, tail: f64) -> f64 {
-    let halve = |[low, high]: [f64; 2], _| match low.midpoint(high) {
+    let bisect = |[low, high]: [f64; 2], _| match low.midpoint(high) {
         middle if (chi_square_tails(2.0 * middle, 2.0 * shape)[side] < tail) == (side == 0) => {
             [middle, high]
         }
         middle => [low, middle],
     };
     let reach = 10.0 * shape.sqrt() + 40.0;
-    (0..55).fold([(shape - reach).max(0.0), shape + reach], halve)[0]
+    (0..55).fold([(shape - reach).max(0.0), shape + reach], bisect)[0]
 }
 
 impl Rates {
@@ -176,14 +176,14 @@ impl Rates {
         }
     }
 
-    /// Each rate shrunk towards the overall one, the more the smaller its area; spdep's `EBest`.
+    /// Shrinks each rate towards the overall one, the more so the smaller its area. This is spdep's `EBest`.
     pub fn empirical_bayes(&self) -> Array1<f64> {
         let prior = pooled(self.cases.view(), self.sizes.view());
         (0..self.cases.len()).map(|area| self.shrunk(area, prior)).collect()
     }
 
-    /// The same within each area's neighbourhood, itself included; spdep's `EBlocal` with `geoda = TRUE`. An island
-    /// keeps its raw rate, and a neighbourhood of size 0 gives NaN.
+    /// Shrinks each rate towards that of its area's neighbourhood, itself included. This is spdep's `EBlocal` with
+    /// `geoda = TRUE`. An island keeps its raw rate, and a neighbourhood of size 0 gives NaN.
     ///
     /// # Errors
     /// Fails unless the graph has the same areas.

@@ -72,7 +72,9 @@ fn main() -> Result<(), Error> {
     let [random, fitted] =
         [test.run(&forest, &Crowded, &Csr::new())?, test.run(&forest, &Crowded, fit.model())?];
     println!("{}\n{}", random.verdict(), fitted.verdict());
-    assert!(random.p_value() <= Some(0.05) && fitted.p_value() > Some(0.05));
+    assert!(
+        random.p_value().is_some_and(|p| p <= 0.05) && fitted.p_value().is_some_and(|p| p > 0.05)
+    );
     Ok(())
 }
 

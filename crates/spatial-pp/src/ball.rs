@@ -22,7 +22,7 @@ impl Ball {
         if self.dimensions == 2 { 2.0 * PI * r } else { 4.0 * PI * r * r }
     }
 
-    /// The radius at which it has this size; NaN if that is negative.
+    /// The radius of the ball of this size, or NaN if the size is negative.
     pub(crate) fn radius(self, size: f64) -> f64 {
         let power = size / self.size(1.0);
         if self.dimensions == 2 || power < 0.0 { power.sqrt() } else { power.cbrt() }

@@ -26,7 +26,7 @@
 //! let trees = (0..49).map(|k| [k % 7, k / 7].map(|step| (f64::from(step) + 0.5) / 7.0));
 //! let orchard = PointPattern::from_sites(Sites::from_points(trees)?, Window::unit_square())?;
 //! let test = EnvelopeTest::new(199).run(&orchard, &LFunction::default(), &Csr::new())?;
-//! assert!(test.p_value() < Some(0.05));
+//! assert!(test.p_value().is_some_and(|p| p < 0.05));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

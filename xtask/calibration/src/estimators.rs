@@ -10,15 +10,18 @@ use crate::study::{Outcome, Study};
 /// A coefficient, a parameter, or `log` and a parameter.
 fn outcome(fit: &PatternFit, name: &str) -> Fallible<Outcome> {
     let plain = name.strip_prefix("log ");
-    let own = fit
+    let coefficient = fit
         .coefficients()
         .iter()
         .chain(fit.parameters())
-        .find(|own| own.name() == plain.unwrap_or(name))
+        .find(|candidate| candidate.name() == plain.unwrap_or(name))
         .ok_or("no such parameter")?;
     Ok(match plain {
-        Some(_) => (own.estimate().ln(), own.std_error().map(|error| error / own.estimate())),
-        None => (own.estimate(), own.std_error()),
+        Some(_) => (
+            coefficient.estimate().ln(),
+            coefficient.std_error().map(|error| error / coefficient.estimate()),
+        ),
+        None => (coefficient.estimate(), coefficient.std_error()),
     })
 }
 
@@ -31,7 +34,7 @@ fn study(
 ) -> Fallible<Study> {
     let (window, names) = (
         Window::rectangle([0.0, 2.0], [0.0, 2.0])?,
-        Vec::from_iter(truths.iter().map(|own| own.0)),
+        Vec::from_iter(truths.iter().map(|truth| truth.0)),
     );
     let trial = move |stream: &mut Stream| {
         let found = fit(&process.simulate(&window, stream)?, stream.bits().into())?;

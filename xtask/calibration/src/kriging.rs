@@ -10,7 +10,7 @@ use crate::Fallible;
 use crate::ranks::{Experiment, place};
 
 const SITES: usize = 30;
-/// In each of two chains.
+/// The number of draws in each of two chains.
 const DRAWS: usize = 50;
 const COEFFICIENTS: [[f64; 2]; 2] = [[1.0, 2.0], [0.0, 0.5]];
 
@@ -44,9 +44,9 @@ fn trial(bayes: &Bayes, truth: Truth, stream: &mut Stream) -> Fallible<Vec<f64>>
     let smooth = Simulation::new(model.clone().nugget_as_error()).seed(stream.bits());
     let field = smooth.unconditional(&all)?.into_values();
     let signal =
-        Vec::from_iter(field.iter().zip(all.x()).map(|(own, x)| own + trend[0] + trend[1] * x));
+        Vec::from_iter(field.iter().zip(all.x()).map(|(value, x)| value + trend[0] + trend[1] * x));
     let spread = model.components()[0].sill().sqrt();
-    let noisy = Vec::from_iter(signal.iter().map(|own| own + spread * stream.normal()));
+    let noisy = Vec::from_iter(signal.iter().map(|value| value + spread * stream.normal()));
     let part = |rows: std::ops::Range<usize>| -> Fallible<_> {
         let table = Table::new()
             .with_numbers("x", all.x()[rows.clone()].to_vec())?
@@ -67,7 +67,10 @@ fn trial(bayes: &Bayes, truth: Truth, stream: &mut Stream) -> Fallible<Vec<f64>>
     let (draws, chains) = (posterior.draws().clone(), posterior.chains().draws());
     let columns = chains.axis_iter(spatial_geostat::ndarray::Axis(2));
     let mut places = Vec::from_iter(
-        values.iter().zip(columns).map(|(&truth, own)| place(truth, own.iter().copied(), stream)),
+        values
+            .iter()
+            .zip(columns)
+            .map(|(&truth, column)| place(truth, column.iter().copied(), stream)),
     );
     let recovered =
         BayesianKriging::new(draws.clone().nugget_as_error()).predict(&data, targets(0..1)?)?;
@@ -75,11 +78,11 @@ fn trial(bayes: &Bayes, truth: Truth, stream: &mut Stream) -> Fallible<Vec<f64>>
         BayesianKriging::new(draws.clone()).predict(&data, targets(SITES..SITES + 1)?)?;
     places.extend(
         [(recovered, signal[0]), (predicted, noisy[SITES])]
-            .map(|(own, truth)| 1.0 - own.exceedance(truth)[0]),
+            .map(|(predictive, truth)| 1.0 - predictive.exceedance(truth)[0]),
     );
     let joint = Simulation::from_draws(draws).count(DRAWS).seed(stream.bits());
     let fields = joint.conditional(&data, targets(SITES..SITES + 2)?)?.into_values();
-    let differences = fields.rows().into_iter().map(|own| own[1] - own[0]);
+    let differences = fields.rows().into_iter().map(|draw| draw[1] - draw[0]);
     places.push(place(noisy[SITES + 1] - noisy[SITES], differences, stream));
     Ok(places)
 }

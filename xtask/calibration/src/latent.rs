@@ -42,7 +42,7 @@ fn prior_and_draw(which: Hyperparameter, stream: &mut Stream) -> Fallible<(Prior
     })
 }
 
-/// By the crate's other simulators, which share only the factorisation with the fit.
+/// Draws the effect with the crate's other simulators, which share only the factorisation with the fit.
 fn effects(
     effect: Effect,
     truth: &[f64],
@@ -63,7 +63,8 @@ fn effects(
             Effect::Leroux => {
                 let laplacian = IntrinsicField::new(weights)?.unscaled().precision().clone();
                 draw(GaussianField::from_precision(
-                    laplacian.map(|[i, j], own| other * own + (1.0 - other) * f64::from(i == j)),
+                    laplacian
+                        .map(|[i, j], entry| other * entry + (1.0 - other) * f64::from(i == j)),
                 )?)?
             }
             Effect::Car => draw(GaussianField::car(weights, other)?)?,
@@ -145,8 +146,8 @@ fn trial(
             .seed(stream.bits())
             .fit(&model, &data, &weights)?;
         let (chains, predictors) = fit.chains().zip(fit.predictor_draws()).ok_or("no draws")?;
-        let parameters = truth.iter().enumerate().map(|(k, &own)| {
-            (own, Vec::from_iter((0..99).map(|draw| chains.draws()[(0, draw, k)])))
+        let parameters = truth.iter().enumerate().map(|(k, &value)| {
+            (value, Vec::from_iter((0..99).map(|draw| chains.draws()[(0, draw, k)])))
         });
         let all =
             parameters.chain(WATCHED.map(|area| (eta[area], predictors.column(area).to_vec())));
@@ -154,8 +155,9 @@ fn trial(
     }
     let fit = Laplace::new().fit(&model, &data, &weights)?;
     let marginals = fit.coefficients().iter().chain(fit.hyperparameters());
-    let mut places =
-        Vec::from_iter(marginals.zip(truth).map(|(own, truth)| 1.0 - own.exceedance(truth)));
+    let mut places = Vec::from_iter(
+        marginals.zip(truth).map(|(marginal, truth)| 1.0 - marginal.exceedance(truth)),
+    );
     for area in WATCHED {
         let (value, below) =
             (fitted(family, eta[area]), |value| Ok::<_, Error>(1.0 - fit.exceedance(value)?[area]));

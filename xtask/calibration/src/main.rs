@@ -125,7 +125,7 @@ fn tabulate_sizes() -> Fallible<()> {
 mod tests {
     use super::*;
 
-    /// Too few runs to judge a row finely, but enough for the exact rows together.
+    /// These are too few runs to judge a row finely, but enough for the exact rows together.
     #[test]
     fn a_short_run_rejects_at_about_the_nominal_level() -> Fallible<()> {
         let mut sizes = Vec::new();

@@ -40,9 +40,9 @@ impl Experiment {
         let judge = |k: usize| {
             let (mut counts, expected) = ([0.0; BINS], runs as f64 / BINS as f64);
             all.iter()
-                .for_each(|own| counts[((own[k] * BINS as f64) as usize).min(BINS - 1)] += 1.0);
+                .for_each(|ranks| counts[((ranks[k] * BINS as f64) as usize).min(BINS - 1)] += 1.0);
             let statistic = counts.iter().map(|count| (count - expected).powi(2) / expected).sum();
-            let covered = all.iter().filter(|own| (0.05..0.95).contains(&own[k])).count();
+            let covered = all.iter().filter(|ranks| (0.05..0.95).contains(&ranks[k])).count();
             [covered as f64 / runs as f64, chi_square_tails(statistic, BINS as f64 - 1.0)[1]]
         };
         Ok((0..self.quantities.len()).map(judge).collect())
@@ -54,18 +54,22 @@ pub(crate) fn tabulate(experiments: &[Experiment]) -> Fallible<()> {
         "| Model | Method | Data sets | Quantities | 90% intervals cover | Least p |\n|---|---|--:|---|--:|--:|"
     );
     let (wanted, mut failures) = (std::env::args().nth(2).unwrap_or_default(), Vec::new());
-    for own in experiments.iter().filter(|own| [own.model, own.method].concat().contains(&wanted)) {
-        let outcomes = own.outcomes(own.runs)?;
-        let covered = Vec::from_iter(outcomes.iter().map(|own| format!("{:.0}%", 100.0 * own[0])));
-        let least = outcomes.iter().fold(1.0, |least, own| own[1].min(least));
-        let (quantities, covered) = (own.quantities.join(", "), covered.join(", "));
+    for experiment in experiments
+        .iter()
+        .filter(|experiment| [experiment.model, experiment.method].concat().contains(&wanted))
+    {
+        let outcomes = experiment.outcomes(experiment.runs)?;
+        let covered =
+            Vec::from_iter(outcomes.iter().map(|outcome| format!("{:.0}%", 100.0 * outcome[0])));
+        let least = outcomes.iter().fold(1.0, |least, outcome| outcome[1].min(least));
+        let (quantities, covered) = (experiment.quantities.join(", "), covered.join(", "));
         let row = format!(
             "| {} | {} | {} | {quantities} | {covered} | {least:.3} |",
-            own.model, own.method, own.runs
+            experiment.model, experiment.method, experiment.runs
         );
         println!("{row}");
         eprintln!("{row}");
-        failures.extend((least < LEAST_P_VALUE).then_some((own.model, own.method)));
+        failures.extend((least < LEAST_P_VALUE).then_some((experiment.model, experiment.method)));
     }
     if failures.is_empty() {
         Ok(())
@@ -78,14 +82,16 @@ pub(crate) fn tabulate(experiments: &[Experiment]) -> Fallible<()> {
 mod tests {
     use super::*;
 
-    /// Too few runs to judge a row, but enough for all together.
+    /// These are too few runs to judge a row, but enough for all rows together.
     #[test]
     fn a_short_run_covers_at_about_the_nominal_rate() -> Fallible<()> {
         const RUNS: u64 = 6;
         let mut covered = Vec::new();
         for experiment in crate::experiments()? {
             let outcomes = experiment.outcomes(RUNS)?;
-            covered.push(outcomes.iter().map(|own| own[0]).sum::<f64>() / outcomes.len() as f64);
+            covered.push(
+                outcomes.iter().map(|outcome| outcome[0]).sum::<f64>() / outcomes.len() as f64,
+            );
         }
         let mean = covered.iter().sum::<f64>() / covered.len() as f64;
         let error = (0.09 / (RUNS as usize * covered.len()) as f64).sqrt();

@@ -35,7 +35,7 @@ impl Law {
         [0, 1, 2, 3, 5, 6, 7, 8].into_iter().filter_map(term).sum()
     }
 
-    /// By a long Metropolis chain, which shares nothing with the samplers under test.
+    /// Draws a scene by a long Metropolis chain, which shares nothing with the samplers under test.
     fn draw(&self, stream: &mut Stream) -> Array2<f64> {
         let mut scene = Array2::from_elem((SIDE + 2, SIDE + 2), 2.0);
         for cell in (0..PRIOR_SWEEPS).flat_map(|_| 0..(SIDE + 2).pow(2)) {
@@ -67,9 +67,10 @@ impl Law {
                 .seed(stream.bits())
                 .restore(&Raster::new(grid, data)?)?;
 
-        let misfit = errors.iter().filter(|own| !own.is_nan()).map(|own| own * own / 2.0).sum();
+        let misfit =
+            errors.iter().filter(|error| !error.is_nan()).map(|error| error * error / 2.0).sum();
         let roughness =
-            scene.indexed_iter().map(|(at, &own)| self.around(&scene, at, own) / 2.0).sum();
+            scene.indexed_iter().map(|(at, &value)| self.around(&scene, at, value) / 2.0).sum();
         let [corner, missing] =
             [CORNER, MISSING].map(|cell| scene[[1 + cell / SIDE, 1 + cell % SIDE]]);
         let draws = result.chains().ok_or("no chains")?.draws();
@@ -102,7 +103,7 @@ pub(crate) fn experiments() -> Fallible<Vec<Experiment>> {
             Law {
                 weight: 1.0,
                 cost: |d| d.abs() / (1.0 + d.abs()),
-                propose: |_, own| 8.0 * own.uniform(),
+                propose: |_, stream| 8.0 * stream.uniform(),
             },
         ),
         (
@@ -111,7 +112,7 @@ pub(crate) fn experiments() -> Fallible<Vec<Experiment>> {
             Law {
                 weight: 0.5,
                 cost: |d| f64::from(d != 0.0),
-                propose: |_, own| 2.0 * own.up_to(2) as f64,
+                propose: |_, stream| 2.0 * stream.up_to(2) as f64,
             },
         ),
     ];

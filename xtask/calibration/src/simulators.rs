@@ -17,7 +17,7 @@ fn moments(
     intensity: impl Into<Trend>,
 ) -> Fallible<Study> {
     let (window, intensity) = (polygon()?, intensity.into());
-    let (setting, own) = (
+    let (setting, trend) = (
         if intensity.at([0.0; 2]) == intensity.at([1.0; 2]) {
             "Polygon with a hole"
         } else {
@@ -27,7 +27,7 @@ fn moments(
     );
     let k = KFunction::new([0.06])
         .correction(Correction::Translation)
-        .intensity(Intensity::function(move |[x, y, _]| own.at([x, y])));
+        .intensity(Intensity::function(move |[x, y, _]| trend.at([x, y])));
     let truths = vec![
         ("intensity / theory", 1.0),
         ("1000 K(0.06)", 1e3 * process.k_function(0.06).ok_or("no K")?),

@@ -32,15 +32,15 @@ impl Study {
             .into_par_iter()
             .map(|run| (self.trial)(&mut seed.stream(run)))
             .collect::<Fallible<_>>()?;
-        Ok((0..self.truths.len()).map(|k| all.iter().map(|own| own[k]).collect()).collect())
+        Ok((0..self.truths.len()).map(|k| all.iter().map(|run| run[k]).collect()).collect())
     }
 }
 
 fn mean_and_sd(outcomes: &[Outcome]) -> [f64; 2] {
-    let mean = outcomes.iter().map(|own| own.0).sum::<f64>() / outcomes.len() as f64;
+    let mean = outcomes.iter().map(|outcome| outcome.0).sum::<f64>() / outcomes.len() as f64;
     [
         mean,
-        (outcomes.iter().map(|own| (own.0 - mean).powi(2)).sum::<f64>()
+        (outcomes.iter().map(|outcome| (outcome.0 - mean).powi(2)).sum::<f64>()
             / (outcomes.len() - 1) as f64)
             .sqrt(),
     ]
@@ -71,7 +71,7 @@ pub(crate) fn tabulate(studies: &[Study], kind: Kind) -> Fallible<()> {
                 .count();
             let rest = match kind {
                 Kind::Simulator => significant(sd / runs.sqrt(), 2),
-                Kind::Estimator if outcomes.iter().all(|own| own.1.is_none()) => {
+                Kind::Estimator if outcomes.iter().all(|outcome| outcome.1.is_none()) => {
                     format!("{} |", significant(sd, 2))
                 }
                 Kind::Estimator => {

@@ -100,7 +100,7 @@ impl Autocorrelation {
         let (sums, all) = (links.sums(), z.len() as f64);
         let kurtosis = |n: f64| match self.assumption {
             Assumption::Randomisation => all * z.iter().map(|z| z.powi(4)).sum::<f64>(),
-            // The moments are linear in the kurtosis, so its mean gives theirs.
+            // The moments are linear in the kurtosis, so the mean kurtosis of normal samples gives the mean moments.
             Assumption::Normality => 3.0 * (n - 1.0) / (n + 1.0),
         };
         let mut warnings = weights.graph().warnings().to_vec();
@@ -114,7 +114,7 @@ impl Autocorrelation {
                 // Counting the islands gives the exact moments; spdep's convention only comes near them.
                 let (conventional, exact, scale) =
                     (moments(linked as f64), varying(moments(all))?, linked as f64 / sums.s0);
-                warnings.extend(island_doubt(
+                warnings.extend(island_warning(
                     scale * scale * conventional[1],
                     scale * scale * exact[1],
                 ));
@@ -151,7 +151,7 @@ impl Autocorrelation {
         Ok(AutocorrelationTest { assumption: self.assumption, areas_used, warnings, ..test })
     }
 
-    /// The values over their greatest, and the sums of their products.
+    /// Returns the values divided by the greatest of them, and the sums of the matrix of their products.
     fn products(&self, mut x: Vec<f64>, weights: &Weights) -> Result<(Vec<f64>, Sums), Error> {
         let is_random = self.assumption == Assumption::Randomisation;
         check::that(is_random, "assumption", "randomisation for Getis and Ord's G", "normality")?;
@@ -183,12 +183,12 @@ pub(super) fn linked_areas(weights: &Weights) -> Result<usize, Error> {
     if found < 4 { Err(Error::TooFewAreas { needed: 4, found }) } else { Ok(found) }
 }
 
-/// Requires a variance that is more than rounding.
+/// Refuses a variance that is no more than rounding error.
 pub(super) fn varying([mean, variance]: [f64; 2]) -> Result<[f64; 2], Error> {
     if variance > 1e-12 * mean * mean { Ok([mean, variance]) } else { Err(Error::NoVariance {}) }
 }
 
-fn island_doubt(conventional: f64, exact: f64) -> Option<Warning> {
+fn island_warning(conventional: f64, exact: f64) -> Option<Warning> {
     let outcome = match conventional / exact {
         0.8..=1.25 => return None,
         ..=0.0 => "so the exact moments are used".into(),

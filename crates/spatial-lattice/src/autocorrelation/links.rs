@@ -8,8 +8,8 @@ pub(super) struct Links {
     areas: usize,
 }
 
-/// Of a matrix with a zero diagonal, named as by Cliff and Ord: the total; half the sum of the squares of
-/// `a_ij + a_ji`; and the sum of the squares of each row's plus column's total.
+/// Cliff and Ord's sums of a matrix with a zero diagonal. `s0` is the total, `s1` is half the sum of the squares of
+/// `a_ij + a_ji`, and `s2` is the sum of the squares of each row's total plus its column's.
 #[derive(Clone, Copy)]
 pub(super) struct Sums {
     pub(super) s0: f64,

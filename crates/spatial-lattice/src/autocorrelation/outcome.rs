@@ -48,12 +48,12 @@ impl AutocorrelationTest {
         self.statistic
     }
 
-    /// Its mean under the null hypothesis.
+    /// The statistic's mean under the null hypothesis.
     pub fn expected(&self) -> f64 {
         self.expected
     }
 
-    /// Its variance under the chosen [`Assumption`].
+    /// The statistic's variance under the chosen [`Assumption`].
     pub fn variance(&self) -> f64 {
         self.variance
     }
@@ -84,7 +84,7 @@ impl AutocorrelationTest {
         self.areas_used
     }
 
-    /// Doubts about the graph.
+    /// Warnings about the graph.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -148,7 +148,7 @@ impl AutocorrelationTable {
         &self.tests
     }
 
-    /// Doubts about the graph, and tests that could not be made.
+    /// Warnings about the graph, and about tests that could not be made.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

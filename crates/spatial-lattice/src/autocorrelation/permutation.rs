@@ -1,4 +1,4 @@
-//! From statistics of an arrangement of values to their p-values.
+//! Turns statistics of an arrangement of values into p-values, by permutation or by the normal approximation.
 
 use spatial_core::internal::check;
 use spatial_core::maths::{ln_gamma, normal_cdf};
@@ -7,7 +7,7 @@ use spatial_mcmc::{Alternative, MonteCarlo};
 
 use crate::{Assumption, AutocorrelationTest, Error};
 
-/// Eleven distinct values have 40 million.
+/// The limit on exhaustive enumeration. It admits eleven distinct values, which have 40 million arrangements.
 const MOST_ARRANGEMENTS: f64 = 5e7;
 
 #[derive(Clone, Debug, Default)]
@@ -82,7 +82,7 @@ impl Tally {
 }
 
 impl Sampling {
-    /// `measure` writes a statistic for each of `nulls`.
+    /// Tests `values` against each of `nulls`. `measure` writes one statistic for each of them.
     pub(super) fn test(
         &self,
         values: &[f64],
@@ -114,11 +114,11 @@ impl Sampling {
                 1.0
             };
             // Random permutations do not include the observed one.
-            let own = usize::from(!self.is_exhaustive);
+            let observed_count = usize::from(!self.is_exhaustive);
             let p_value = permutations.map_or(analytic_p_value, |total| {
                 let share = |side: bool| {
-                    (tally.counts[usize::from(side != null.is_reversed)] + own) as f64
-                        / (total + own) as f64
+                    (tally.counts[usize::from(side != null.is_reversed)] + observed_count) as f64
+                        / (total + observed_count) as f64
                 };
                 self.alternative.p_value(share(false), share(true))
             });
@@ -190,7 +190,7 @@ impl Sampling {
             if done % STRIDE == 0 {
                 task.advance(STRIDE)?;
             }
-            // The next arrangement in dictionary order.
+            // This steps to the next arrangement in dictionary order.
             let Some(rise) = arranged.array_windows().rposition(|[a, b]| a < b) else {
                 return Ok(done);
             };

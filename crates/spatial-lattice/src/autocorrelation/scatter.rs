@@ -35,7 +35,7 @@ impl MoranScatter {
         self.values.view()
     }
 
-    /// Their lags, which are 0 at islands.
+    /// The spatial lags of the standardised values, which are 0 at islands.
     pub fn lags(&self) -> ArrayView1<'_, f64> {
         self.lags.view()
     }
@@ -50,7 +50,7 @@ impl MoranScatter {
         self.lags.sum() / self.lags.len() as f64
     }
 
-    /// The mean itself counts as low.
+    /// An area's quadrant of the scatterplot. A value equal to the mean counts as low.
     pub(crate) fn quadrant(&self, area: usize) -> Cluster {
         match (self.values[area] > 0.0, self.lags[area] > 0.0) {
             (true, true) => Cluster::HighHigh,

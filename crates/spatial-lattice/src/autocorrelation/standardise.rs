@@ -1,4 +1,4 @@
-//! Putting values on one scale.
+//! Puts values and rates on a common scale before they are tested.
 
 use ndarray::Array1;
 use spatial_core::Rows;

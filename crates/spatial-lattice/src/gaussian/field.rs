@@ -49,7 +49,7 @@ struct Specification {
 #[derive(Clone, Debug)]
 struct Constraints {
     directions: Array2<f64>,
-    /// `ΣA`, and that times `(AᵀΣA)⁻¹`.
+    /// `covariances` is `ΣA`, and `gains` is `ΣA (AᵀΣA)⁻¹`.
     covariances: Array2<f64>,
     gains: Array2<f64>,
     log_determinant: f64,
@@ -89,7 +89,7 @@ impl GaussianField {
             .iter()
             .try_for_each(|&variance| check::positive("variance", variance).map(drop))?;
         check::that(
-            coefficients.diagonal().iter().all(|&own| own == 0.0),
+            coefficients.diagonal().iter().all(|&coefficient| coefficient == 0.0),
             "coefficients",
             "0 on the diagonal",
             "not",
@@ -134,7 +134,8 @@ impl GaussianField {
         }
     }
 
-    /// Each of `groups` sums to that of the mean: see [`Law::new`].
+    /// The intrinsic field in which each of `groups` sums to zero about its mean. [`Law::new`] says what a group must
+    /// be.
     pub(super) fn floating(
         precision: SparseMatrix,
         groups: Vec<Vec<usize>>,
@@ -152,7 +153,7 @@ impl GaussianField {
         )
     }
 
-    /// That of the precision on the support, before any linear constraints.
+    /// The log-determinant of the precision on the support, before any linear constraints.
     pub(super) fn log_determinant(&self) -> f64 {
         self.law.log_determinant
     }

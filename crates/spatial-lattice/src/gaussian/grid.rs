@@ -26,7 +26,7 @@ use crate::{Boundary, Error, GaussianField, GridNeighbours};
 pub struct GridAutoregression {
     boundary: Boundary,
     /// The eigenvalues of the adjacency along a row, and along a column.
-    waves: [Vec<f64>; 2],
+    spectra: [Vec<f64>; 2],
 }
 
 impl GridAutoregression {
@@ -43,26 +43,27 @@ impl GridAutoregression {
             format_args!("a grid of {columns} by {rows} cells"),
             "use fewer",
         )?;
-        let wave = |k: usize, count: usize| match is_torus {
+        let eigenvalue = |k: usize, count: usize| match is_torus {
             true => 2.0 * (TAU * k as f64 / count as f64).cos(),
-            // The cosine of π (k + 1) / (count + 1), written so that it is exactly 0 in the middle.
+            // This is the cosine of π (k + 1) / (count + 1), written so that it is exactly 0 in the middle.
             false => 2.0 * (PI * ((count - 1) as f64 / 2.0 - k as f64) / (count + 1) as f64).sin(),
         };
         Ok(Self {
             boundary,
-            waves: [columns, rows].map(|count| (0..count).map(|k| wave(k, count)).collect()),
+            spectra: [columns, rows]
+                .map(|count| (0..count).map(|k| eigenvalue(k, count)).collect()),
         })
     }
 
     /// The `[a, b]` for which the field exists if `|α| / a + |β| / b < 1`. With a free boundary, or even sides, it
     /// exists only then.
     pub fn limits(&self) -> [f64; 2] {
-        self.waves.each_ref().map(|waves| waves[0].recip())
+        self.spectra.each_ref().map(|spectra| spectra[0].recip())
     }
 
     /// The eigenvalues of the precision matrix, with a row for each wave number along y, from the smoothest.
     pub fn eigenvalues(&self, alpha: f64, beta: f64) -> Array2<f64> {
-        let [along, across] = &self.waves;
+        let [along, across] = &self.spectra;
         Array2::from_shape_fn((across.len(), along.len()), |(j, i)| {
             1.0 - alpha * along[i] - beta * across[j]
         })
@@ -88,7 +89,7 @@ impl GridAutoregression {
     /// Fails unless every eigenvalue is positive.
     pub fn field(&self, alpha: f64, beta: f64) -> Result<GaussianField, Error> {
         self.log_determinant(alpha, beta)?;
-        let [columns, rows] = self.waves.each_ref().map(Vec::len);
+        let [columns, rows] = self.spectra.each_ref().map(Vec::len);
         let graph = GridNeighbours::rook().boundary(self.boundary).graph(columns, rows)?;
         let entries = graph
             .iter()

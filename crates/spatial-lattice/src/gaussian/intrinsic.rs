@@ -53,7 +53,7 @@ impl IntrinsicField {
             trace: variances
                 .iter()
                 .zip(&labels)
-                .map(|(own, &label)| own / scaling_factors[label])
+                .map(|(variance, &label)| variance / scaling_factors[label])
                 .sum(),
             scaling_factors,
             unscaled,
@@ -100,7 +100,7 @@ impl IntrinsicField {
         &self.groups
     }
 
-    /// Those of the scaled field's precision on its support, and of its covariance.
+    /// The log-determinant of the scaled field's precision on its support, and the trace of its covariance.
     pub(crate) fn scaled_log_determinant_and_trace(&self) -> [f64; 2] {
         let scaled = |group: &Vec<usize>| {
             (group.len() - 1) as f64 * self.scaling_factors[self.labels[group[0]]].ln()

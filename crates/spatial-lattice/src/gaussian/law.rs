@@ -1,7 +1,8 @@
 //! The distribution of a field's unknown values, before any linear constraints.
 //!
-//! Where the precision leaves the level of a group of areas free, one of them is tied to 0 by a spring, which makes the
-//! matrix invertible and changes no contrast. Centring the group afterwards gives exactly the generalised inverse.
+//! Where the precision leaves the level of a group of areas free, the diagonal entry of one of them is doubled. That
+//! ties it to 0, makes the matrix invertible and changes no contrast. Centring the group afterwards gives exactly the
+//! generalised inverse.
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 use spatial_linalg::{SparseCholesky, SparseMatrix};
@@ -14,7 +15,7 @@ pub(super) struct Law {
     free: Vec<usize>,
     floating: Vec<Vec<usize>>,
     factor: SparseCholesky,
-    /// Of the precision on the support.
+    /// The log-determinant of the precision on the support.
     pub(super) log_determinant: f64,
 }
 
@@ -30,7 +31,7 @@ impl Law {
         let tied =
             precision.map(|[i, j], value| if i == j && is_tied[i] { 2.0 * value } else { value });
         let factor = SparseCholesky::new(&tied.subset(|area| !is_known[area]))?;
-        // By the matrix-tree theorem, for each group.
+        // The matrix-tree theorem gives each group's determinant without its tie.
         let untied =
             floating.iter().map(|group| (group.len() as f64 / precision.get([group[0]; 2])).ln());
         let log_determinant = factor.log_determinant() + untied.sum::<f64>();
@@ -47,7 +48,7 @@ impl Law {
         self.free.len() - self.floating.len()
     }
 
-    /// Has `work` act on the free rows, and leaves zeros in the others.
+    /// Applies `work` to the rows of the unknown areas, and leaves zeros in the others.
     fn on_free(
         &self,
         x: ArrayView2<'_, f64>,
@@ -85,7 +86,7 @@ impl Law {
         ))
     }
 
-    /// Deviations from the mean, from white noise.
+    /// Turns white noise into deviations from the mean.
     pub(super) fn correlate(&self, noise: ArrayView2<'_, f64>) -> Result<Array2<f64>, Error> {
         Ok(self.centred(self.on_free(noise, |some| self.factor.correlate(some))?))
     }
@@ -95,7 +96,7 @@ impl Law {
         self.free
             .iter()
             .zip(self.factor.selected_inverse().diagonal())
-            .for_each(|(&area, own)| variances[area] = own);
+            .for_each(|(&area, variance)| variances[area] = variance);
         if !self.floating.is_empty() {
             // The groups are independent, so one solve gives each area's covariance with its own group's sum.
             let with_sum = self

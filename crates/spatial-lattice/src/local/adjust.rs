@@ -15,13 +15,13 @@ pub enum Adjustment {
     /// Benjamini and Hochberg's (1995) control of the false discovery rate.
     #[default]
     FalseDiscovery,
-    /// Benjamini and Yekutieli's (2001), which is stricter and holds under any dependence.
+    /// Benjamini and Yekutieli's (2001) control of that rate, which is stricter and holds under any dependence.
     FalseDiscoveryDependent,
     /// Holm's (1979) control of the chance of any false discovery.
     Holm,
     /// The p-value times the number of tests.
     Bonferroni,
-    /// None.
+    /// No adjustment.
     None,
 }
 
@@ -53,7 +53,7 @@ impl Adjustment {
         adjusted
     }
 
-    /// What the smallest p-value is multiplied by, if the others are large.
+    /// The factor by which the smallest p-value is multiplied, if the others are large.
     pub(super) fn of_smallest(self, tests: usize) -> f64 {
         match self {
             Self::None => 1.0,

@@ -23,7 +23,7 @@ pub(super) struct Conditional<'a> {
 }
 
 impl Conditional<'_> {
-    /// For each area, the permutations whose sum is at most, and at least, the observed one.
+    /// Counts, for each area, the permutations whose sum is at most, and at least, the observed one.
     pub(super) fn tails(
         &self,
         permutations: usize,
@@ -36,7 +36,8 @@ impl Conditional<'_> {
         let what = format_args!("{permutations} permutations of {widest} neighbours");
         memory::room_for(permutations as f64 * widest as f64 / 2.0, what, "use fewer")?;
 
-        // Sorting first keeps the order of the rows from mattering, and last gives a vector's areas equal work.
+        // The sort before the shuffle keeps the order of the rows from mattering. The sort after it gives the areas of
+        // a vector equal work.
         let (mut stream, mut ring) = (seed.stream(0), Vec::from_iter(0..areas));
         ring.par_sort_unstable_by(|&a, &b| {
             self.z[a].total_cmp(&self.z[b]).then_with(|| {
@@ -120,7 +121,7 @@ impl Batch {
         widest: usize,
     ) -> [Group; 2] {
         let (areas, zero, one) = (values.len() - AREAS_AT_ONCE, splat(simd, 0.0), splat(simd, 1.0));
-        let own = values[self.first..][..AREAS_AT_ONCE].as_chunks().0;
+        let focal = values[self.first..][..AREAS_AT_ONCE].as_chunks().0;
         let mut counts = [[zero; VECTORS]; 2];
         for permutation in steps.chunks_exact(widest) {
             let mut sums = [zero; VECTORS];
@@ -131,7 +132,7 @@ impl Batch {
                 for k in 0..VECTORS {
                     let mut term = load(simd, &drawn[k]);
                     if SQUARES {
-                        term -= load(simd, &own[k]);
+                        term -= load(simd, &focal[k]);
                         term *= term;
                     }
                     sums[k] = term.mul_add(load(simd, &weights[k]), sums[k]);

@@ -80,8 +80,8 @@ impl LocalAutocorrelation {
         Self { indicator: Indicator::GetisOrd, ..Self::moran() }
     }
 
-    /// Their `G_i*`, whose sum includes the area itself, with the weight of its heaviest link. Its permutation p-values
-    /// are those of `G_i`.
+    /// Getis and Ord's `G_i*`, whose sum includes the area itself, with the weight of its heaviest link. Its
+    /// permutation p-values are those of `G_i`.
     pub fn getis_ord_star() -> Self {
         Self { indicator: Indicator::GetisOrdStar, ..Self::moran() }
     }
@@ -214,17 +214,17 @@ impl LocalAutocorrelation {
         })
     }
 
-    /// `own` is the area's standardised value, so that the squares of all `n` sum to `n - 1`.
-    fn local(&self, own: f64, sum: f64, row: &[f64], n: f64, [third, fourth]: [f64; 2]) -> Local {
+    /// Computes one area's statistic. `z` is its standardised value, so that the squares of all `n` sum to `n - 1`.
+    fn local(&self, z: f64, sum: f64, row: &[f64], n: f64, [third, fourth]: [f64; 2]) -> Local {
         let (total, squares, others) =
             (row.iter().sum::<f64>(), row.iter().map(|w| w * w).sum::<f64>(), n - 1.0);
-        // The first two moments of what a neighbour adds to the sum.
+        // These are the first two moments of what a neighbour adds to the sum.
         let [first, second] = match self.indicator {
             Indicator::Geary => [
-                others + n * own * own,
-                fourth - 4.0 * own * third + 6.0 * own * own * others + n * own.powi(4),
+                others + n * z * z,
+                fourth - 4.0 * z * third + 6.0 * z * z * others + n * z.powi(4),
             ],
-            _ => [-own, others - own * own],
+            _ => [-z, others - z * z],
         }
         .map(|moment| moment / others);
         let beyond_rounding = |whole: f64, part: f64| {
@@ -254,7 +254,7 @@ impl LocalAutocorrelation {
         };
         match self.indicator {
             Indicator::Moran => {
-                scaled(if own.abs() < 1e-14 { 0.0 } else { own * n / others }, own.signum())
+                scaled(if z.abs() < 1e-14 { 0.0 } else { z * n / others }, z.signum())
             }
             Indicator::Geary => scaled(1.0, -1.0),
             Indicator::GetisOrd => standard(score(sum - mean, variance)),
@@ -264,7 +264,7 @@ impl LocalAutocorrelation {
                     n * (squares + heaviest * heaviest),
                     (total + heaviest).powi(2),
                 );
-                standard(score(sum + heaviest * own, spread / n))
+                standard(score(sum + heaviest * z, spread / n))
             }
         }
     }

@@ -87,12 +87,12 @@ impl LocalTests {
         self.statistic.as_slice().into()
     }
 
-    /// Their means when each area's own value is held fixed.
+    /// The statistics' means when each area's own value is held fixed.
     pub fn expected(&self) -> ArrayView1<'_, f64> {
         self.expected.as_slice().into()
     }
 
-    /// Their variances under the same condition.
+    /// The statistics' variances when each area's own value is held fixed.
     pub fn variances(&self) -> ArrayView1<'_, f64> {
         self.variance.as_slice().into()
     }
@@ -122,7 +122,7 @@ impl LocalTests {
         &self.cluster
     }
 
-    /// Doubts about the graph and the number of permutations.
+    /// Warnings about the graph and the number of permutations.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -104,12 +104,12 @@ impl AutoModel {
             labels.len(),
         )?;
         let mut potentials = Vec::new();
-        for (own, label) in labels.iter().enumerate().skip(1) {
+        for (labelled_state, label) in labels.iter().enumerate().skip(1) {
             for (name, covariate) in names.iter().zip(design.columns()) {
                 let single = Potential::new(
                     format!("{label}{name}"),
                     (0..areas).map(|area| [area]),
-                    move |[state]| if state == own { 1.0 } else { low },
+                    move |[state]| if state == labelled_state { 1.0 } else { low },
                 );
                 potentials.push(if name == INTERCEPT {
                     single

@@ -14,7 +14,7 @@ pub struct MarkovField {
     pub(super) states: usize,
     names: Vec<String>,
     terms: Vec<Term>,
-    /// Each area's places in cliques.
+    /// Each area's places in cliques are the range of `memberships` between its start and the next.
     starts: Vec<usize>,
     memberships: Vec<Membership>,
     /// The areas of each colour, of which no two share a clique.
@@ -100,8 +100,10 @@ impl MarkovField {
         check::that((2..=256).contains(&states), "states", "2 to 256 in number", states)?;
         let potentials = Vec::from_iter(potentials);
         check::at_least("potentials", potentials.len(), 1)?;
-        let terms: Vec<Term> =
-            potentials.iter().map(|own| Term::new(own, areas, states)).collect::<Result<_, _>>()?;
+        let terms: Vec<Term> = potentials
+            .iter()
+            .map(|potential| Term::new(potential, areas, states))
+            .collect::<Result<_, _>>()?;
         let cliques = terms.iter().flat_map(|term| term.members.chunks(term.size));
         let links = cliques.flat_map(|clique| {
             clique.iter().flat_map(move |&a| clique.iter().map(move |&b| [a as usize, b as usize]))
@@ -116,15 +118,15 @@ impl MarkovField {
             colours.resize_with(colours.len().max(colour + 1), Vec::new);
             colours[colour].push(area);
         }
-        let places = terms.iter().zip(0..).flat_map(|(own, term)| {
-            own.members.iter().enumerate().map(move |(place, &area)| {
-                (area as usize, Membership { term, clique: (place / own.size) as u32 })
+        let places = terms.iter().zip(0..).flat_map(|(term, index)| {
+            term.members.iter().enumerate().map(move |(place, &area)| {
+                (area as usize, Membership { term: index, clique: (place / term.size) as u32 })
             })
         });
         let (starts, memberships) = grouped(areas, places);
         Ok(Self {
             states,
-            names: potentials.into_iter().map(|own| own.name).collect(),
+            names: potentials.into_iter().map(|potential| potential.name).collect(),
             terms,
             starts,
             memberships,
@@ -207,9 +209,9 @@ impl MarkovField {
                 .iter()
                 .map(|&member| member as usize)
             {
-                let is_own = usize::from(member == area);
-                first = first * self.states + (1 - is_own) * usize::from(state_of(member));
-                stride = stride * self.states + is_own;
+                let is_focal = usize::from(member == area);
+                first = first * self.states + (1 - is_focal) * usize::from(state_of(member));
+                stride = stride * self.states + is_focal;
             }
             let weight = term.weight(clique);
             (0..self.states).for_each(|state| {
@@ -222,13 +224,14 @@ impl MarkovField {
 /// Turns log-odds into odds against the likeliest state. Returns their sum, and the log-odds of that state.
 #[inline]
 pub(super) fn exponentiate(odds: &mut [f64]) -> [f64; 2] {
-    let greatest =
-        odds.iter().fold(f64::NEG_INFINITY, |most, &own| if own > most { own } else { most });
+    let greatest = odds
+        .iter()
+        .fold(f64::NEG_INFINITY, |most, &log_odds| if log_odds > most { log_odds } else { most });
     if let [a, b] = odds {
         let (rarer, is_first) = ((*a + *b - 2.0 * greatest).exp(), a >= b);
         (*a, *b) = if is_first { (1.0, rarer) } else { (rarer, 1.0) };
     } else {
-        odds.iter_mut().for_each(|own| *own = (*own - greatest).exp());
+        odds.iter_mut().for_each(|log_odds| *log_odds = (*log_odds - greatest).exp());
     }
     [odds.iter().sum(), greatest]
 }

@@ -45,7 +45,7 @@ impl MarkovFit {
                 |term, state, value| odds[state] += parameters[term] * value,
             );
             let total = exponentiate(odds)[0];
-            odds.iter_mut().for_each(|own| *own /= total);
+            odds.iter_mut().for_each(|probability| *probability /= total);
         }
         Self {
             coefficients: field
@@ -74,7 +74,8 @@ impl MarkovFit {
         &self.coefficients
     }
 
-    /// Its value at the estimates. It is no likelihood, so AIC and likelihood ratio tests do not apply to it.
+    /// The log-pseudolikelihood at the estimates. It is no likelihood, so AIC and likelihood ratio tests do not apply
+    /// to it.
     pub fn log_pseudolikelihood(&self) -> f64 {
         self.log_pseudolikelihood
     }
@@ -94,7 +95,7 @@ impl MarkovFit {
         &self.monte_carlo_errors
     }
 
-    /// Doubts that the simulations raised.
+    /// Warnings that the simulations raised.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -107,7 +107,7 @@ pub(super) struct Chain<'a> {
 }
 
 impl Chain<'_> {
-    /// What `keep` makes of the end of each of `count` chains.
+    /// Runs `count` chains, and returns what `keep` makes of the last state of each.
     pub(super) fn run_many<T: Send>(
         &self,
         count: usize,
@@ -122,7 +122,8 @@ impl Chain<'_> {
             .collect(|stream| keep(self.run(stream, &task, |_, _| {})?))
     }
 
-    /// The end of one chain. `visit` gets the number of each sweep, from 1, and the states after it.
+    /// Runs one chain and returns its last state. `visit` gets the number of each sweep, from 1, and the states after
+    /// it.
     pub(super) fn run(
         &self,
         stream: &mut Stream,
@@ -172,8 +173,8 @@ impl Chain<'_> {
             };
             self.field.contributions(area, |other| states[other].load(Relaxed), add);
             let mut left = exponentiate(&mut odds)[0] * stream.uniform();
-            let is_passed = |own: &&f64| {
-                left -= *own;
+            let is_passed = |state_odds: &&f64| {
+                left -= *state_odds;
                 left >= 0.0
             };
             states[area]

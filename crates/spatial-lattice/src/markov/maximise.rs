@@ -14,7 +14,7 @@ const MOST_STEPS: usize = 60;
 struct Sums {
     value: f64,
     gradient: Array1<f64>,
-    /// Only the lower triangle.
+    /// The information matrix, of which only the lower triangle is filled.
     information: Array2<f64>,
 }
 
@@ -33,27 +33,27 @@ fn sums(field: &MarkovField, states: &[u8], parameters: &Array1<f64>) -> Sums {
                 |term, state, value| features[state * count + term] += value,
             );
             let rows = features.chunks_exact(count);
-            odds.iter_mut()
-                .zip(rows.clone())
-                .for_each(|(own, row)| *own = row.iter().zip(parameters).map(|(x, p)| x * p).sum());
+            odds.iter_mut().zip(rows.clone()).for_each(|(log_odds, row)| {
+                *log_odds = row.iter().zip(parameters).map(|(x, p)| x * p).sum()
+            });
             let observed = usize::from(states[area]);
             let (score, [total, greatest]) = (odds[observed], exponentiate(&mut odds));
             value += score - greatest - total.ln();
             // Differences from the observed state stay accurate when it is all but certain.
-            let own = &features[observed * count..][..count];
+            let baseline = &features[observed * count..][..count];
             (0..count).for_each(|k| {
                 mean[k] = rows
                     .clone()
                     .zip(&odds)
-                    .map(|(row, odds)| odds / total * (row[k] - own[k]))
+                    .map(|(row, odds)| odds / total * (row[k] - baseline[k]))
                     .sum()
             });
             (0..count).for_each(|k| gradient[k] -= mean[k]);
             for (row, odds) in rows.zip(&odds) {
                 for k in 0..count {
-                    let weighted = odds / total * (row[k] - own[k] - mean[k]);
+                    let weighted = odds / total * (row[k] - baseline[k] - mean[k]);
                     (0..=k).for_each(|l| {
-                        information[k * count + l] += weighted * (row[l] - own[l] - mean[l])
+                        information[k * count + l] += weighted * (row[l] - baseline[l] - mean[l])
                     });
                 }
             }
@@ -70,7 +70,7 @@ fn sums(field: &MarkovField, states: &[u8], parameters: &Array1<f64>) -> Sums {
     total
 }
 
-/// The first term that adds next to nothing to the earlier ones, or else the factor.
+/// Factorises the information, or fails with the first term that adds next to nothing to the earlier ones.
 fn factor(information: &Array2<f64>) -> Result<Cholesky, usize> {
     match Cholesky::of_lower_triangle(information.clone(), &spatial_core::Monitor::new()) {
         Err(spatial_linalg::Error::NotPositiveDefinite { pivot, .. }) => Err(pivot),

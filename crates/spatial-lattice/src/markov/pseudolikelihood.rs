@@ -7,8 +7,8 @@ use super::gibbs::Chain;
 use super::maximise::maximise;
 use crate::{Error, MarkovField, MarkovFit};
 
-/// The standard deviations between the data's statistic and the simulated ones that make a fit doubtful.
-const UNLIKE: f64 = 5.0;
+/// A fit gets a warning if a statistic of the data is this many standard deviations from the simulated ones.
+const MISFIT_THRESHOLD: f64 = 5.0;
 
 /// Estimates the parameters of a [`MarkovField`] by maximising the product of each area's probability given the rest.
 ///
@@ -110,7 +110,7 @@ impl Pseudolikelihood {
         let is_unlike = |&k: &usize| {
             runs.len() >= 20
                 && (simulated.column(k).sum() / runs.len() as f64 - statistics[k]).abs()
-                    > UNLIKE * simulated.column(k).std(1.0)
+                    > MISFIT_THRESHOLD * simulated.column(k).std(1.0)
         };
         if let Some(k) = (0..parameters.len()).find(is_unlike) {
             let message = format!(

@@ -6,11 +6,11 @@ use spatial_linalg::Cholesky;
 use super::dependence::Dependence;
 use super::model::Errors;
 use super::profile::{Point, Profile};
-use super::search::Slopes;
+use super::search::Derivatives;
 use super::traces::Traces;
 use crate::Error;
 
-/// None unless the matrix is positive definite beyond rounding.
+/// Inverts an information matrix, or returns `None` unless it is positive definite beyond rounding.
 fn inverted(information: Array2<f64>) -> Option<Array2<f64>> {
     let scales = information.diag().sqrt().recip();
     let scales = super::column(&scales).dot(&super::column(&scales).t());
@@ -30,13 +30,14 @@ pub(super) fn expected(
     let (basis, model) = (&profile.plain.basis, profile.model);
     let (terms, spatial) =
         (basis.ncols(), usize::from(model.has_rho()) + usize::from(model.has_lambda()));
-    let movers = drift.map_or_else(
+    let regressors = drift.map_or_else(
         || basis.clone(),
         |drift| concatenate![Axis(1), *basis, drift.insert_axis(Axis(1))],
     );
     let mut information = Array2::zeros((terms + spatial, terms + spatial));
-    let of_mean = movers.t().dot(&dependence.weigh_observed(movers.view())?) / point.variance;
-    information.slice_mut(s![..movers.ncols(), ..movers.ncols()]).assign(&of_mean);
+    let of_mean =
+        regressors.t().dot(&dependence.weigh_observed(regressors.view())?) / point.variance;
+    information.slice_mut(s![..regressors.ncols(), ..regressors.ncols()]).assign(&of_mean);
     for (a, b) in (0..spatial).flat_map(|a| (0..spatial).map(move |b| (a, b))) {
         // The second term is what estimating σ² takes away.
         let lost = traces.single[a] * traces.single[b] / basis.nrows() as f64;
@@ -50,9 +51,9 @@ pub(super) fn expected(
 
 /// The inverse of the observed information, from the profile's curvature and from how the estimates move along it.
 /// `fixed` is the coordinates' covariance if the spatial parameters were known.
-pub(super) fn observed(fixed: &Array2<f64>, slopes: Slopes) -> Option<Array2<f64>> {
+pub(super) fn observed(fixed: &Array2<f64>, derivatives: Derivatives) -> Option<Array2<f64>> {
     let mut covariance =
-        slopes.estimates.dot(&inverted(-slopes.hessian)?).dot(&slopes.estimates.t());
+        derivatives.estimates.dot(&inverted(-derivatives.hessian)?).dot(&derivatives.estimates.t());
     covariance.slice_mut(s![..fixed.nrows(), ..fixed.nrows()]).scaled_add(1.0, fixed);
     Some(covariance)
 }

@@ -10,7 +10,7 @@ use super::model::Errors;
 use crate::Error;
 use crate::weights::{Filter, Inverse};
 
-/// Columns of `Q` that are found together.
+/// This many columns of `Q` are computed together.
 const AT_ONCE: usize = 16;
 
 pub(super) struct Dependence<'a> {
@@ -19,7 +19,7 @@ pub(super) struct Dependence<'a> {
     pub(super) rho: f64,
     pub(super) lambda: f64,
     /// `(I + λW)⁻¹`, for a moving average.
-    unaverage: Option<Inverse<'a>>,
+    inverse_average: Option<Inverse<'a>>,
     /// The areas without a response, and their block of `Q`.
     missing: Option<(&'a [usize], SparseCholesky)>,
 }
@@ -31,9 +31,9 @@ impl<'a> Dependence<'a> {
         [rho, lambda]: [f64; 2],
         missing: &'a [usize],
     ) -> Result<Self, Error> {
-        let unaverage =
+        let inverse_average =
             (errors == Errors::MovingAverage).then(|| filter.inverse(-lambda)).transpose()?;
-        let complete = Self { filter, errors, rho, lambda, unaverage, missing: None };
+        let complete = Self { filter, errors, rho, lambda, inverse_average, missing: None };
         if missing.is_empty() {
             return Ok(complete);
         }
@@ -48,7 +48,7 @@ impl<'a> Dependence<'a> {
         &self,
         log_determinant: impl FnOnce(f64) -> Result<f64, Error>,
     ) -> Result<f64, Error> {
-        let of_errors = match (&self.unaverage, self.errors) {
+        let of_errors = match (&self.inverse_average, self.errors) {
             (Some(inverse), _) => -inverse.log_determinant(),
             (_, Errors::Conditional) => {
                 (log_determinant(self.lambda)? + self.filter.divisors.ln().sum()) / 2.0
@@ -61,16 +61,16 @@ impl<'a> Dependence<'a> {
 
     /// What is left of errors when the neighbours' part is taken out.
     pub(super) fn innovations(&self, errors: ArrayView2<'_, f64>) -> Result<Array2<f64>, Error> {
-        match &self.unaverage {
+        match &self.inverse_average {
             Some(inverse) => inverse.apply(errors, false),
             None => self.filter.apply(self.lambda, errors, false),
         }
     }
 
-    /// `Ω X`.
+    /// Multiplies by the errors' precision, giving `Ω X`.
     fn weigh(&self, x: ArrayView2<'_, f64>) -> Result<Array2<f64>, Error> {
         let innovations = self.innovations(x)?;
-        match (&self.unaverage, self.errors) {
+        match (&self.inverse_average, self.errors) {
             (Some(inverse), _) => inverse.apply(innovations.view(), true),
             (_, Errors::Independent) => Ok(innovations),
             (_, Errors::Conditional) => Ok(innovations * super::column(&self.filter.divisors)),
@@ -82,11 +82,11 @@ impl<'a> Dependence<'a> {
     pub(super) fn corrections(&self, errors: ArrayView2<'_, f64>) -> Result<Array2<f64>, Error> {
         let mut corrections = Array2::zeros(errors.dim());
         if let Some((areas, block)) = &self.missing {
-            let pull = self
+            let score = self
                 .filter
                 .apply(self.rho, self.weigh(errors)?.view(), true)?
                 .select(Axis(0), areas);
-            let solved = block.solve_columns(pull.view())?;
+            let solved = block.solve_columns(score.view())?;
             areas
                 .iter()
                 .zip(solved.rows())
@@ -135,7 +135,7 @@ impl<'a> Dependence<'a> {
         Ok(block.map(|[i, j], value| value.midpoint(block.get([j, i]))))
     }
 
-    /// A moving average has no sparse precision.
+    /// Builds the block of `Q` column by column, since a moving average has no sparse precision.
     fn dense_block(&self, areas: &[usize]) -> Result<SparseMatrix, Error> {
         let what = format_args!("a moving average with {} missing responses", areas.len());
         memory::room_for(

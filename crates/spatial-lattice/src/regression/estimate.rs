@@ -8,7 +8,7 @@ use super::hypotheses::{ChiSquareTest, lagrange_multipliers};
 use super::inference::Inference;
 use super::model::Errors;
 use super::profile::Profile;
-use super::search::{Search, Summit};
+use super::search::{Optimum, Search};
 use super::{RegressionFit, RegressionModel};
 use crate::weights::Filter;
 use crate::{Error, Observations, Weights};
@@ -18,8 +18,8 @@ use crate::{Error, Observations, Weights};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Information {
-    /// Fisher's, as in spatialreg's default method. Beyond 1,500 areas, one small term of it is estimated from fixed
-    /// random vectors unless the weights are symmetric.
+    /// Fisher's information, as in spatialreg's default method. Beyond 1,500 areas, one small term of it is estimated
+    /// from fixed random vectors unless the weights are symmetric.
     #[default]
     Expected,
     /// The curvature of the likelihood, as in spatialreg's sparse methods. It is always used if responses are missing.
@@ -76,7 +76,7 @@ impl Regression {
     /// Fails unless the data have a row for each area and there are links; if the terms are collinear or fit exactly;
     /// and if a conditional autoregression's weights are not symmetric.
     pub fn fit(&self, data: &Observations, weights: &Weights) -> Result<RegressionFit, Error> {
-        let (model, own_terms) = (self.model, data.names.len());
+        let (model, unlagged_terms) = (self.model, data.names.len());
         check::length("data", data.values.len(), weights.graph().areas())?;
         if model.errors() == Errors::Conditional {
             weights.require_symmetry()?;
@@ -87,12 +87,12 @@ impl Regression {
         let ranges = model.ranges(filter.range);
         let free = Vec::from_iter((0..2).filter_map(|index| Some((index, ranges[index]?))));
         let mut profile = Profile::new(&filter, model, &plain, &missing, &self.monitor)?;
-        let summit = Search { profile: &mut profile, free: free.clone() }.run()?;
+        let optimum = Search { profile: &mut profile, free: free.clone() }.run()?;
         let information = if missing.is_empty() { self.information } else { Information::Observed };
         let inference =
-            Inference::new(Search { profile: &mut profile, free }, &summit, information)?;
+            Inference::new(Search { profile: &mut profile, free }, &optimum, information)?;
 
-        let (point, terms) = (&summit.point, data.names.len());
+        let (point, terms) = (&optimum.point, data.names.len());
         let mut transform = Array2::eye(inference.covariance.nrows());
         transform.slice_mut(s![..terms, ..terms]).assign(&plain.transform);
         // Zero times a missing variance must not spread to the coefficients.
@@ -116,7 +116,7 @@ impl Regression {
             tests.extend(lagrange_multipliers(&plain, &filter)?);
         }
         let mut warnings = weights.graph().warnings().to_vec();
-        warnings.extend(doubts(&summit, covariance.is_any_nan()));
+        warnings.extend(search_warning(&optimum, covariance.is_any_nan()));
         if !missing.is_empty() {
             let rows = weights.graph().rows(missing.iter().copied());
             let message = format!(
@@ -140,7 +140,7 @@ impl Regression {
             responses: profile.responses(),
             tests,
             impacts: inference.multipliers.map_or_else(Vec::new, |all| {
-                all.impacts(&data.names, own_terms, &estimates, &covariance)
+                all.impacts(&data.names, unlagged_terms, &estimates, &covariance)
             }),
             covariance,
             residuals: inference.residuals,
@@ -152,13 +152,13 @@ impl Regression {
     }
 }
 
-fn doubts(summit: &Summit, is_flat: bool) -> Option<Warning> {
-    let (kind, message) = match summit {
-        Summit { is_at_edge: true, .. } => (
+fn search_warning(optimum: &Optimum, is_flat: bool) -> Option<Warning> {
+    let (kind, message) = match optimum {
+        Optimum { is_at_edge: true, .. } => (
             WarningKind::ParameterAtBound,
             "a spatial parameter is at the end of its valid range, so it has no standard error and the others take it as known; add a trend, or try another model",
         ),
-        Summit { converged: false, .. } => (
+        Optimum { converged: false, .. } => (
             WarningKind::NotConverged,
             "the search for the maximum did not converge; try a model with one spatial parameter",
         ),

@@ -103,7 +103,7 @@ impl RegressionFit {
         self.residuals.view()
     }
 
-    /// Doubts about the graph and the maximum.
+    /// Warnings about the graph and the maximum.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -125,8 +125,8 @@ impl RegressionFit {
             format_args!("the fitted {}", list(&names, 20)),
             list(&data.names, 20),
         )?;
-        let [rho, lambda] =
-            [&self.rho, &self.lambda].map(|own| own.as_ref().map_or(0.0, Coefficient::estimate));
+        let [rho, lambda] = [&self.rho, &self.lambda]
+            .map(|coefficient| coefficient.as_ref().map_or(0.0, Coefficient::estimate));
         let trend = data
             .design
             .dot(&Array1::from_iter(self.coefficients.iter().map(Coefficient::estimate)));
@@ -150,7 +150,7 @@ impl RegressionFit {
         [&self.rho, &self.lambda]
             .into_iter()
             .zip(self.ranges)
-            .filter_map(|(own, range)| own.as_ref().zip(range))
+            .filter_map(|(coefficient, range)| coefficient.as_ref().zip(range))
     }
 
     fn factorisation(&self) -> Option<&'static str> {
@@ -165,10 +165,13 @@ impl Serialize for RegressionFit {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("model", &self.model)?;
         map.serialize_entry("coefficients", &self.coefficients)?;
-        for (own, range) in self.spatial() {
-            map.serialize_entry(own.name(), &own.estimate())?;
-            map.serialize_entry(&format!("{}_std_error", own.name()), &own.std_error())?;
-            map.serialize_entry(&format!("{}_range", own.name()), &range)?;
+        for (coefficient, range) in self.spatial() {
+            map.serialize_entry(coefficient.name(), &coefficient.estimate())?;
+            map.serialize_entry(
+                &format!("{}_std_error", coefficient.name()),
+                &coefficient.std_error(),
+            )?;
+            map.serialize_entry(&format!("{}_range", coefficient.name()), &range)?;
         }
         map.serialize_entry("variance", &self.variance)?;
         map.serialize_entry("log_likelihood", &self.log_likelihood)?;
@@ -193,15 +196,15 @@ impl fmt::Display for RegressionFit {
             .is_none()
             .then(|| (self.responses - self.coefficients.len()) as f64);
         let optional = |value: Option<f64>| value.map_or("-".into(), number);
-        let row = |own: &Coefficient| {
-            let z = own.std_error().map(|error| own.estimate() / error);
+        let row = |coefficient: &Coefficient| {
+            let z = coefficient.std_error().map(|error| coefficient.estimate() / error);
             let p = z.map(|z| {
                 freedom.map_or(2.0 * normal_cdf(-z.abs()), |freedom| student_t_tails(z, freedom))
             });
             vec![
-                own.name().into(),
-                significant(own.estimate(), 6),
-                optional(own.std_error()),
+                coefficient.name().into(),
+                significant(coefficient.estimate(), 6),
+                optional(coefficient.std_error()),
                 optional(z),
                 optional(p),
             ]
@@ -215,13 +218,19 @@ impl fmt::Display for RegressionFit {
         let (variance, log_likelihood, aic) =
             (significant(self.variance, 6), self.log_likelihood, self.aic());
         write!(f, "\nVariance {variance}, log-likelihood {log_likelihood:.3}, AIC {aic:.2}")?;
-        for (own, [low, high]) in self.spatial() {
-            write!(f, "\nValid range of {}: {} to {}", own.name(), number(low), number(high))?;
+        for (coefficient, [low, high]) in self.spatial() {
+            write!(
+                f,
+                "\nValid range of {}: {} to {}",
+                coefficient.name(),
+                number(low),
+                number(high)
+            )?;
         }
         if !self.impacts.is_empty() {
             let row = |impact: &Impact| {
-                let cell = |own: &Coefficient| {
-                    format!("{} ({})", number(own.estimate()), optional(own.std_error()))
+                let cell = |effect: &Coefficient| {
+                    format!("{} ({})", number(effect.estimate()), optional(effect.std_error()))
                 };
                 vec![
                     impact.name().into(),
@@ -233,8 +242,8 @@ impl fmt::Display for RegressionFit {
             writeln!(f, "\nImpacts, with standard errors:")?;
             table(f, &["term", "direct", "indirect", "total"], self.impacts.iter().map(row))?;
         }
-        // The tests of least squares would only distract from a spatial model's own.
-        let is_own = |test: &&ChiSquareTest| {
+        // The tests of least squares would only distract from those of a spatial model.
+        let is_shown = |test: &&ChiSquareTest| {
             self.factorisation().is_none()
                 || ["likelihood-ratio", "lm-residual"].contains(&test.name())
         };
@@ -248,7 +257,11 @@ impl fmt::Display for RegressionFit {
         };
         if !self.tests.is_empty() {
             writeln!(f, "\nTests for spatial dependence:")?;
-            table(f, &["test", "statistic", "df", "p"], self.tests.iter().filter(is_own).map(row))?;
+            table(
+                f,
+                &["test", "statistic", "df", "p"],
+                self.tests.iter().filter(is_shown).map(row),
+            )?;
         }
         let Some(factorisation) = self.factorisation() else { return Ok(()) };
         write!(f, "\nExact likelihood by {factorisation}. Standard errors from the ")?;

@@ -17,7 +17,7 @@ pub struct ChiSquareTest {
 }
 
 impl ChiSquareTest {
-    /// None if the statistic is not finite.
+    /// Makes the test, or returns `None` if the statistic is not finite.
     pub(super) fn new(
         name: &'static str,
         statistic: f64,
@@ -44,12 +44,12 @@ impl ChiSquareTest {
         self.statistic
     }
 
-    /// Its degrees of freedom.
+    /// The degrees of freedom.
     pub fn degrees_of_freedom(&self) -> usize {
         self.degrees_of_freedom
     }
 
-    /// The upper tail.
+    /// The p-value, from the upper tail.
     pub fn p_value(&self) -> f64 {
         self.p_value
     }

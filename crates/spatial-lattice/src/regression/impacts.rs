@@ -32,7 +32,7 @@ impl Impact {
         &self.indirect
     }
 
-    /// The sum of the two.
+    /// The sum of the direct and the indirect effect.
     pub fn total(&self) -> &Coefficient {
         &self.total
     }
@@ -46,27 +46,27 @@ pub(super) struct Multipliers {
 }
 
 impl Multipliers {
-    /// The first `own` of the terms are not lags. In `covariance`, `ρ` follows the terms.
+    /// The impacts of the first `unlagged` terms, which are not lags. In `covariance`, `ρ` follows the terms.
     pub(super) fn impacts(
         &self,
         names: &[String],
-        own: usize,
+        unlagged: usize,
         estimates: &Array1<f64>,
         covariance: &Array2<f64>,
     ) -> Vec<Impact> {
         let impact = |term: usize| {
             let lag_name = format!("lag.{}", names[term]);
-            let lag = (own..names.len()).find(|&other| names[other] == lag_name);
+            let lag = (unlagged..names.len()).find(|&other| names[other] == lag_name);
             let (beta, rho) = (estimates[term], self.rho.unwrap_or(0.0));
             let spread = rho * beta + lag.map_or(0.0, |lag| estimates[lag]);
             // An effect is β I + (ρβ + θ) G, and the derivative of G is G².
             let effect = |name: &str, identity: f64, [first, second]: [f64; 2]| {
-                let mut slopes = vec![(term, identity + rho * first)];
-                slopes.extend(lag.map(|lag| (lag, first)));
-                slopes.extend(self.rho.map(|_| (names.len(), beta * first + spread * second)));
-                let pairs = slopes
-                    .iter()
-                    .flat_map(|a| slopes.iter().map(move |b| a.1 * b.1 * covariance[(a.0, b.0)]));
+                let mut derivatives = vec![(term, identity + rho * first)];
+                derivatives.extend(lag.map(|lag| (lag, first)));
+                derivatives.extend(self.rho.map(|_| (names.len(), beta * first + spread * second)));
+                let pairs = derivatives.iter().flat_map(|a| {
+                    derivatives.iter().map(move |b| a.1 * b.1 * covariance[(a.0, b.0)])
+                });
                 Coefficient::new(
                     name,
                     identity * beta + spread * first,
@@ -80,6 +80,6 @@ impl Multipliers {
                 total: effect("total", 1.0, self.total),
             }
         };
-        (0..own).filter(|&term| names[term] != INTERCEPT).map(impact).collect()
+        (0..unlagged).filter(|&term| names[term] != INTERCEPT).map(impact).collect()
     }
 }

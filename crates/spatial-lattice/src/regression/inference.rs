@@ -7,14 +7,14 @@ use super::hypotheses::ChiSquareTest;
 use super::impacts::Multipliers;
 use super::model::Errors;
 use super::profile::{Point, Profile};
-use super::search::{Search, Summit};
+use super::search::{Optimum, Search};
 use super::traces::Traces;
 use super::{Information, column, covariance, vector};
 use crate::Error;
 use crate::weights::Inverse;
 
 pub(super) struct Inference {
-    /// Of the coordinates and the spatial parameters; NaN where it is unknown.
+    /// The covariance of the coordinates and the spatial parameters. It is NaN where it is unknown.
     pub(super) covariance: Array2<f64>,
     pub(super) variance: f64,
     pub(super) residuals: Array1<f64>,
@@ -27,14 +27,17 @@ pub(super) struct Inference {
 impl Inference {
     pub(super) fn new(
         mut search: Search<'_, '_>,
-        summit: &Summit,
+        optimum: &Optimum,
         information: Information,
     ) -> Result<Self, Error> {
-        let (point, spatial) = (&summit.point, search.free.len());
-        let is_regular = spatial > 0 && !summit.is_at_edge;
+        let (point, spatial) = (&optimum.point, search.free.len());
+        let is_regular = spatial > 0 && !optimum.is_at_edge;
         let is_expected = is_regular && information == Information::Expected;
-        let slopes =
-            if is_regular && !is_expected { search.slopes(&summit.position, point)? } else { None };
+        let derivatives = if is_regular && !is_expected {
+            search.derivatives(&optimum.position, point)?
+        } else {
+            None
+        };
         let profile = search.profile;
         let (filter, model, terms) = (profile.filter, profile.model, point.coordinates.len());
         let (dependence, unscaled) = profile.parts(point.spatial)?;
@@ -58,7 +61,7 @@ impl Inference {
             &inverses,
             is_expected && model.errors() != Errors::Conditional,
         )?;
-        let spill = |x: &Array1<f64>| -> Result<Array1<f64>, Error> {
+        let spillover = |x: &Array1<f64>| -> Result<Array1<f64>, Error> {
             let lag = filter.matrix.dot(x.view())?;
             match inverses.first().filter(|_| model.has_rho()) {
                 Some(Some(inverse)) => Ok(vector(inverse.apply(column(&lag), false)?)),
@@ -69,11 +72,11 @@ impl Inference {
         let found = if is_expected {
             let drift = model
                 .has_rho()
-                .then(|| spill(&profile.plain.basis.dot(&point.coordinates)))
+                .then(|| spillover(&profile.plain.basis.dot(&point.coordinates)))
                 .transpose()?;
             covariance::expected(profile, point, &dependence, drift, &traces)?
         } else {
-            slopes.and_then(|slopes| covariance::observed(&fixed, slopes))
+            derivatives.and_then(|derivatives| covariance::observed(&fixed, derivatives))
         };
         let covariance = found.unwrap_or_else(|| {
             Array2::from_shape_fn((terms + spatial, terms + spatial), |place| {
@@ -82,13 +85,13 @@ impl Inference {
         });
         let mut multipliers = None;
         if model.has_rho() || model.lags_covariates() {
-            let (once, areas) = (spill(&Array1::ones(filter.areas()))?, filter.areas() as f64);
+            let (once, areas) = (spillover(&Array1::ones(filter.areas()))?, filter.areas() as f64);
             let direct =
                 if model.has_rho() { [traces.single[0], traces.product[(0, 0)]] } else { [0.0; 2] };
             multipliers = Some(Multipliers {
                 rho: model.has_rho().then_some(point.spatial[0]),
                 direct: direct.map(|trace| trace / areas),
-                total: [once.sum() / areas, spill(&once)?.sum() / areas],
+                total: [once.sum() / areas, spillover(&once)?.sum() / areas],
             });
         }
         let mut remaining = None;

@@ -40,7 +40,7 @@ pub struct Prediction {
 }
 
 impl Prediction {
-    /// The conditional means, spatialreg's predictor `BP`. A known response is its own.
+    /// The conditional means, spatialreg's predictor `BP`. A known response is its own prediction.
     pub fn mean(&self) -> ArrayView1<'_, f64> {
         self.mean.as_slice().into()
     }
@@ -179,7 +179,7 @@ impl Autoregression {
         missing
             .iter()
             .zip(dependence.missing_variances())
-            .for_each(|(&area, own)| variance[area] = self.variance * own);
+            .for_each(|(&area, unscaled)| variance[area] = self.variance * unscaled);
         Ok(Prediction { mean: mean.to_vec(), variance, marginal_mean: marginal.to_vec() })
     }
 }

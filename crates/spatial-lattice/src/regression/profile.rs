@@ -22,7 +22,7 @@ pub(super) struct Profile<'a> {
     /// `Wy`, as coordinates in the basis and the rest.
     lag: [Array1<f64>; 2],
     log_determinants: HashMap<u64, f64>,
-    /// Kept while only `ρ` changes.
+    /// The latest weighted design, which is reused while only `ρ` changes.
     latest: Option<Weighted<'a>>,
 }
 
@@ -101,7 +101,7 @@ impl<'a> Profile<'a> {
         Ok(Weighted { dependence, basis, gram, log_scale })
     }
 
-    /// The dependence there, and the inverse of `XᵀΩX`.
+    /// The dependence at these values of `ρ` and `λ`, and the inverse of `XᵀΩX`.
     pub(super) fn parts(
         &mut self,
         spatial: [f64; 2],

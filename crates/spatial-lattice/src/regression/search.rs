@@ -1,4 +1,4 @@
-//! Maximises the profile likelihood by Newton's method on differences.
+//! Maximises the profile likelihood by Newton's method on finite differences.
 //!
 //! Each free parameter is `middle + half-width · tanh t`, since estimates often lie very near an end of their range.
 
@@ -8,13 +8,13 @@ use spatial_linalg::internal::symmetric_eigen;
 use super::profile::{Point, Profile};
 use crate::Error;
 
-/// In `t`, which this puts within a millionth of the range's end.
-const FURTHEST: f64 = 7.5;
+/// The bound on `|t|`, which keeps a parameter about a millionth of its range from the end.
+const BOUND: f64 = 7.5;
 const DIFFERENCE: f64 = 5e-4;
-/// The error after a Newton step is about the square of its length.
-const LAST_STEP: f64 = 1e-4;
+/// The search ends with a step this short, since the error after a Newton step is about the square of its length.
+const STEP_TOLERANCE: f64 = 1e-4;
 const MOST_STEPS: usize = 60;
-/// Beyond this many areas the likelihood is dear, and sharp enough for a coarser scan.
+/// Beyond this many areas the likelihood is costly, and sharp enough for a coarser scan.
 const MANY_AREAS: usize = 10_000;
 
 pub(super) struct Search<'p, 'a> {
@@ -23,7 +23,7 @@ pub(super) struct Search<'p, 'a> {
     pub(super) free: Vec<(usize, [f64; 2])>,
 }
 
-pub(super) struct Summit {
+pub(super) struct Optimum {
     pub(super) point: Point,
     pub(super) position: Array1<f64>,
     pub(super) converged: bool,
@@ -31,15 +31,15 @@ pub(super) struct Summit {
 }
 
 /// Derivatives with respect to `t`.
-pub(super) struct Slopes {
+pub(super) struct Derivatives {
     gradient: Array1<f64>,
     pub(super) hessian: Array2<f64>,
-    /// A column for each free parameter, of the coordinates and then of the free parameters themselves.
+    /// The derivatives of the coordinates and then of the free parameters, with a column for each free parameter.
     pub(super) estimates: Array2<f64>,
 }
 
 impl Search<'_, '_> {
-    /// None where the model does not exist.
+    /// The profile at `position`, or `None` where the model does not exist.
     fn at(&mut self, position: &Array1<f64>) -> Result<Option<Point>, Error> {
         let mut spatial = [0.0; 2];
         for (&(index, [low, high]), t) in self.free.iter().zip(position) {
@@ -51,9 +51,9 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Climbs from each peak of a scan. A maximum inside the range is preferred to one at its end, where the likelihood
-    /// of a moving average can grow without limit.
-    pub(super) fn run(&mut self) -> Result<Summit, Error> {
+    /// Runs Newton's method from each local maximum of a scan. A maximum inside the range is preferred to one at its
+    /// end, where the likelihood of a moving average can grow without limit.
+    pub(super) fn run(&mut self) -> Result<Optimum, Error> {
         let (side, spacing) =
             if self.profile.filter.areas() > MANY_AREAS { (3, 0.7) } else { (9, 0.5) };
         let dimensions = self.free.len() as u32;
@@ -69,35 +69,35 @@ impl Search<'_, '_> {
         let height = |index: usize| {
             scan[index].as_ref().map_or(f64::NEG_INFINITY, |point| point.log_likelihood)
         };
-        let mut best: Option<Summit> = None;
+        let mut best: Option<Optimum> = None;
         for (index, point) in
             scan.iter().enumerate().filter_map(|(index, point)| Some((index, point.as_ref()?)))
         {
             let is_near =
                 |&other: &usize| (cell(other) - cell(index)).iter().all(|gap| gap.abs() <= 1.0);
             if (0..scan.len()).filter(is_near).all(|other| height(other) <= height(index)) {
-                let summit = self.climb(position(index), point.clone())?;
-                let merit = |summit: &Summit| (!summit.is_at_edge, summit.point.log_likelihood);
-                best = best.filter(|best| merit(best) >= merit(&summit)).or(Some(summit));
+                let optimum = self.refine(position(index), point.clone())?;
+                let merit = |optimum: &Optimum| (!optimum.is_at_edge, optimum.point.log_likelihood);
+                best = best.filter(|best| merit(best) >= merit(&optimum)).or(Some(optimum));
             }
         }
         best.ok_or(Error::PerfectFit {})
     }
 
-    fn climb(&mut self, mut position: Array1<f64>, mut point: Point) -> Result<Summit, Error> {
+    fn refine(&mut self, mut position: Array1<f64>, mut point: Point) -> Result<Optimum, Error> {
         let (mut converged, mut is_blocked) = (position.is_empty(), false);
         for _ in 0..MOST_STEPS {
             if converged {
                 break;
             }
-            let Some(slopes) = self.slopes(&position, &point)? else {
+            let Some(derivatives) = self.derivatives(&position, &point)? else {
                 is_blocked = true;
                 break;
             };
-            let mut step = newton_step(slopes, &position)?;
+            let mut step = newton_step(derivatives, &position)?;
             loop {
-                let next = (&position + &step).clamp(-FURTHEST, FURTHEST);
-                converged = (&next - &position).iter().all(|part| part.abs() < LAST_STEP);
+                let next = (&position + &step).clamp(-BOUND, BOUND);
+                converged = (&next - &position).iter().all(|part| part.abs() < STEP_TOLERANCE);
                 match self.at(&next)? {
                     Some(found) if converged || found.log_likelihood > point.log_likelihood => {
                         break (position, point) = (next, found);
@@ -107,15 +107,15 @@ impl Search<'_, '_> {
                 }
             }
         }
-        let is_at_edge = is_blocked || position.iter().any(|t| t.abs() >= FURTHEST);
-        Ok(Summit { point, position, converged: converged || is_blocked, is_at_edge })
+        let is_at_edge = is_blocked || position.iter().any(|t| t.abs() >= BOUND);
+        Ok(Optimum { point, position, converged: converged || is_blocked, is_at_edge })
     }
 
-    pub(super) fn slopes(
+    pub(super) fn derivatives(
         &mut self,
         position: &Array1<f64>,
         centre: &Point,
-    ) -> Result<Option<Slopes>, Error> {
+    ) -> Result<Option<Derivatives>, Error> {
         let count = position.len();
         let mut directions =
             Vec::from_iter(Array2::eye(count).rows().into_iter().map(|row| row.to_owned()));
@@ -129,15 +129,16 @@ impl Search<'_, '_> {
             else {
                 return Ok(None);
             };
-            let bend = (ahead.log_likelihood + behind.log_likelihood - 2.0 * centre.log_likelihood)
+            let second_derivative = (ahead.log_likelihood + behind.log_likelihood
+                - 2.0 * centre.log_likelihood)
                 / DIFFERENCE.powi(2);
             if axis == count {
-                let mixed = (bend - hessian.diag().sum()) / 2.0;
+                let mixed = (second_derivative - hessian.diag().sum()) / 2.0;
                 (hessian[(0, 1)], hessian[(1, 0)]) = (mixed, mixed);
                 break;
             }
             gradient[axis] = (ahead.log_likelihood - behind.log_likelihood) / (2.0 * DIFFERENCE);
-            hessian[(axis, axis)] = bend;
+            hessian[(axis, axis)] = second_derivative;
             let all = |point: Point| {
                 Array1::from_iter(
                     point
@@ -148,27 +149,27 @@ impl Search<'_, '_> {
             };
             estimates.column_mut(axis).assign(&((all(ahead) - all(behind)) / (2.0 * DIFFERENCE)));
         }
-        Ok(Some(Slopes { gradient, hessian, estimates }))
+        Ok(Some(Derivatives { gradient, hessian, estimates }))
     }
 }
 
-/// Always uphill, and at most 1 along each axis of the curvature. A parameter that presses on its limit stays there.
+/// Returns a step that is always uphill, and at most 1 along each eigenvector of the Hessian. A parameter that presses
+/// on its bound stays there.
 fn newton_step(
-    Slopes { mut gradient, mut hessian, .. }: Slopes,
+    Derivatives { mut gradient, mut hessian, .. }: Derivatives,
     position: &Array1<f64>,
 ) -> Result<Array1<f64>, Error> {
     for axis in 0..position.len() {
-        if position[axis].abs() >= FURTHEST && position[axis] * gradient[axis] > 0.0 {
+        if position[axis].abs() >= BOUND && position[axis] * gradient[axis] > 0.0 {
             gradient[axis] = 0.0;
             hessian.row_mut(axis).fill(0.0);
             hessian.column_mut(axis).fill(0.0);
         }
     }
-    let (bends, axes) = symmetric_eigen(hessian.view())?;
-    let along = gradient
-        .dot(&axes)
-        .into_iter()
-        .zip(bends)
-        .map(|(slope, bend)| slope / bend.abs().max(slope.abs()).max(1e-300));
+    let (eigenvalues, axes) = symmetric_eigen(hessian.view())?;
+    let along =
+        gradient.dot(&axes).into_iter().zip(eigenvalues).map(|(slope, second_derivative)| {
+            slope / second_derivative.abs().max(slope.abs()).max(1e-300)
+        });
     Ok(axes.dot(&Array1::from_iter(along)))
 }

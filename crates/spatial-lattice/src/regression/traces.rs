@@ -16,7 +16,7 @@ const AT_ONCE: usize = 16;
 /// Areas times probes, which sets the estimate's precision.
 const PROBED_ENTRIES: usize = 400_000;
 
-/// Indexed by the coefficients asked for.
+/// The traces, indexed in the order of the coefficients that were asked for.
 pub(super) struct Traces {
     pub(super) single: Array1<f64>,
     /// `tr G(a) G(b)`.

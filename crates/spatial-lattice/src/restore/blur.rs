@@ -46,7 +46,9 @@ impl Blur {
             ),
             format_args!("{columns} by {rows}"),
         )?;
-        weights.iter().try_for_each(|&own| check::non_negative("blur weight", own).map(drop))?;
+        weights
+            .iter()
+            .try_for_each(|&weight| check::non_negative("blur weight", weight).map(drop))?;
         Ok(Self { weights: &weights / check::positive("sum of blur weights", weights.sum())? })
     }
 
@@ -79,13 +81,13 @@ impl Blur {
 
     /// The share of white noise's standard deviation that the blur lets through.
     pub(super) fn sharpness(&self) -> f64 {
-        self.weights.iter().map(|own| own * own).sum::<f64>().sqrt()
+        self.weights.iter().map(|weight| weight * weight).sum::<f64>().sqrt()
     }
 
     pub(super) fn strips(&self) -> Vec<Strip> {
         let [across, down] = [0, 1].map(|axis| self.weights.sum_axis(Axis(axis)));
-        let is_product = |((i, j), own): ((usize, usize), &f64)| {
-            (own - down[i] * across[j]).abs() <= 1e-13 * own
+        let is_product = |((i, j), weight): ((usize, usize), &f64)| {
+            (weight - down[i] * across[j]).abs() <= 1e-13 * weight
         };
         let rows = down.iter().copied().enumerate().filter(|row| row.1 > 0.0);
         if self.weights.indexed_iter().all(is_product) {

@@ -20,12 +20,13 @@ pub struct TruthComparison {
     covered: Option<f64>,
 }
 
-/// Over the pixels that both have.
+/// The mean of `term` over the pixels that are known in both the image and the truth.
 fn mean_of(image: &Raster, truth: &Raster, term: impl Fn((usize, usize), f64, f64) -> f64) -> f64 {
-    let add = |[sum, count]: [f64; 2], place, own: &f64, truth: &f64| match (own - truth).is_nan() {
-        true => [sum, count],
-        false => [sum + term(place, *own, *truth), count + 1.0],
-    };
+    let add =
+        |[sum, count]: [f64; 2], place, value: &f64, truth: &f64| match (value - truth).is_nan() {
+            true => [sum, count],
+            false => [sum + term(place, *value, *truth), count + 1.0],
+        };
     let [sum, count] = Zip::indexed(image.values()).and(truth.values()).fold([0.0; 2], add);
     sum / count
 }
@@ -36,20 +37,22 @@ impl RestoredImage {
     /// # Errors
     /// Fails unless the truth has the image's rows and columns, is never infinite, and is known at some known pixel.
     pub fn compare(&self, truth: &Raster) -> Result<TruthComparison, Error> {
-        let size =
-            |own: &Raster| format!("{} by {} pixels", own.grid().columns(), own.grid().rows());
+        let size = |raster: &Raster| {
+            format!("{} by {} pixels", raster.grid().columns(), raster.grid().rows())
+        };
         check::that(size(truth) == size(&self.image), "truth", size(&self.image), size(truth))?;
         let (observed, mut parts) = (self.observed.values(), [[0.0; 2]; 3]);
         Zip::from(observed).and(self.image.values()).and(truth.values()).for_each(
-            |datum, own, truth| {
-                let errors = [(0, datum - truth), (1 + usize::from(datum.is_nan()), own - truth)];
-                for (k, error) in errors.into_iter().filter(|own| !own.1.is_nan()) {
+            |datum, restored, truth| {
+                let errors =
+                    [(0, datum - truth), (1 + usize::from(datum.is_nan()), restored - truth)];
+                for (k, error) in errors.into_iter().filter(|(_, error)| !error.is_nan()) {
                     parts[k] = [parts[k][0] + error * error, parts[k][1] + 1.0];
                 }
             },
         );
         let [before, after, filled] = parts.map(|[squares, count]| (squares / count).sqrt());
-        let filled = Some(filled).filter(|own| !own.is_nan());
+        let filled = Some(filled).filter(|error| !error.is_nan());
         let expected = "finite, and known at some pixel that the image has";
         check::that(
             (before + after + filled.unwrap_or(0.0)).is_finite(),
@@ -64,8 +67,8 @@ impl RestoredImage {
         });
         let covered = self.sd.as_ref().filter(|_| self.levels.is_empty()).map(|sd| {
             let sd = sd.values();
-            mean_of(&self.image, truth, |at, own, truth| {
-                f64::from((own - truth).abs() <= 2.0 * sd[at])
+            mean_of(&self.image, truth, |at, restored, truth| {
+                f64::from((restored - truth).abs() <= 2.0 * sd[at])
             })
         });
         Ok(TruthComparison { before, after, filled, misclassified, covered })
@@ -78,12 +81,12 @@ impl TruthComparison {
         self.before
     }
 
-    /// That of the restored image, over the same pixels.
+    /// The root mean square error of the restored image, over the pixels that the data have.
     pub fn after(&self) -> f64 {
         self.after
     }
 
-    /// That over the pixels that were missing, if any were.
+    /// The root mean square error over the pixels that were missing, if any were.
     pub fn filled(&self) -> Option<f64> {
         self.filled
     }
@@ -107,7 +110,7 @@ impl fmt::Display for TruthComparison {
             number(self.before),
             number(self.after)
         )?;
-        self.filled.map_or(Ok(()), |own| write!(f, ", {} in the gaps", number(own)))?;
+        self.filled.map_or(Ok(()), |error| write!(f, ", {} in the gaps", number(error)))?;
         for (share, meaning) in
             [(self.misclassified, "in the wrong class"), (self.covered, "within 2 sd of the truth")]
         {

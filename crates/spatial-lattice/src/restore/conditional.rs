@@ -5,8 +5,9 @@ use spatial_core::Stream;
 use super::prior::{Penalty, geman_reynolds, huber};
 
 pub(super) const MOST_CLASSES: usize = 32;
-/// Any step short of twice the way to a parabola's foot descends, and long ones speed up smooth errors.
-const OVERSHOOT: f64 = 1.7;
+/// The over-relaxation factor. Any step short of twice the way to a parabola's minimum descends, and long steps remove
+/// smooth errors faster.
+const OVER_RELAXATION: f64 = 1.7;
 /// Rounding must not make a pixel swap for ever between values that are equally good.
 const LEAST_GAIN: f64 = 1e-9;
 /// Odds this far below the best, in logarithms, are below the rounding of their sum.
@@ -14,8 +15,8 @@ const NEGLIGIBLE: f64 = 37.0;
 
 pub(super) struct Conditional {
     pub(super) value: f64,
-    /// The first and minus the second derivative of the log-likelihood at `value`.
-    pub(super) pull: f64,
+    /// `score` is the first derivative of the log-likelihood at `value`, and `precision` is minus the second.
+    pub(super) score: f64,
     pub(super) precision: f64,
     pub(super) neighbours: [f64; 8],
     /// The weight of each neighbour, which is 0 for those that are not there.
@@ -36,14 +37,14 @@ impl Conditional {
     #[inline(always)]
     fn energy(&self, value: f64, cost: impl Fn(f64) -> f64) -> f64 {
         let step = value - self.value;
-        step * (0.5 * self.precision * step - self.pull) + self.over(|other| cost(value - other))
+        step * (0.5 * self.precision * step - self.score) + self.over(|other| cost(value - other))
     }
 
-    /// The foot of the parabola that touches the energy from above at `from`: Geman and Reynolds's half-quadratic
-    /// step. `stiffness` is φ′(d)/d.
+    /// The minimum of the parabola that touches the energy from above at `from`, which is Geman and Reynolds's
+    /// half-quadratic step. `stiffness` is φ′(d)/d.
     #[inline(always)]
-    fn foot(&self, from: f64, stiffness: impl Fn(f64) -> f64) -> f64 {
-        let mut force = self.pull - self.precision * (from - self.value);
+    fn surrogate_minimum(&self, from: f64, stiffness: impl Fn(f64) -> f64) -> f64 {
+        let mut force = self.score - self.precision * (from - self.value);
         let mut curvature = self.precision;
         for k in 0..8 {
             let gap = self.neighbours[k] - from;
@@ -56,21 +57,25 @@ impl Conditional {
     /// A value of lower energy, or the present one if that is the mode.
     #[inline]
     pub(super) fn improved(&self, penalty: &Penalty) -> f64 {
-        let beyond = |foot: f64| self.value + OVERSHOOT * (foot - self.value);
+        let over_relaxed = |surrogate_minimum: f64| {
+            self.value + OVER_RELAXATION * (surrogate_minimum - self.value)
+        };
         match *penalty {
-            Penalty::Gaussian => beyond(self.foot(self.value, |_| 1.0)),
-            Penalty::Huber { threshold } => beyond(self.foot(self.value, |gap| {
-                threshold / if gap.abs() > threshold { gap.abs() } else { threshold }
-            })),
+            Penalty::Gaussian => over_relaxed(self.surrogate_minimum(self.value, |_| 1.0)),
+            Penalty::Huber { threshold } => {
+                over_relaxed(self.surrogate_minimum(self.value, |gap| {
+                    threshold / if gap.abs() > threshold { gap.abs() } else { threshold }
+                }))
+            }
             Penalty::GemanReynolds { threshold, range: [low, high] } => {
-                // The modes are at the cusps, where the pixel equals a neighbour, or in the hollows between.
+                // The modes are at the cusps, where the pixel equals a neighbour, or at smooth minima between them.
                 let stiffness =
                     |gap: f64| threshold / ((threshold + gap.abs()).powi(2) * (gap.abs() + 1e-9));
-                let fitted = self.value + self.pull / self.precision.max(1e-12);
-                let hollows = [self.value, fitted.clamp(low, high)]
-                    .map(|from| self.foot(from, stiffness).clamp(low, high));
+                let fitted = self.value + self.score / self.precision.max(1e-12);
+                let smooth_minima = [self.value, fitted.clamp(low, high)]
+                    .map(|from| self.surrogate_minimum(from, stiffness).clamp(low, high));
                 let cusps = (0..8).filter(|&k| self.bonds[k] > 0.0).map(|k| self.neighbours[k]);
-                self.best(cusps.chain(hollows), |gap| geman_reynolds(gap, threshold))
+                self.best(cusps.chain(smooth_minima), |gap| geman_reynolds(gap, threshold))
             }
             Penalty::Potts { ref levels } => {
                 self.best(levels.iter().copied(), |gap| f64::from(gap != 0.0))
@@ -81,7 +86,7 @@ impl Conditional {
     #[inline(always)]
     fn best(&self, candidates: impl Iterator<Item = f64>, cost: impl Fn(f64) -> f64 + Copy) -> f64 {
         let (mut best, mut least) = (self.value, self.energy(self.value, cost) - LEAST_GAIN);
-        for candidate in candidates.filter(|&own| own != self.value) {
+        for candidate in candidates.filter(|&value| value != self.value) {
             let energy = self.energy(candidate, cost);
             if energy < least {
                 (best, least) = (candidate, energy);
@@ -105,7 +110,7 @@ impl Conditional {
         match *penalty {
             Penalty::Gaussian => {
                 let sd = (temperature / (self.precision + bonds)).sqrt();
-                self.foot(self.value, |_| 1.0) + sd * stream.normal()
+                self.surrogate_minimum(self.value, |_| 1.0) + sd * stream.normal()
             }
             Penalty::Huber { threshold } => {
                 let heat = temperature / bonds;
@@ -117,7 +122,7 @@ impl Conditional {
                     true => self.energy(value, |gap| geman_reynolds(gap, threshold)),
                     false => f64::INFINITY,
                 };
-                // Now and then, a slice that can reach every mode.
+                // Now and then the slice is wide enough to reach every mode.
                 let width = match stream.up_to(15) {
                     0 => 2.0 * (high - low),
                     _ => width(2.0 * temperature * threshold / bonds),
@@ -140,7 +145,7 @@ impl Conditional {
         let ceiling = energy(self.value) + temperature * stream.exponential();
         let mut left = self.value - width * stream.uniform();
         let mut right = left + width;
-        // By then the interval has shrunk to the present value.
+        // After this many rejections the interval has shrunk to the present value.
         for _ in 0..200 {
             let value = left + (right - left) * stream.uniform();
             if energy(value) <= ceiling {
@@ -153,14 +158,14 @@ impl Conditional {
 
     fn drawn_level(&self, levels: &[f64], temperature: f64, stream: &mut Stream) -> f64 {
         let (mut odds, mut least, mut total) = ([0.0; MOST_CLASSES], f64::INFINITY, 0.0);
-        for (own, &level) in odds.iter_mut().zip(levels) {
-            *own = self.energy(level, |gap| f64::from(gap != 0.0)) / temperature;
-            least = least.min(*own);
+        for (energy, &level) in odds.iter_mut().zip(levels) {
+            *energy = self.energy(level, |gap| f64::from(gap != 0.0)) / temperature;
+            least = least.min(*energy);
         }
         let running = &mut odds[..levels.len()];
-        for own in running.iter_mut() {
-            total += if *own - least < NEGLIGIBLE { (least - *own).exp() } else { 0.0 };
-            *own = total;
+        for entry in running.iter_mut() {
+            total += if *entry - least < NEGLIGIBLE { (least - *entry).exp() } else { 0.0 };
+            *entry = total;
         }
         let drawn = total * stream.uniform();
         levels[running[..levels.len() - 1].iter().filter(|&&sum| sum <= drawn).count()]

@@ -19,7 +19,7 @@ const GEMAN_REYNOLDS_THRESHOLD: f64 = 4.0;
 const TEMPERATURES: [f64; 2] = [2.0, 0.02];
 const MOST_SWEEPS: usize = 2000;
 /// Beyond this many σ, rounding would swamp the noise.
-const WIDEST: f64 = 1e12;
+const GREATEST_RANGE: f64 = 1e12;
 /// Residuals this many times the noise mean that the model cannot explain the data.
 const POOR_FIT: f64 = 1.5;
 
@@ -30,14 +30,17 @@ impl Restoration {
             self.noise.map_or_else(|| noise::estimate(observed.values(), &mut warnings), Ok)?;
         let [low, high] = extremes(observed.values());
         let expected = "at least 1e-12 of the image's range";
-        check::that(high - low < WIDEST * noise, "noise", expected, number(noise))?;
+        check::that(high - low < GREATEST_RANGE * noise, "noise", expected, number(noise))?;
         let units = Units { centre: low.midpoint(high), noise };
-        let image =
-            Raster::new(observed.grid(), observed.values().iter().map(|&own| units.inner(own)))?;
+        let image = Raster::new(
+            observed.grid(),
+            observed.values().iter().map(|&value| units.standardise(value)),
+        )?;
 
         let scene = &Scene::new(&image, &self.blur, !self.lacks_diagonals);
         let pilot = scene.pilot(scene.extended(&image), &self.monitor)?;
-        let penalty = &self.penalty(scene, &pilot, units, units.inner(high), &mut warnings)?;
+        let penalty =
+            &self.penalty(scene, &pilot, units, units.standardise(high), &mut warnings)?;
         let [for_weight, for_image] = [0, 1].map(|k| Seed::new(self.seed.stream(k).bits()));
         // A slight blur leaves a hidden pixel as unknown as none does.
         let is_sharp = self.blur.sharpness() > 0.6 && self.prior != ImagePrior::Potts;
@@ -57,7 +60,8 @@ impl Restoration {
             None => validation.choose(for_weight, &self.monitor, &mut warnings)?,
         };
 
-        let estimated = || penalty.levels().iter().map(|&level| units.outer(level)).collect();
+        let estimated =
+            || penalty.levels().iter().map(|&level| units.unstandardise(level)).collect();
         let mut result = RestoredImage {
             prior: self.prior,
             method: self.method,
@@ -69,14 +73,16 @@ impl Restoration {
                 .iter()
                 .map(|&[weight, error]| [weight, noise * error])
                 .collect(),
-            threshold: penalty.threshold().map(|own| self.threshold.unwrap_or(noise * own)),
+            threshold: penalty.threshold().map(|scaled| self.threshold.unwrap_or(noise * scaled)),
             range: match penalty {
-                Penalty::GemanReynolds { range, .. } => Some(range.map(|end| units.outer(end))),
+                Penalty::GemanReynolds { range, .. } => {
+                    Some(range.map(|end| units.unstandardise(end)))
+                }
                 _ => None,
             },
             levels: self.levels.clone().unwrap_or_else(estimated),
             are_levels_estimated: self.classes.is_some(),
-            missing: observed.values().iter().filter(|own| own.is_nan()).count(),
+            missing: observed.values().iter().filter(|value| value.is_nan()).count(),
             warnings,
             ..RestoredImage::unchanged(observed)
         };
@@ -88,11 +94,11 @@ impl Restoration {
             _ => self.search(energy, &pilot, units, for_image, &mut result)?,
         };
         result.residual = noise * (2.0 * misfit / scene.known.sum()).sqrt();
-        result.doubt_fit(scene.known.sum());
+        result.warn_of_poor_fit(scene.known.sum());
         Ok(result)
     }
 
-    /// The data lie within `half_range` of 0.
+    /// Builds the prior's penalty, for data that lie within `half_range` of 0.
     fn penalty(
         &self,
         scene: &Scene,
@@ -102,22 +108,22 @@ impl Restoration {
         warnings: &mut Vec<Warning>,
     ) -> Result<Penalty, Error> {
         let threshold = |default: f64| {
-            let own = self.threshold.map_or(default, |given| given / units.noise);
+            let scaled = self.threshold.map_or(default, |given| given / units.noise);
             let expected = "between 1e-6 and 1e6 times the noise";
             check::that(
-                (1e-6..=1e6).contains(&own),
+                (1e-6..=1e6).contains(&scaled),
                 "threshold",
                 expected,
-                number(own * units.noise),
+                number(scaled * units.noise),
             )
-            .map(|()| own)
+            .map(|()| scaled)
         };
         let rising = |name, given: &[f64]| {
-            let own = Vec::from_iter(given.iter().map(|&value| units.inner(value)));
-            let is_valid =
-                own.is_sorted_by(|a, b| a < b) && own.iter().all(|own| own.abs() < WIDEST);
+            let scaled = Vec::from_iter(given.iter().map(|&value| units.standardise(value)));
+            let is_valid = scaled.is_sorted_by(|a, b| a < b)
+                && scaled.iter().all(|value| value.abs() < GREATEST_RANGE);
             let expected = "in rising order, and within 1e12 times the noise of the data";
-            check::that(is_valid, name, expected, format_args!("{given:?}")).map(|()| own)
+            check::that(is_valid, name, expected, format_args!("{given:?}")).map(|()| scaled)
         };
         Ok(match (self.prior, &self.levels) {
             (ImagePrior::Gaussian, _) => Penalty::Gaussian,
@@ -125,7 +131,7 @@ impl Restoration {
             (ImagePrior::GemanReynolds, _) => Penalty::GemanReynolds {
                 threshold: threshold(GEMAN_REYNOLDS_THRESHOLD)?,
                 range: match self.range {
-                    Some(given) => rising("range", &given).map(|own| [own[0], own[1]])?,
+                    Some(given) => rising("range", &given).map(|ends| [ends[0], ends[1]])?,
                     None => [-1.0, 1.0].map(|side| side * (2.0 * half_range + 1.0)),
                 },
             },
@@ -163,10 +169,10 @@ impl Restoration {
             let temperatures = self.temperatures.unwrap_or(TEMPERATURES);
             let cooling = Cooling { temperatures, sweeps: self.sweeps.unwrap_or(500) };
             let mut cooled = state.clone();
-            let own =
+            let annealed =
                 energy.anneal(&mut cooled, cooling, stop, &mut seed.stream(0), &self.monitor)?;
             if energy.penalty.is_convex() || energy.of(&cooled) <= energy.of(&state) + 1e-6 {
-                (state, descent) = (cooled, own);
+                (state, descent) = (cooled, annealed);
             } else {
                 let message = "annealing found a less probable image than conditional modes, whose image is \
                                returned; cool over more sweeps, or from a lower temperature";
@@ -182,12 +188,12 @@ impl Restoration {
             result.warnings.push(Warning::new(WarningKind::NotConverged, message));
         }
         let (values, levels) = (energy.scene.visible(&state.values), energy.penalty.levels());
-        result.classes = (!levels.is_empty()).then(|| values.mapv(|own| nearest(levels, own)));
+        result.classes = (!levels.is_empty()).then(|| values.mapv(|value| nearest(levels, value)));
         result.image = match &result.classes {
             Some(classes) => {
-                result.raster(classes.mapv(|class| result.levels[class]).view(), |own| own)?
+                result.raster(classes.mapv(|class| result.levels[class]).view(), |value| value)?
             }
-            None => result.raster(values, |own| units.outer(own))?,
+            None => result.raster(values, |value| units.unstandardise(value))?,
         };
         (result.sweeps, result.energy) = (descent.sweeps, Some(energy.of(&state)));
         Ok(energy.parts(&state)[0])
@@ -211,16 +217,18 @@ impl Restoration {
             units,
         };
         let sampled = sampling.run(energy, pilot, seed, &self.monitor)?;
-        result.image = result.raster(sampled.mean.view(), |own| units.outer(own))?;
-        result.sd = Some(result.raster(sampled.sd.view(), |own| units.noise * own)?);
+        result.image = result.raster(sampled.mean.view(), |value| units.unstandardise(value))?;
+        result.sd = Some(result.raster(sampled.sd.view(), |sd| units.noise * sd)?);
         if !result.levels.is_empty() {
-            let classes = sampled.probabilities.map_axis(Axis(0), |own| {
-                (1..own.len())
-                    .fold(0, |best, class| if own[class] > own[best] { class } else { best })
+            let classes = sampled.probabilities.map_axis(Axis(0), |probabilities| {
+                (1..probabilities.len()).fold(0, |best, class| {
+                    if probabilities[class] > probabilities[best] { class } else { best }
+                })
             });
-            let certainty =
-                sampled.probabilities.fold_axis(Axis(0), 0.0, |most, own| own.max(*most));
-            result.certainty = Some(result.raster(certainty.view(), |own| own)?);
+            let certainty = sampled
+                .probabilities
+                .fold_axis(Axis(0), 0.0, |most, probability| probability.max(*most));
+            result.certainty = Some(result.raster(certainty.view(), |probability| probability)?);
             (result.classes, result.probabilities) = (Some(classes), Some(sampled.probabilities));
         }
         let misfit = sampled.chains.diagnostics()[0].mean();
@@ -240,7 +248,7 @@ impl RestoredImage {
         Ok(Raster::new(self.observed.grid(), values.iter().copied().map(convert))?)
     }
 
-    fn doubt_fit(&mut self, known: f64) {
+    fn warn_of_poor_fit(&mut self, known: f64) {
         if self.residual > self.noise * (POOR_FIT + 2.0 / known.sqrt()) {
             let message = format!(
                 "the restored image misses the data by {}, though the noise is {}; check the noise, the blur and the \

@@ -28,9 +28,10 @@ pub(super) fn estimate(
         let energy = Energy { scene, penalty, weight: penalty.usual_weight(scene.sharpness) };
         let mut state = energy.state_near(&values);
         energy.descend(&mut state, Stop::ROUGH, &silent)?;
-        let (labels, mut longest) = (state.values.mapv(|own| nearest(&levels, own)), 0.0_f64);
+        let (labels, mut longest) = (state.values.mapv(|value| nearest(&levels, value)), 0.0_f64);
         for (class, level) in levels.iter_mut().enumerate() {
-            let share = scene.blurred(&labels.mapv(|own| f64::from(own == class))) * &scene.known;
+            let share =
+                scene.blurred(&labels.mapv(|label| f64::from(label == class))) * &scene.known;
             let step = (&share * &state.residuals).sum() / share.pow2().sum().max(1e-12);
             state.residuals.scaled_add(-step, &share);
             (*level, longest) = (*level + step, longest.max(step.abs()));
@@ -56,7 +57,7 @@ fn cluster_means(values: ArrayView2<'_, f64>, classes: usize) -> Result<Vec<f64>
     bins.retain(|bin| bin[0] > 0.0);
     let expected = format_args!("at most the {} that the image shows", bins.len());
     check::that(classes <= bins.len(), "classes", expected, classes)?;
-    // For each number of leading bins, the greatest sum of squares explained, and the means that explain it.
+    // For each number of leading bins, this holds the greatest sum of squares explained and the means that explain it.
     let mut best = vec![(f64::NEG_INFINITY, Vec::new()); bins.len() + 1];
     best[0].0 = 0.0;
     for _ in 0..classes {

@@ -1,6 +1,6 @@
 //! Images restored from blur and noise under Markov field priors.
 //!
-//! Inside, values are centred and measured in standard deviations of the noise.
+//! Within this module, values are centred and measured in standard deviations of the noise.
 
 mod blur;
 mod comparison;

@@ -9,7 +9,7 @@ use super::scene::{Energy, Scene, State};
 /// Huber's threshold, unless another is given.
 pub(super) const HUBER_THRESHOLD: f64 = 0.25;
 
-/// When iterated conditional modes stops.
+/// The stopping rule of iterated conditional modes.
 #[derive(Clone, Copy)]
 pub(super) struct Stop {
     pub(super) tolerance: f64,
@@ -17,7 +17,7 @@ pub(super) struct Stop {
 }
 
 impl Stop {
-    /// For an image that is only a start, or only predicts.
+    /// A loose rule, for an image that is only a starting point or only serves cross-validation.
     pub(super) const ROUGH: Self = Self { tolerance: 0.05, sweeps: 100 };
 }
 
@@ -51,7 +51,7 @@ impl Scene {
 }
 
 impl Energy<'_> {
-    /// Iterated conditional modes.
+    /// Lowers the energy by iterated conditional modes.
     pub(super) fn descend(
         &self,
         state: &mut State,

@@ -10,7 +10,8 @@ use crate::Error;
 /// A median of this many has an error of about a fifth.
 const FEWEST_CONTRASTS: usize = 30;
 
-/// The sizes of a contrast of unit variance in each complete block, leaving out those of one value, and their number.
+/// Returns the sizes of a contrast of unit variance in each complete block that varies, and the number of constant
+/// blocks.
 fn contrasts(image: ArrayView2<'_, f64>, mask: &Array2<f64>) -> (Vec<f64>, usize) {
     let (norm, mut sizes, mut flat) = (mask.pow2().sum().sqrt(), Vec::new(), 0);
     for block in image.windows(mask.dim()) {

@@ -49,7 +49,9 @@ pub struct RestoredImage {
 }
 
 fn diagnostics<S: Serializer>(chains: &Option<Chains>, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(chains.iter().flat_map(|own| own.names().iter().zip(own.diagnostics())))
+    serializer.collect_map(
+        chains.iter().flat_map(|chains| chains.names().iter().zip(chains.diagnostics())),
+    )
 }
 
 impl RestoredImage {
@@ -96,12 +98,12 @@ impl RestoredImage {
     /// Under the Potts prior, each pixel's index in [`RestoredImage::levels`], by row from the south and column. After
     /// Gibbs sampling it is the pixel's most probable class.
     pub fn classes(&self) -> Option<ArrayView2<'_, usize>> {
-        self.classes.as_ref().map(|own| own.view())
+        self.classes.as_ref().map(|classes| classes.view())
     }
 
     /// Posterior probabilities by class, row and column, after Gibbs sampling under the Potts prior.
     pub fn probabilities(&self) -> Option<ArrayView3<'_, f64>> {
-        self.probabilities.as_ref().map(|own| own.view())
+        self.probabilities.as_ref().map(|probabilities| probabilities.view())
     }
 
     /// The greatest of each pixel's [probabilities](RestoredImage::probabilities).
@@ -155,7 +157,7 @@ impl RestoredImage {
         self.chains.as_ref()
     }
 
-    /// Doubts about the result. Mixing is poor if either sum of the energy has an R-hat above 1.05, or over 1% of the
+    /// Warnings about the result. Mixing is poor if either sum of the energy has an R-hat above 1.05, or over 1% of the
     /// pixels that vary have a split R-hat above 1.1.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings

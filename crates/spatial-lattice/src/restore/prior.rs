@@ -80,7 +80,7 @@ impl Penalty {
         }
     }
 
-    /// Empty unless the prior is Potts's.
+    /// The levels of a Potts prior. Other priors have none.
     pub(super) fn levels(&self) -> &[f64] {
         if let Self::Potts { levels } = self { levels } else { &[] }
     }

@@ -11,7 +11,7 @@ use super::settings::Units;
 use crate::Error;
 
 /// Each chain starts with these sweeps at this temperature, so that the chains have differences to forget.
-const SCATTERING: (usize, f64) = (5, 3.0);
+const OVERDISPERSION: (usize, f64) = (5, 3.0);
 /// Means and spreads need less than the quantiles for which [`Chains`] sets its limits.
 const GREATEST_R_HAT: f64 = 1.05;
 const GREATEST_PIXEL_R_HAT: f64 = 1.1;
@@ -68,7 +68,7 @@ impl Running {
 }
 
 impl Sampling<'_> {
-    /// Those of one chain.
+    /// The number of sweeps in one chain.
     pub(super) fn sweeps(&self) -> usize {
         self.draws.saturating_mul(self.thin).saturating_add(self.burn_in)
     }
@@ -106,7 +106,7 @@ impl Sampling<'_> {
         });
         let mut visits = Array3::<f64>::zeros(records[0].visits.dim());
         for record in &records {
-            visits.zip_mut_with(&record.visits, |sum, &own| *sum += f64::from(own));
+            visits.zip_mut_with(&record.visits, |sum, &count| *sum += f64::from(count));
         }
         let cells = self.cells.iter().map(|cell| format!("cell {cell}"));
         let names = Vec::from_iter(["misfit".into(), "roughness".into()].into_iter().chain(cells));
@@ -115,7 +115,8 @@ impl Sampling<'_> {
                 records[chain].trace[draw * names.len() + k]
             });
         let chains = Chains::new(names, traces)?;
-        let worst = chains.diagnostics()[..2].iter().fold(1.0, |worst, own| own.r_hat().max(worst));
+        let worst =
+            chains.diagnostics()[..2].iter().fold(1.0, |worst, trace| trace.r_hat().max(worst));
         let is_poor = worst > GREATEST_R_HAT || unmixed as f64 > TOLERATED_SHARE * varying as f64;
         let warning = is_poor.then(|| {
             let message = format!(
@@ -143,7 +144,7 @@ impl Sampling<'_> {
             visits: Array3::zeros((levels.len(), rows, columns)),
             trace: Vec::new(),
         };
-        (0..SCATTERING.0).for_each(|_| energy.draw(&mut state, SCATTERING.1, stream));
+        (0..OVERDISPERSION.0).for_each(|_| energy.draw(&mut state, OVERDISPERSION.1, stream));
         for draw in 0..self.draws {
             for _ in 0..self.thin.saturating_add(if draw == 0 { self.burn_in } else { 0 }) {
                 energy.draw(&mut state, 1.0, stream);
@@ -159,7 +160,7 @@ impl Sampling<'_> {
             // Chains that reach one image by different paths differ in rounding, which ranks would magnify.
             record.trace.extend(energy.parts(&state).map(|part| (part * 1e6).round() / 1e6));
             let traced = self.cells.iter().map(|cell| values[[cell / columns, cell % columns]]);
-            record.trace.extend(traced.map(|value| self.units.outer(value)));
+            record.trace.extend(traced.map(|value| self.units.unstandardise(value)));
         }
         Ok(record)
     }

@@ -22,7 +22,7 @@ pub(super) struct Scene {
     /// 1 where there is a datum, and otherwise 0.
     pub(super) known: Array2<f64>,
     data: Array2<f64>,
-    /// What the data know of each pixel of the scene.
+    /// The precision that the data give to each pixel of the scene.
     pub(super) precision: Array2<f64>,
 }
 
@@ -34,7 +34,7 @@ pub(super) struct State {
     pub(super) residuals: Array2<f64>,
 }
 
-/// The posterior distribution.
+/// The posterior distribution, given by its energy.
 #[derive(Clone, Copy)]
 pub(super) struct Energy<'a> {
     pub(super) scene: &'a Scene,
@@ -42,7 +42,7 @@ pub(super) struct Energy<'a> {
     pub(super) weight: f64,
 }
 
-/// All but a frame of this many rows and columns.
+/// The view of `all` without a frame of this many rows and columns.
 fn inside(all: &Array2<f64>, [y, x]: [usize; 2]) -> ArrayView2<'_, f64> {
     all.slice(s![y..all.nrows() - y, x..all.ncols() - x])
 }
@@ -70,8 +70,8 @@ impl Scene {
         let framed = |known: fn(f64) -> f64| {
             let mut all = Array2::zeros((rows + 4 * down, columns + 4 * across));
             all.slice_mut(s![2 * down..2 * down + rows, 2 * across..2 * across + columns])
-                .zip_mut_with(&image.values(), |own, &datum| {
-                    *own = if datum.is_nan() { 0.0 } else { known(datum) }
+                .zip_mut_with(&image.values(), |cell, &datum| {
+                    *cell = if datum.is_nan() { 0.0 } else { known(datum) }
                 });
             all
         };
@@ -119,9 +119,9 @@ impl Scene {
     /// The values as the blur shows them, framed as the data are.
     pub(super) fn blurred(&self, values: &Array2<f64>) -> Array2<f64> {
         let (mut all, mut line) = (Array2::zeros(self.known.dim()), vec![0.0; self.known.ncols()]);
-        for (y, own) in inside(values, [1, 1]).rows().into_iter().enumerate() {
+        for (y, scene_row) in inside(values, [1, 1]).rows().into_iter().enumerate() {
             for strip in &self.strips {
-                blur_row(own.as_slice().unwrap_or_default(), &strip.profile, &mut line);
+                blur_row(scene_row.as_slice().unwrap_or_default(), &strip.profile, &mut line);
                 for &(row, multiple) in &strip.rows {
                     let mut sum = all.row_mut(y + row);
                     add_multiple(sum.as_slice_mut().unwrap_or_default(), multiple, &line);
@@ -153,7 +153,7 @@ impl Energy<'_> {
         };
         let straight = costs(s![1.., ..], s![..-1, ..]) + costs(s![.., 1..], s![.., ..-1]);
         let slanted = costs(s![1.., 1..], s![..-1, ..-1]) + costs(s![1.., ..-1], s![..-1, 1..]);
-        let squares = state.residuals.fold(0.0, |sum, own| sum + own * own);
+        let squares = state.residuals.fold(0.0, |sum, residual| sum + residual * residual);
         [0.5 * squares, straight + self.scene.diagonal * slanted]
     }
 

@@ -90,19 +90,20 @@ pub(super) struct Units {
 }
 
 impl Units {
-    pub(super) fn inner(self, value: f64) -> f64 {
+    pub(super) fn standardise(self, value: f64) -> f64 {
         (value - self.centre) / self.noise
     }
 
-    pub(super) fn outer(self, value: f64) -> f64 {
+    pub(super) fn unstandardise(self, value: f64) -> f64 {
         self.centre + self.noise * value
     }
 }
 
 /// The least and the greatest value that is not missing.
 pub(super) fn extremes(values: ArrayView2<'_, f64>) -> [f64; 2] {
-    values
-        .fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &own| [low.min(own), high.max(own)])
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &value| {
+        [low.min(value), high.max(value)]
+    })
 }
 
 impl Restoration {
@@ -155,7 +156,7 @@ impl Restoration {
         Self { levels: Some(levels.into_iter().collect()), ..self }
     }
 
-    /// Has this many levels of the Potts prior estimated, by least squares in turn with conditional modes.
+    /// Estimates this many levels of the Potts prior, by least squares in turn with conditional modes.
     pub fn classes(self, classes: usize) -> Self {
         Self { classes: Some(classes), ..self }
     }
@@ -313,7 +314,7 @@ impl Restoration {
             let expected = "missing, or finite and below 1e100";
             return Err(check::invalid("pixel", expected, format_args!("{value:e}")).into());
         }
-        check::at_least("known pixels", values.iter().filter(|own| !own.is_nan()).count(), 2)?;
+        check::at_least("known pixels", values.iter().filter(|value| !value.is_nan()).count(), 2)?;
         let last = self.cells.iter().copied().max().unwrap_or(0);
         check::that(last < cells, "trace", format_args!("of cells below {cells}"), last)?;
 

@@ -1,4 +1,4 @@
-//! One visit to every pixel.
+//! A sweep, which updates every pixel once.
 //!
 //! The rows are cut into bands too tall for a pixel to matter to the next band but one. The even bands are visited in
 //! parallel and then the odd ones, each with its own random stream, so the threads change nothing.
@@ -95,7 +95,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// `values` starts with the row before this one.
+    /// Updates each pixel of row `y`, and returns the longest move. `values` starts with the row before it.
     #[inline]
     fn visit(
         &mut self,
@@ -107,7 +107,7 @@ impl<'a> Row<'a> {
         let (rows, columns) = scene.precision.dim();
         let precisions = &scene.precision.as_slice().unwrap_or_default()[y * columns..][..columns];
         let (below, rest) = values.split_at_mut(columns + 2);
-        let (own, above) = rest.split_at_mut(columns + 2);
+        let (middle, above) = rest.split_at_mut(columns + 2);
         let bonds_at = |x: usize| {
             let [s, n, w, e] = [y > 0, y + 1 < rows, x > 0, x + 1 < columns].map(f64::from);
             let d = scene.diagonal;
@@ -118,16 +118,16 @@ impl<'a> Row<'a> {
             if x <= 1 || x + 1 == columns {
                 bonds = bonds_at(x);
             }
-            let mut pull = 0.0;
+            let mut score = 0.0;
             for (strip, [sums, _]) in scene.strips.iter().zip(&self.sums) {
                 for (weight, sum) in strip.profile.iter().zip(&sums[x..]) {
-                    pull += weight * sum;
+                    score += weight * sum;
                 }
             }
-            let (s, m, n) = (&below[x..x + 3], &mut own[x..x + 3], &above[x..x + 3]);
+            let (s, m, n) = (&below[x..x + 3], &mut middle[x..x + 3], &above[x..x + 3]);
             let (value, neighbours) = (m[1], [m[0], m[2], s[1], n[1], s[0], s[2], n[0], n[2]]);
             m[1] =
-                update(&Conditional { value, pull, precision: precisions[x], neighbours, bonds });
+                update(&Conditional { value, score, precision: precisions[x], neighbours, bonds });
             let step = m[1] - value;
             (self.steps[x], longest) = (step, longest.max(step.abs()));
             if step == 0.0 {
@@ -151,10 +151,10 @@ impl<'a> Row<'a> {
         for (strip, [line, _]) in scene.strips.iter().zip(&mut self.sums) {
             blur_row(&self.steps, &strip.profile, line);
             for &(row, multiple) in &strip.rows {
-                let (own, line) = (&mut residuals[row * wide..][..wide], &line[..wide]);
+                let (target, line) = (&mut residuals[row * wide..][..wide], &line[..wide]);
                 let known = &known[(y + row) * wide..][..wide];
                 for x in 0..wide {
-                    own[x] -= multiple * known[x] * line[x];
+                    target[x] -= multiple * known[x] * line[x];
                 }
             }
         }

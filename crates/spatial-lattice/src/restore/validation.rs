@@ -16,14 +16,14 @@ use crate::Error;
 
 const FOLDS: usize = 10;
 /// Further folds are left out once this many pixels have been predicted.
-const ENOUGH: usize = 2500;
+const ENOUGH_PIXELS: usize = 2500;
 const FEWEST_PIXELS: usize = 30;
 /// The steps that the search may take either way from the usual weight.
 const REACH: i32 = 10;
 /// The search goes on until this many weights on each side of the best are no better.
 const PATIENCE: f64 = 2.0;
 /// The sweeps of a brief annealing, and three times those of each stage of a brief chain.
-const BRIEF: usize = 90;
+const BRIEF_SWEEPS: usize = 90;
 
 /// The share of the noise's standard deviation that is added to split it. Less would bias the weight less, but make
 /// the errors noisier.
@@ -68,8 +68,8 @@ struct Fold {
 }
 
 pub(super) fn fold_count(image: &Raster) -> usize {
-    let known = image.values().iter().filter(|own| !own.is_nan()).count();
-    ENOUGH.div_ceil(known.div_ceil(FOLDS).max(1)).min(FOLDS)
+    let known = image.values().iter().filter(|value| !value.is_nan()).count();
+    ENOUGH_PIXELS.div_ceil(known.div_ceil(FOLDS).max(1)).min(FOLDS)
 }
 
 impl Validation<'_> {
@@ -102,20 +102,21 @@ impl Validation<'_> {
                 if direction * (step - best.0) > PATIENCE {
                     break;
                 }
-                let own = (step, error(step)?);
-                best = if own.1 < best.1 { own } else { best };
-                tried.push(own);
+                let trial = (step, error(step)?);
+                best = if trial.1 < best.1 { trial } else { best };
+                tried.push(trial);
             }
         }
-        let beside = |side: f64| tried.iter().find(|own| own.0 == best.0 + side).map(|own| own.1);
+        let beside =
+            |side: f64| tried.iter().find(|trial| trial.0 == best.0 + side).map(|trial| trial.1);
         if let [Some(below), Some(above)] = [-1.0, 1.0].map(beside) {
-            // The foot of the parabola through the best three.
+            // One more trial goes to the minimum of the parabola through the best three.
             let offset = 0.5 * (below - above) / (below + above - 2.0 * best.1);
             if offset.abs() > 0.1 {
                 let step = best.0 + (4.0 * offset).round().abs().max(1.0).copysign(offset) / 4.0;
-                let own = (step, error(step)?);
-                best = if own.1 < best.1 { own } else { best };
-                tried.push(own);
+                let trial = (step, error(step)?);
+                best = if trial.1 < best.1 { trial } else { best };
+                tried.push(trial);
             }
         }
         if best.0.abs() == REACH.into() {
@@ -181,18 +182,19 @@ impl Validation<'_> {
         };
         match self.method {
             RestorationMethod::Gibbs if !matches!(self.penalty, Penalty::Gaussian) => {
-                let task = monitor.task("sweeps", BRIEF);
+                let task = monitor.task("sweeps", BRIEF_SWEEPS);
                 let mut means = [(); 3].map(|()| Array2::zeros(state.values.dim()));
-                for sweep in 0..BRIEF {
+                for sweep in 0..BRIEF_SWEEPS {
                     energy.draw(&mut state, 1.0, stream);
-                    means[3 * sweep / BRIEF].scaled_add(3.0 / BRIEF as f64, &state.values);
+                    means[3 * sweep / BRIEF_SWEEPS]
+                        .scaled_add(3.0 / BRIEF_SWEEPS as f64, &state.values);
                     task.advance(1)?;
                 }
                 // The first third is burn-in. A product of two means' errors is nearly free of Monte Carlo variance.
                 return Ok(products(&means[1], &means[2]));
             }
             RestorationMethod::Annealing if !self.penalty.is_convex() => {
-                let cooling = Cooling { temperatures: self.temperatures, sweeps: BRIEF };
+                let cooling = Cooling { temperatures: self.temperatures, sweeps: BRIEF_SWEEPS };
                 energy.anneal(
                     &mut state,
                     cooling,

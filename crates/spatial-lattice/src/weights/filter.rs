@@ -91,7 +91,7 @@ impl Filter {
         }
         let mut filtered =
             if transposed { &self.transpose } else { &self.matrix }.dot_columns(x)?;
-        filtered.zip_mut_with(&x, |lag, own| *lag = own - coefficient * *lag);
+        filtered.zip_mut_with(&x, |lag, value| *lag = value - coefficient * *lag);
         Ok(filtered)
     }
 
@@ -110,7 +110,7 @@ impl Filter {
 }
 
 impl Inverse<'_> {
-    /// That of `I - cW`.
+    /// The log-determinant of `I - cW`.
     pub(crate) fn log_determinant(&self) -> f64 {
         self.factors.log_determinant()
     }

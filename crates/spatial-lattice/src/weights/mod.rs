@@ -1,4 +1,4 @@
-//! A number on each link.
+//! Spatial weights, which put a number on each link of a graph.
 
 mod decay;
 mod filter;
@@ -56,7 +56,7 @@ pub struct Weights {
     #[serde(rename = "neighbours")]
     graph: Graph,
     style: Style,
-    /// In the order of the graph's links.
+    /// The weights, in the order of the graph's links.
     weights: Vec<f64>,
     /// What row-standardising divided each area's weights by, and otherwise 1.
     #[serde(skip)]
@@ -142,7 +142,7 @@ impl Weights {
         &self.weights[start.unwrap_or(0)..][..neighbours.len()]
     }
 
-    /// The matrix `W`. Its zero diagonal is stored, so that `I - ρW` has the same places.
+    /// The matrix `W`. Its zero diagonal is stored, so that `I - ρW` has the same sparsity pattern.
     ///
     /// # Errors
     /// Fails with 2³¹ links or more.

@@ -63,7 +63,7 @@ impl Normal {
             // With equal links, the greatest weight of a row is 1 over what it was divided by.
             RegressionModel::Car => {
                 invert(&(&identity - lambda * &w)).0
-                    * w.fold_axis(Axis(1), 0.0, |most, own| own.max(*most))
+                    * w.fold_axis(Axis(1), 0.0, |most, weight| weight.max(*most))
             }
             RegressionModel::Sma | RegressionModel::Sarma => square(&identity + lambda * &w),
             _ => square(invert(&(&identity - lambda * &w)).0),

@@ -95,7 +95,7 @@ fn every_model_maximises_the_likelihood_of_the_known_responses() -> Fallible {
             (|k: usize| fitted.steps.row(k).to_owned(), |shift| fitted.log_likelihood(shift));
         assert_relative_eq!(fitted.fit.log_likelihood(), at(0.0 * step(0)), max_relative = 1e-12);
         for k in 0..fitted.estimates.len() {
-            // A slope of 1e-4 per standard error.
+            // The tolerance is a slope of 1e-4 per standard error.
             assert!((at(step(k)) - at(-step(k))).abs() < 2e-7, "{model} {k}");
         }
         fitted.assert_covariance(|(a, b)| {
@@ -144,10 +144,10 @@ fn impacts_and_their_errors_follow_from_the_full_multiplier() -> Fallible {
             Regression::new(RegressionModel::Durbin).fit(&data, &weights)?,
             matrix(49, weights.iter()),
         );
-        let effects = |own: Array1<f64>| {
-            let all = invert(&(Array2::eye(49) - own[3] * &w))
+        let effects = |parameters: Array1<f64>| {
+            let all = invert(&(Array2::eye(49) - parameters[3] * &w))
                 .0
-                .dot(&(own[1] * Array2::eye(49) + own[2] * &w))
+                .dot(&(parameters[1] * Array2::eye(49) + parameters[2] * &w))
                 / 49.0;
             ndarray::array![all.diag().sum(), all.sum() - all.diag().sum(), all.sum()]
         };
@@ -162,7 +162,7 @@ fn impacts_and_their_errors_follow_from_the_full_multiplier() -> Fallible {
             [Impact::direct, Impact::indirect, Impact::total].map(|part| part(&fit.impacts()[0]));
         assert_close(&ours.map(Coefficient::estimate), &effects(estimates), 1e-11);
         assert_close(
-            &ours.map(|own| own.std_error().unwrap()),
+            &ours.map(|impact| impact.std_error().unwrap()),
             &slopes.dot(&fit.covariance()).dot(&slopes.t()).diag().sqrt(),
             1e-7,
         );

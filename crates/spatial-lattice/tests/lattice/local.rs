@@ -55,8 +55,8 @@ fn conditional_permutation_matches_enumeration() -> Fallible {
     let mean = values.iter().sum::<f64>() / 12.0;
     type Term = fn(f64, f64) -> f64;
     let terms: [(_, Term); 3] = [
-        (LocalAutocorrelation::moran(), |own, other| own * other),
-        (LocalAutocorrelation::geary(), |own, other| -(own - other).powi(2)),
+        (LocalAutocorrelation::moran(), |focal, other| focal * other),
+        (LocalAutocorrelation::geary(), |focal, other| -(focal - other).powi(2)),
         (LocalAutocorrelation::getis_ord(), |_, other| other),
     ];
     for (settings, term) in terms {

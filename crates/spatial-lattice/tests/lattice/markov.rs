@@ -32,7 +32,7 @@ fn assert_samples(
     Ok(())
 }
 
-/// Over each pair of neighbours once.
+/// Sums over each pair of neighbours once.
 fn pair_sum(graph: &Graph, z: &[usize], term: fn(usize, usize) -> f64) -> f64 {
     graph.iter().map(|[from, to]| term(z[from], z[to]) / 2.0).sum()
 }

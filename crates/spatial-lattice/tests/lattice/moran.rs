@@ -80,7 +80,7 @@ fn both_tests_reject_a_true_null_at_their_level() -> Fallible<()> {
         rejections[0] += usize::from(test.p_value() <= 0.05);
         rejections[1] += usize::from(test.analytic_p_value() <= 0.05);
     }
-    // The central 99.9% of the binomial distribution.
+    // These limits hold the central 99.9% of the binomial distribution.
     assert!(rejections.iter().all(|count| (69..=133).contains(count)), "{rejections:?}");
     Ok(())
 }

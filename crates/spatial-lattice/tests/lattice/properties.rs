@@ -13,8 +13,8 @@ const AREAS: usize = SIDE * SIDE;
 fn moved(seed: u64, map: &Similarity) -> (Vec<MultiPolygon>, Vec<f64>, Vec<f64>) {
     let stream = |index: usize| Seed::new(seed).stream(index as u64);
     let corner = |[i, j]: [usize; 2]| {
-        let mut own = stream(1000 + 10 * i + j);
-        map.at([i, j].map(|step| step as f64 + 0.4 * own.uniform()))
+        let mut jitter = stream(1000 + 10 * i + j);
+        map.at([i, j].map(|step| step as f64 + 0.4 * jitter.uniform()))
     };
     let area = |cell: usize| {
         let ring = [[0, 0], [1, 0], [1, 1], [0, 1]]
@@ -33,7 +33,8 @@ fn moved(seed: u64, map: &Similarity) -> (Vec<MultiPolygon>, Vec<f64>, Vec<f64>)
 fn tests_ignore_place_direction_scale_and_order() {
     assert_invariant(AREAS, true, 1e-9, |seed, map| -> Fallible<_> {
         let (areas, _, counts) = moved(seed, map);
-        let values = Vec::from_iter(counts.iter().map(|own| map.at([0.0; 2])[0] + map.scale * own));
+        let values =
+            Vec::from_iter(counts.iter().map(|count| map.at([0.0; 2])[0] + map.scale * count));
         let (sites, queen) = (Sites::centroids(&areas)?, Contiguity::queen().graph(&areas)?);
         let global = |test: Autocorrelation, weights: &Weights| -> Fallible<_> {
             let found = test.test(values.clone(), weights)?;
@@ -62,13 +63,16 @@ fn models_ignore_units_and_order() {
         let (areas, covariate, counts) = moved(seed, map);
         let weights = Weights::new(Contiguity::queen().graph(&areas)?, Style::Row);
         let data = |unit: f64| {
-            let covariate = covariate.iter().map(|own| map.at([0.0; 2])[0] + map.scale * own);
-            Observations::new(counts.iter().map(|own| unit * own))?.with_covariate("x", covariate)
+            let covariate = covariate.iter().map(|value| map.at([0.0; 2])[0] + map.scale * value);
+            Observations::new(counts.iter().map(|count| unit * count))?
+                .with_covariate("x", covariate)
         };
         let regression = |model| -> Fallible<_> {
             let fit = Regression::new(model).fit(&data(map.scale)?, &weights)?;
             let shown = fit.rho().into_iter().chain(fit.lambda()).chain(&fit.coefficients()[1..2]);
-            Ok(shown.flat_map(|own| [own.estimate(), own.std_error().unwrap()]).collect())
+            Ok(shown
+                .flat_map(|coefficient| [coefficient.estimate(), coefficient.std_error().unwrap()])
+                .collect())
         };
         let bym2 = LatentModel::new(ResponseFamily::poisson([15.0; AREAS]), Effect::Bym2);
         let risks = Laplace::new().fit(&bym2, &data(1.0)?, &weights)?.fitted().mean().to_vec();
@@ -90,7 +94,7 @@ fn awkward_input_is_refused_or_answered() {
     let near = |input: &Awkward| linked(Proximity::within(0.3), input);
     let data = |input: &Awkward| {
         Observations::new(input.values.clone())?
-            .with_covariate("y", input.places.iter().map(|own| own[1]))
+            .with_covariate("y", input.places.iter().map(|place| place[1]))
     };
     let global = |test: Autocorrelation, weights: Weights, input: &Awkward| {
         let found = test.test(input.values.clone(), &weights)?;
@@ -157,7 +161,7 @@ fn awkward_input_is_refused_or_answered() {
                 .field()?;
             let fit = Pseudolikelihood::new()
                 .bootstrap(0)
-                .fit(&field, input.values.iter().map(|&own| usize::from(own > 4.0)))?;
+                .fit(&field, input.values.iter().map(|&value| usize::from(value > 4.0)))?;
             answer(fit.coefficients().iter().map(Coefficient::estimate), fit.warnings())
         }),
         ("restoration", &|input| {

@@ -19,7 +19,7 @@ fn rates_match_spdep_and_exact_poisson_intervals() -> Fallible {
     peers[3].assert_matches("upper", upper, 1e-9);
 
     let [strata, people] =
-        [&cases, &births].map(|own| Array1::from(own.clone()).insert_axis(Axis(1)));
+        [&cases, &births].map(|column| Array1::from(column.clone()).insert_axis(Axis(1)));
     let expected = expected_counts(people.view(), stratum_rates(strata.view(), people.view())?)?;
     peers[2].assert_matches("expected", expected.clone(), 1e-9);
     peers[2].assert_matches("ratios", Rates::new(cases, expected)?.raw(), 1e-9);

@@ -93,12 +93,12 @@ fn seventy_thousand_areas_stay_sparse_and_the_method_is_named() -> Fallible {
         .simulate(1, &weights)?;
     let data = Observations::new(y)?.with_covariate("x", x)?;
     let fit = Regression::new(RegressionModel::Lag).fit(&data, &weights)?;
-    for (own, truth) in
+    for (coefficient, truth) in
         [(fit.rho().unwrap(), 0.5), (&fit.coefficients()[1], 1.0), (fit.impacts()[0].total(), 2.0)]
     {
         assert!(
-            (own.estimate() - truth).abs() < 3.5 * own.std_error().unwrap()
-                && own.std_error() < Some(0.02)
+            (coefficient.estimate() - truth).abs() < 3.5 * coefficient.std_error().unwrap()
+                && coefficient.std_error().is_some_and(|error| error < 0.02)
         );
     }
     let text = fit.to_string();

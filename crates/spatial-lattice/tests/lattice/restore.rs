@@ -37,8 +37,8 @@ impl Terms {
         let (mut visible, mut data, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
         for ((y, x), &datum) in image.indexed_iter() {
             visible.push((y + height / 2) * columns + x + width / 2);
-            let source = |((i, j), own): ((usize, usize), &f64)| {
-                ((y + height - 1 - i) * columns + x + width - 1 - j, own / kernel.sum())
+            let source = |((i, j), share): ((usize, usize), &f64)| {
+                ((y + height - 1 - i) * columns + x + width - 1 - j, share / kernel.sum())
             };
             data.extend(
                 (!datum.is_nan()).then(|| (datum, kernel.indexed_iter().map(source).collect())),
@@ -56,7 +56,7 @@ impl Terms {
 
     fn energy(&self, x: &[f64], noise: f64, cost: impl Fn(f64) -> f64) -> f64 {
         let misfit = self.data.iter().map(|(datum, sources)| {
-            0.5 * ((datum - sources.iter().map(|&(k, own)| own * x[k]).sum::<f64>()) / noise)
+            0.5 * ((datum - sources.iter().map(|&(k, share)| share * x[k]).sum::<f64>()) / noise)
                 .powi(2)
         });
         misfit.chain(self.pairs.iter().map(|&(a, b, bond)| bond * cost(x[a] - x[b]))).sum()
@@ -74,7 +74,7 @@ impl Terms {
         let mut x = vec![0.0; self.unknowns];
         for code in 0..values.len().pow(self.unknowns as u32) {
             let digit = |k: usize| code / values.len().pow(k as u32) % values.len();
-            x.iter_mut().enumerate().for_each(|(k, own)| *own = values[digit(k)]);
+            x.iter_mut().enumerate().for_each(|(k, pixel)| *pixel = values[digit(k)]);
             let energy = self.energy(&x, noise, &cost);
             least = least.min(energy);
             for (pixel, &k) in self.visible.iter().enumerate() {
@@ -90,9 +90,9 @@ impl Terms {
         let n = self.unknowns;
         let mut all = Array2::from_shape_fn((n, 2 * n + 1), |(i, j)| f64::from(j == n + i));
         for (datum, sources) in &self.data {
-            for &(i, own) in sources {
-                all[[i, 2 * n]] += own * datum;
-                sources.iter().for_each(|&(j, other)| all[[i, j]] += own * other);
+            for &(i, share) in sources {
+                all[[i, 2 * n]] += share * datum;
+                sources.iter().for_each(|&(j, other)| all[[i, j]] += share * other);
             }
         }
         for &(a, b, bond) in &self.pairs {
@@ -117,10 +117,10 @@ fn assert_moments(result: &RestoredImage, exact: &[[f64; 2]]) {
     let (means, sds) = (result.image().values(), result.sd().unwrap().values());
     let traced = &result.chains().unwrap().diagnostics()[2..];
     assert_eq!(traced.len(), exact.len());
-    for (((mean, sd), own), exact) in means.iter().zip(sds).zip(traced).zip(exact) {
-        assert!((mean - own.mean()).abs() + (sd - own.sd()).abs() < 1e-9);
-        assert!((mean - exact[0]).abs() < 4.0 * own.monte_carlo_error(), "{mean}, {exact:?}");
-        let error = (2.0 * own.bulk_size().min(own.tail_size())).sqrt().recip();
+    for (((mean, sd), trace), exact) in means.iter().zip(sds).zip(traced).zip(exact) {
+        assert!((mean - trace.mean()).abs() + (sd - trace.sd()).abs() < 1e-9);
+        assert!((mean - exact[0]).abs() < 4.0 * trace.monte_carlo_error(), "{mean}, {exact:?}");
+        let error = (2.0 * trace.bulk_size().min(trace.tail_size())).sqrt().recip();
         assert!((sd / exact[1] - 1.0).abs() < 4.0 * error, "{sd}, {exact:?}");
     }
     assert_eq!(kinds(result), []);
@@ -171,7 +171,7 @@ fn the_gaussian_sampler_has_the_dense_means_and_variances() -> Fallible {
 }
 
 fn huber(d: f64) -> f64 {
-    // A threshold of 1 and a noise of 2.
+    // The threshold is 1 and the noise is 2.
     (if d.abs() <= 1.0 { d * d / 2.0 } else { d.abs() - 0.5 }) / 4.0
 }
 
@@ -185,13 +185,13 @@ fn the_edge_preserving_priors_match_quadrature() -> Fallible {
     let image = &array![[0.0, 3.0, 10.0]];
     let terms = Terms::new(image, &array![[1.0]], 0.0);
     for (settings, [low, high], cost) in priors {
-        // The midpoint rule, whose error at the cusps is well below that of the chains.
+        // This is the midpoint rule, whose error at the cusps is well below that of the chains.
         let nodes =
             Vec::from_iter((0..100).map(|k| low + (high - low) * (f64::from(k) + 0.5) / 100.0));
         let (least, mass) = terms.enumerate(&nodes, 2.0, |d| 3.0 * cost(d));
-        let moments = Vec::from_iter(mass.rows().into_iter().map(|own| {
+        let moments = Vec::from_iter(mass.rows().into_iter().map(|row| {
             let [mean, square] = [1, 2]
-                .map(|power| own.iter().zip(&nodes).map(|(p, x)| p * x.powi(power)).sum::<f64>());
+                .map(|power| row.iter().zip(&nodes).map(|(p, x)| p * x.powi(power)).sum::<f64>());
             [mean, (square - mean * mean).sqrt()]
         }));
         let settings = settings.noise(2.0).threshold(1.0).weight(3.0);
@@ -241,7 +241,7 @@ fn potts_probabilities_and_the_annealed_mode_match_enumeration() -> Fallible {
 /// A disc and a bar on a ground, and the same after a box blur of 3 and noise.
 fn scene(side: usize, noise: f64) -> [Raster; 2] {
     let level = |y: usize, x: usize| {
-        let [y, x] = [y, x].map(|own| own as f64 / side as f64);
+        let [y, x] = [y, x].map(|index| index as f64 / side as f64);
         if (y - 0.4).hypot(x - 0.35) < 0.25 { 200.0 } else { 40.0 + 70.0 * f64::from(x > 0.75) }
     };
     let mut stream = Seed::new(2).stream(0);
@@ -250,7 +250,7 @@ fn scene(side: usize, noise: f64) -> [Raster; 2] {
     };
     let shape = (side, side);
     [Array2::from_shape_fn(shape, |(y, x)| level(y + 1, x + 1)), Array2::from_shape_fn(shape, seen)]
-        .map(|own| raster(&own))
+        .map(|pixels| raster(&pixels))
 }
 
 #[test]
@@ -261,13 +261,13 @@ fn priors_that_suit_sharp_edges_restore_them_better() -> Fallible {
     let [smooth, sharp, concave] =
         [Gaussian, Huber, GemanReynolds].map(|prior| restore(Restoration::new(prior)));
     let classes = restore(Restoration::new(Potts).classes(3));
-    let error = |own: &RestoredImage| own.compare(&truth).unwrap().after();
+    let error = |restored: &RestoredImage| restored.compare(&truth).unwrap().after();
     assert!(error(&smooth) < 0.8 * smooth.compare(&truth)?.before());
-    for own in [&sharp, &concave, &classes] {
+    for restored in [&sharp, &concave, &classes] {
         assert!(
-            error(own) < 0.7 * error(&smooth) && kinds(own).is_empty(),
-            "{own}\n{}",
-            error(own)
+            error(restored) < 0.7 * error(&smooth) && kinds(restored).is_empty(),
+            "{restored}\n{}",
+            error(restored)
         );
     }
     assert!((sharp.noise() / 15.0 - 1.0).abs() < 0.1, "{sharp}");
@@ -289,10 +289,11 @@ fn priors_that_suit_sharp_edges_restore_them_better() -> Fallible {
 #[test]
 fn split_noise_measures_the_error_and_finds_a_weight_near_the_best() -> Fallible {
     let (truth, mut stream) = (&scene(48, 0.0)[0], Seed::new(3).stream(0));
-    let mut noisy = truth.values().mapv(|own| own + 5.0 * stream.normal());
+    let mut noisy = truth.values().mapv(|value| value + 5.0 * stream.normal());
     noisy[[7, 7]] = f64::NAN;
     let settings = Restoration::new(Huber).noise(5.0);
-    let error = |own: Restoration| own.restore(&raster(&noisy)).unwrap().compare(truth).unwrap();
+    let error =
+        |variant: Restoration| variant.restore(&raster(&noisy)).unwrap().compare(truth).unwrap();
     let best = (-4..5).map(|k| error(settings.clone().weight(1.5f64.powi(k))).after());
     let chosen = error(settings.clone());
     assert!(
@@ -300,7 +301,7 @@ fn split_noise_measures_the_error_and_finds_a_weight_near_the_best() -> Fallible
     );
     // Predicting fresh data adds the noise's variance to the squared error.
     let curve = settings.restore(&raster(&noisy))?.cross_validation().to_vec();
-    let least = curve.iter().fold(f64::INFINITY, |least, own| own[1].min(least));
+    let least = curve.iter().fold(f64::INFINITY, |least, trial| trial[1].min(least));
     assert!((least / chosen.after().hypot(5.0) - 1.0).abs() < 0.05, "{curve:?}");
     Ok(())
 }
@@ -336,14 +337,14 @@ fn threads_and_units_change_nothing() -> Fallible {
         );
     }
     let [plain, shifted] = [small, &raster(&(&small.values() * 1e-3 + 5e4))]
-        .map(|own| Restoration::default().restore(own).unwrap());
+        .map(|input| Restoration::default().restore(input).unwrap());
     let gaps = (&shifted.image().values() - 5e4) * 1e3 - plain.image().values();
     assert!(plain.weight() == shifted.weight() && gaps.iter().all(|gap| gap.abs() < 1e-6));
     Ok(())
 }
 
 #[test]
-fn doubts_are_warnings() -> Fallible {
+fn doubtful_results_carry_warnings() -> Fallible {
     let [truth, noisy] = scene(24, 15.0);
     let all = [
         (Restoration::new(Huber).weight(1.0).sweeps(1), &noisy, WarningKind::NotConverged),

@@ -113,13 +113,15 @@ impl SummaryTable {
             Warning::new(WarningKind::UndefinedValues, message)
         }));
         let mut distinct: Vec<(&str, Warning)> = Vec::new();
-        for own in entries.chunk_by(|a, b| a.pattern == b.pattern) {
+        for of_pattern in entries.chunk_by(|a, b| a.pattern == b.pattern) {
             let start = distinct.len();
-            for warning in
-                own.iter().flat_map(|entry| &entry.function).flat_map(SummaryFunction::warnings)
+            for warning in of_pattern
+                .iter()
+                .flat_map(|entry| &entry.function)
+                .flat_map(SummaryFunction::warnings)
             {
                 if !distinct[start..].iter().any(|(_, other)| other == warning) {
-                    distinct.push((own[0].pattern().unwrap_or_default(), warning.clone()));
+                    distinct.push((of_pattern[0].pattern().unwrap_or_default(), warning.clone()));
                 }
             }
         }

@@ -90,7 +90,7 @@ impl Tabulator {
         let dimensions =
             Vec::from_iter(present.clone().map(|pattern| pattern.window().dimensions()));
         check::that(
-            dimensions.iter().all(|&own| own == dimensions[0]),
+            dimensions.iter().all(|&dimension| dimension == dimensions[0]),
             "patterns",
             "all planar or all in boxes",
             "mixed",
@@ -122,8 +122,8 @@ impl Tabulator {
             entries.extend(keys.iter().cloned().zip(curves).map(entry));
         }
         let pooled = |key: usize| {
-            let own = entries[key..].iter().step_by(keys.len());
-            pool(&Vec::from_iter(own.filter_map(|entry| entry.function().zip(entry.points()))))
+            let of_key = entries[key..].iter().step_by(keys.len());
+            pool(&Vec::from_iter(of_key.filter_map(|entry| entry.function().zip(entry.points()))))
         };
         let pooled = (0..keys.len()).filter_map(pooled).collect();
         SummaryTable::new(entries, pooled)
@@ -133,7 +133,7 @@ impl Tabulator {
         if self.type_pairs { summary.type_pair_radii(pattern) } else { summary.radii(pattern) }
     }
 
-    /// The pairs of all the types that any pattern has, or a single none.
+    /// The ordered pairs of all the types that any pattern has, or a single `None` if types are not asked for.
     fn keys<'a>(
         &self,
         patterns: impl IntoIterator<Item = &'a PointPattern>,
@@ -164,7 +164,7 @@ impl Tabulator {
         pattern.require_points(self.min_points)?;
         let (names, counts) = (pattern.type_names(), pattern.type_counts());
         let populous_code = |name: &str| {
-            let code = names.iter().position(|own| own == name);
+            let code = names.iter().position(|known| known == name);
             let (needed, found) = (self.min_points.max(1), code.map_or(0, |code| counts[code]));
             code.filter(|_| found >= needed).ok_or_else(|| Error::TooFewOfType {
                 name: name.into(),

@@ -10,7 +10,7 @@ use crate::fit::Nodes;
 use crate::{Edges, Error, PatternModel, PointPattern};
 
 pub(super) struct Measure {
-    /// Those beyond the border.
+    /// The quadrature nodes that lie beyond the border.
     pub(super) nodes: Nodes,
     /// The residual at each node.
     pub(super) masses: Vec<f64>,
@@ -35,15 +35,18 @@ impl Measure {
             cells,
         )?;
         let intensities = Vec::from_iter(
-            (0..all.len()).map(|node| given.at(all.places[node], all.kinds[node], all.own(node))),
+            (0..all.len())
+                .map(|node| given.at(all.places[node], all.kinds[node], all.left_out(node))),
         );
         all.require_defined(
             pattern,
             |node| intensities[node].is_finite(),
             |place, kind| trend.fault_at(place, kind),
         )?;
-        let border =
-            model.interaction().filter(|own| own.2 == Edges::Open).map_or(0.0, |own| own.0.range());
+        let border = model
+            .interaction()
+            .filter(|(.., edges)| *edges == Edges::Open)
+            .map_or(0.0, |(interaction, ..)| interaction.range());
         let kept = Vec::from_iter((0..all.len()).filter(|&node| {
             border == 0.0 || pattern.window().boundary_distance(all.places[node]) >= border
         }));
@@ -98,8 +101,8 @@ impl Measure {
         let kernel = |[row, column]: [isize; 2]| {
             (-((row as f64 * up).powi(2) + (column as f64 * across).powi(2)) / 2.0).exp()
         };
-        let [masses, areas] = [masses, areas].map(|own| {
-            convolve(own.view(), [up, across].map(|step| (5.0 / step) as usize), kernel)
+        let [masses, areas] = [masses, areas].map(|binned| {
+            convolve(binned.view(), [up, across].map(|step| (5.0 / step) as usize), kernel)
         });
         Ok(Raster::new(
             grid,

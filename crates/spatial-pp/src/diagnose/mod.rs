@@ -29,7 +29,7 @@ pub enum Residual {
     /// 1: points observed less points expected.
     #[default]
     Raw,
-    /// `1 / λ`, Stoyan and Grabarnik's.
+    /// `1 / λ`, which gives Stoyan and Grabarnik's residual.
     Inverse,
     /// `1 / √λ`, whose variance does not depend on a Poisson intensity.
     Pearson,
@@ -126,7 +126,7 @@ impl Diagnosis {
     pub fn run(&self, model: &PatternModel, pattern: &PointPattern) -> Result<Residuals, Error> {
         let (model, window, bounds) =
             (model.clone().monitor(&self.monitor), pattern.window(), pattern.window().bounds());
-        let range = model.interaction().map_or(0.0, |own| own.0.range());
+        let range = model.interaction().map_or(0.0, |(interaction, ..)| interaction.range());
         let cells =
             self.cells.unwrap_or_else(|| Nodes::default_cells(pattern, range, model.terms()));
         let bandwidth =
@@ -137,14 +137,17 @@ impl Diagnosis {
         let observed = Measure::new(&model, pattern, self.residual, cells)?;
         let grid = Grid::new(bounds, along(bounds.width()), along(bounds.height()))?;
 
-        let own = model.terms().map_or(&[][..], |terms| &terms.covariates);
+        let in_model = model.terms().map_or(&[][..], |terms| &terms.covariates);
         let rasters = Vec::from_iter(
-            own.iter().cloned().chain(self.covariates.iter().map(|extra| extra.with_rim(window))),
+            in_model
+                .iter()
+                .cloned()
+                .chain(self.covariates.iter().map(|extra| extra.with_rim(window))),
         );
         let variable =
             |k: usize, place: [f64; 2]| if k < 2 { place[k] } else { rasters[k - 2].at(place) };
         let names = Vec::from_iter(
-            ["x", "y"].into_iter().chain(rasters.iter().map(|own| own.name.as_str())),
+            ["x", "y"].into_iter().chain(rasters.iter().map(|covariate| covariate.name.as_str())),
         );
         if let Some(k) = (0..names.len()).find(|&k| names[..k].contains(&names[k])) {
             return Err(check::invalid(
@@ -174,7 +177,7 @@ impl Diagnosis {
             ))
         };
         let levels: Vec<Vec<f64>> = (0..names.len()).map(levels).collect::<Result<_, Error>>()?;
-        // The field, and each variable's curve followed by the field's quantiles.
+        // A summary holds the smoothed field, and each variable's curve followed by the field's quantiles.
         let summarise = |measure: &Measure| {
             let field = measure.smoothed(grid, bandwidth, model.trend().kinds())?;
             let curves = levels
@@ -214,10 +217,12 @@ impl Diagnosis {
             }
         };
         let runs = |k: usize| {
-            Vec::from_iter(simulated.iter().map(|own: &Vec<Vec<f64>>| own[k].as_slice()))
+            Vec::from_iter(
+                simulated.iter().map(|replicate: &Vec<Vec<f64>>| replicate[k].as_slice()),
+            )
         };
         let expected = (0..LEVELS).map(|level| {
-            runs(names.len()).iter().map(|own| own[level]).sum::<f64>() / simulated.len() as f64
+            runs(names.len()).iter().map(|run| run[level]).sum::<f64>() / simulated.len() as f64
         });
         Ok(Residuals {
             residual: self.residual,

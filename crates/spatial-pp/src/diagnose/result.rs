@@ -49,7 +49,7 @@ impl Residuals {
         self.quantiles.as_ref()
     }
 
-    /// Doubts about the pattern, and whether the model was fitted to it.
+    /// Warnings about the pattern, and about whether the model was fitted to it.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -74,7 +74,7 @@ impl ResidualCurve {
     ) -> Self {
         let [lower, upper] = [f64::min, f64::max].map(|pick| {
             (0..levels.len())
-                .map(|k| simulated.iter().map(|own| own[k]).fold(f64::NAN, pick))
+                .map(|k| simulated.iter().map(|curve| curve[k]).fold(f64::NAN, pick))
                 .collect()
         });
         Self { name: name.into(), levels, observed, lower, upper }
@@ -85,7 +85,7 @@ impl ResidualCurve {
         &self.name
     }
 
-    /// Its values.
+    /// The variable's values.
     pub fn levels(&self) -> &[f64] {
         &self.levels
     }
@@ -100,14 +100,14 @@ impl ResidualCurve {
         &self.lower
     }
 
-    /// The greatest.
+    /// The greatest simulated value at each level; NaN without simulations.
     pub fn upper(&self) -> &[f64] {
         &self.upper
     }
 
     /// The share of levels at which the data leave the band by more than rounding. It is a description, not a test.
     pub fn share_outside(&self) -> f64 {
-        let rounding = 1e-6 * self.observed.iter().fold(0.0, |most, own| own.abs().max(most));
+        let rounding = 1e-6 * self.observed.iter().fold(0.0, |most, value| value.abs().max(most));
         let is_outside = |&k: &usize| {
             self.observed[k] < self.lower[k] - rounding
                 || self.observed[k] > self.upper[k] + rounding
@@ -136,8 +136,8 @@ impl fmt::Display for Residuals {
             count(self.simulations, "simulation"),
             self.seed
         )?;
-        let row = |own: &ResidualCurve| {
-            vec![own.name.clone(), format!("{:.0}%", 100.0 * own.share_outside())]
+        let row = |curve: &ResidualCurve| {
+            vec![curve.name.clone(), format!("{:.0}%", 100.0 * curve.share_outside())]
         };
         table(f, &["curve", "outside"], self.lurking.iter().chain(&self.quantiles).map(row))
     }

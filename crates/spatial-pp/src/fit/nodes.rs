@@ -10,19 +10,20 @@ use crate::{Error, PointPattern};
 /// The samples along each side of a cell that the boundary may cross.
 const SAMPLES: u32 = 4;
 
-/// The data come first, in their canonical order.
+/// The nodes of a quadrature. The data come first, in their canonical order.
 #[derive(Default)]
 pub(crate) struct Nodes {
     pub(crate) places: Vec<[f64; 2]>,
     pub(crate) kinds: Vec<u32>,
-    /// The area that each stands for.
+    /// The area that each node stands for.
     pub(crate) weights: Vec<f64>,
     /// The index of each data point in its pattern.
     pub(crate) data: Vec<usize>,
 }
 
 impl Nodes {
-    /// Cells a side that hold few points each, and resolve the interaction and the rasters.
+    /// The default number of cells a side. Such cells hold few points each, and resolve the interaction and the
+    /// rasters.
     pub(crate) fn default_cells(
         pattern: &PointPattern,
         range: f64,
@@ -32,8 +33,8 @@ impl Nodes {
         let crowded = 8.0 * (pattern.intensity() * bounds.width() * bounds.height()).sqrt();
         let ranges =
             if range > 0.0 { 3.0 * bounds.width().max(bounds.height()) / range } else { 0.0 };
-        let pixels = terms.iter().flat_map(|terms| &terms.covariates).map(|own| {
-            let [width, height] = own.raster.grid().cell_size();
+        let pixels = terms.iter().flat_map(|terms| &terms.covariates).map(|covariate| {
+            let [width, height] = covariate.raster.grid().cell_size();
             (2.0 * (bounds.width() / width).max(bounds.height() / height)).min(1024.0)
         });
         pixels.fold(crowded.max(ranges), f64::max).clamp(256.0, 2048.0) as usize
@@ -132,11 +133,11 @@ impl Nodes {
     }
 
     /// The point that a node's own conditional intensity leaves out: itself, if it is one of the data.
-    pub(crate) fn own(&self, node: usize) -> &[usize] {
+    pub(crate) fn left_out(&self, node: usize) -> &[usize] {
         self.data.get(node..=node).unwrap_or_default()
     }
 
-    /// Takes increasing indices.
+    /// Keeps the nodes at these indices, which must be increasing.
     pub(crate) fn select(&self, kept: &[usize]) -> Self {
         Self {
             places: kept.iter().map(|&node| self.places[node]).collect(),

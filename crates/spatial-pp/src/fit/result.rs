@@ -30,7 +30,7 @@ fn estimates_by_name<S: serde::Serializer>(
     all: &[Coefficient],
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(all.iter().map(|own| (own.name(), own.estimate())))
+    serializer.collect_map(all.iter().map(|parameter| (parameter.name(), parameter.estimate())))
 }
 
 impl PatternFit {
@@ -64,9 +64,9 @@ impl PatternFit {
         &self.parameters
     }
 
-    /// One of those.
+    /// One of [`PatternFit::parameters`], by name.
     pub fn parameter(&self, name: &str) -> Option<&Coefficient> {
-        self.parameters.iter().find(|own| own.name() == name)
+        self.parameters.iter().find(|parameter| parameter.name() == name)
     }
 
     /// The covariance of the coefficients, followed by the logarithms of any strengths that are not zero.
@@ -79,7 +79,8 @@ impl PatternFit {
         self.log_likelihood
     }
 
-    /// The same with the conditional intensity, for a Gibbs model. Compare it only under one border and quadrature.
+    /// For a Gibbs model, `Σ log λ(x_i) - ∫ λ` with the conditional intensity. Compare it only under one border and
+    /// quadrature.
     pub fn log_pseudolikelihood(&self) -> Option<f64> {
         self.log_pseudolikelihood
     }
@@ -94,7 +95,7 @@ impl PatternFit {
         self.curve.as_ref()
     }
 
-    /// Doubts about the pattern and the estimates.
+    /// Warnings about the pattern and the estimates.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

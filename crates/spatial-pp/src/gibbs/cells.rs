@@ -14,7 +14,7 @@ use crate::Error;
 /// Where a point is stored: its bucket times the lanes, plus its lane.
 pub(crate) type Slot = usize;
 
-/// Empty lanes are infinitely far away.
+/// The coordinates of a vector of points. Empty lanes are infinitely far away.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Bucket {
@@ -37,14 +37,15 @@ pub(crate) struct Cells {
     counts: [usize; 2],
     scales: [f64; 2],
     limit: f64,
-    /// The first of each cell, and then the overflow.
+    /// The first bucket of each cell, and then the overflow buckets.
     buckets: Vec<Bucket>,
     links: Vec<Link>,
     kinds: Vec<u32>,
 }
 
 impl Cells {
-    /// The range must be below half of each side. There are no more cells than about the `points` expected.
+    /// Makes an empty set, with no more cells than about the `points` expected. The range must be below half of each
+    /// side.
     pub(crate) fn new(frame: &Frame, range: f64, points: f64) -> Result<Self, Error> {
         let side = (2.000_001 * range).max((frame.area() / points.max(1.0)).sqrt());
         let counts = frame.size.map(|size| (size / side).min(points).max(1.0) as usize);
@@ -117,8 +118,9 @@ impl Cells {
             for (column, x) in columns {
                 let mut bucket = row * self.counts[0] + column;
                 loop {
-                    let own = &self.buckets[bucket];
-                    let (dx, dy) = (lanes::load(simd, &own.x) - x, lanes::load(simd, &own.y) - y);
+                    let points = &self.buckets[bucket];
+                    let (dx, dy) =
+                        (lanes::load(simd, &points.x) - x, lanes::load(simd, &points.y) - y);
                     visit(bucket, [x, y], (dx * dx + dy * dy).simd_le(self.limit).to_bitmask());
                     bucket = self.links[bucket].next as usize;
                     if bucket == 0 {
@@ -129,13 +131,13 @@ impl Cells {
         }
     }
 
-    /// The points within the range, one at the very place included.
+    /// Counts the points within the range, including one at the very place.
     #[inline]
     pub(crate) fn count(&self, place: [f64; 2]) -> usize {
         vectorised!(simd => self.count_with(simd, place))
     }
 
-    /// The same, for a loop that has chosen its instructions.
+    /// Counts as [`Cells::count`] does, within a loop that has already chosen its vector instructions.
     #[inline(always)]
     pub(crate) fn count_with<S: Simd>(&self, simd: S, place: [f64; 2]) -> usize {
         let mut count = 0;
@@ -143,15 +145,20 @@ impl Cells {
         count
     }
 
-    /// Lists the points within the range, other than `own`.
+    /// Lists the points within the range, other than `left_out`.
     #[inline]
-    pub(crate) fn gather(&self, place: [f64; 2], own: Option<Slot>, near: &mut Vec<Neighbour>) {
+    pub(crate) fn gather(
+        &self,
+        place: [f64; 2],
+        left_out: Option<Slot>,
+        near: &mut Vec<Neighbour>,
+    ) {
         near.clear();
         vectorised!(simd => self.scan(simd, place, |bucket, [x, y], mut close| {
             while close != 0 {
                 let slot = bucket * LANES + close.trailing_zeros() as usize;
                 let ([other_x, other_y], kind) = self.point(slot);
-                if Some(slot) != own {
+                if Some(slot) != left_out {
                     near.push(Neighbour { offset: [other_x - x, other_y - y], kind, slot });
                 }
                 close &= close - 1;

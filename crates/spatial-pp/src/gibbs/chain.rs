@@ -10,24 +10,24 @@ use spatial_geom::Window;
 use super::{Cells, Frame, Kind, Rule, Scratch, Slot, factor};
 use crate::Error;
 
-/// The steps between looks at the monitor and the memory.
+/// The number of steps between checks of the monitor and the memory.
 const BATCH: u64 = 1 << 14;
 /// The default run, in steps for each point: a pilot that finds how many there are, and the run proper.
 const PILOT: f64 = 40.0;
 const RUN: f64 = 200.0;
-/// Beyond pairs, a step takes time in the square of this.
+/// The limit on a point's neighbours, since an interaction that is not pairwise takes time in their square.
 const MOST_NEIGHBOURS: f64 = 250.0;
 
 /// Where points may be, and their first-order term.
 #[derive(Clone, Copy)]
 pub(crate) struct Space<'a> {
     pub(crate) frame: Frame,
-    /// The whole frame if there is none.
+    /// The region in which points may lie, or `None` for the whole frame.
     pub(crate) region: Option<&'a Window>,
     pub(crate) kinds: u32,
-    /// Of one kind.
+    /// The greatest activity of any one type.
     pub(crate) greatest: f64,
-    /// The greatest everywhere if there is none.
+    /// The activity at a place and for a type, or `None` if it is `greatest` everywhere.
     pub(crate) activity: Option<&'a (dyn Fn([f64; 2], u32) -> f64 + Sync)>,
 }
 
@@ -70,7 +70,7 @@ pub(crate) struct Chain<'a> {
     pub(crate) totals: Vec<f64>,
     /// Whether no factor is above 1 and nobody wants the totals, so that most deaths need no search.
     skips_sure_deaths: bool,
-    /// Those of the point that would leave, and of the one that would come.
+    /// The changes in the statistics from the point that would leave, and from the one that would come.
     changes: [Vec<f64>; 2],
     scratch: Scratch,
 }
@@ -104,13 +104,13 @@ impl<'a> Chain<'a> {
         })
     }
 
-    /// Lets the totals go wrong, for speed. The points are the same.
+    /// Stops keeping the totals up to date, for speed. The simulated points are the same.
     pub(crate) fn abandon_totals(&mut self) {
-        self.skips_sure_deaths =
-            self.rule.is_pairwise() && self.coefficients.iter().all(|&own| own <= 0.0);
+        self.skips_sure_deaths = self.rule.is_pairwise()
+            && self.coefficients.iter().all(|&coefficient| coefficient <= 0.0);
     }
 
-    /// Adds a point that stays. All such come before any free one.
+    /// Adds a point that never moves or dies. All such points must come before any free one.
     pub(crate) fn fix(&mut self, place: [f64; 2], kind: u32) {
         self.cells.insert(place, kind);
     }
@@ -130,23 +130,23 @@ impl<'a> Chain<'a> {
         self.free.iter().map(|&(slot, _)| self.cells.point(slot))
     }
 
-    /// The interaction's factor at a place, as if `own` were gone. `own` must be at that very place.
+    /// The interaction's factor at a place, as if `left_out` were gone. `left_out` must be at that very place.
     #[inline(always)]
     fn weigh<S: Simd>(
         &mut self,
         simd: S,
         place: [f64; 2],
         kind: u32,
-        own: Option<Slot>,
+        left_out: Option<Slot>,
         side: usize,
     ) -> f64 {
         let change = &mut self.changes[side];
         if let Some(powers) = &self.powers {
-            let count = self.cells.count_with(simd, place) - usize::from(own.is_some());
+            let count = self.cells.count_with(simd, place) - usize::from(left_out.is_some());
             change.first_mut().into_iter().for_each(|change| *change = count as f64);
             return powers.get(count).copied().unwrap_or_else(|| powers[1].powi(count as i32));
         }
-        self.cells.gather(place, own, &mut self.scratch.near);
+        self.cells.gather(place, left_out, &mut self.scratch.near);
         if self.rule.change(kind, &mut self.scratch, change) {
             factor(self.coefficients, change)
         } else {

@@ -11,7 +11,7 @@ use crate::{Error, PointPattern};
 pub(crate) struct Conditional {
     pub(crate) rule: Rule,
     pub(crate) frame: Frame,
-    /// None where nothing interacts.
+    /// The pattern's points, or `None` if nothing interacts.
     cells: Option<Cells>,
     slots: Vec<Slot>,
 }
@@ -59,10 +59,10 @@ impl Conditional {
     pub(crate) fn partners(&self) -> impl Fn(usize) -> Vec<usize> + Sync {
         let index_of: HashMap<Slot, usize> = self.slots.iter().copied().zip(0..).collect();
         move |index| {
-            let (mut near, own) = (Vec::new(), self.slots[index]);
+            let (mut near, slot) = (Vec::new(), self.slots[index]);
             self.cells
                 .iter()
-                .for_each(|cells| cells.gather(cells.point(own).0, Some(own), &mut near));
+                .for_each(|cells| cells.gather(cells.point(slot).0, Some(slot), &mut near));
             near.iter().map(|other| index_of[&other.slot]).collect()
         }
     }

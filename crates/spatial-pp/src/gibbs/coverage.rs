@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::Neighbour;
 
-/// All discs have one radius, and the neighbours are within two of the centre.
+/// The share of a disc that its neighbours' discs cover. All have one radius, and the neighbours are within two radii.
 pub(super) fn covered_share(near: &[Neighbour], radius: f64, arcs: &mut Vec<[f64; 2]>) -> f64 {
     let centre = |other: &Neighbour| other.offset.map(|part| part / radius);
     if near.iter().any(|other| other.square() < 1e-24 * radius * radius) {
@@ -13,14 +13,14 @@ pub(super) fn covered_share(near: &[Neighbour], radius: f64, arcs: &mut Vec<[f64
     // The bare part is bounded by the disc's own bare arcs, and inside it by the others' bare arcs, run backwards.
     let mut twice_bare = 0.0;
     open_arcs([0.0, TAU], near.iter().map(centre), arcs, |[from, to]| twice_bare += to - from);
-    for (index, own @ [x, y]) in near.iter().map(centre).enumerate() {
+    for (index, disc @ [x, y]) in near.iter().map(centre).enumerate() {
         let (towards, half) = ((-y).atan2(-x), half_angle([x, y]));
         let others = near.iter().map(centre).enumerate().filter(|&(other, _)| other != index);
         // Of coincident discs, only the first counts.
-        if others.clone().any(|(other, place)| other < index && place == own) {
+        if others.clone().any(|(other, place)| other < index && place == disc) {
             continue;
         }
-        let offsets = others.filter(|&(_, place)| place != own).map(|(_, [a, b])| [a - x, b - y]);
+        let offsets = others.filter(|&(_, place)| place != disc).map(|(_, [a, b])| [a - x, b - y]);
         open_arcs([towards - half, towards + half], offsets, arcs, |[from, to]| {
             twice_bare -= to - from + x * (to.sin() - from.sin()) - y * (to.cos() - from.cos());
         });

@@ -15,11 +15,11 @@ const LONGEST: f64 = 256.0;
 struct Point {
     place: [f64; 2],
     kind: u32,
-    /// It is born if the interaction's factor exceeds this.
-    hurdle: f64,
+    /// The point is born if the interaction's factor exceeds this.
+    threshold: f64,
 }
 
-/// As seen forwards in time.
+/// A birth or a death, as seen forwards in time.
 #[derive(Clone, Copy)]
 enum Event {
     Birth(u32),
@@ -42,7 +42,7 @@ pub(super) fn draw(
         points.push(Point {
             place,
             kind,
-            hurdle: stream.uniform() * space.greatest / space.activity(place, kind),
+            threshold: stream.uniform() * space.greatest / space.activity(place, kind),
         });
         points.len() as u32 - 1
     };
@@ -83,11 +83,11 @@ pub(super) fn draw(
                     below.into_iter().for_each(|slot| lower.remove(slot));
                 }
                 Event::Birth(index) => {
-                    let Point { place, kind, hurdle } = points[index as usize];
+                    let Point { place, kind, threshold } = points[index as usize];
                     let mut admits = |cells: &Cells| {
                         cells.gather(place, None, &mut scratch.near);
                         rule.change(kind, &mut scratch, &mut change)
-                            && hurdle < factor(coefficients, &change)
+                            && threshold < factor(coefficients, &change)
                     };
                     if admits(&lower) {
                         let below = admits(&upper).then(|| lower.insert(place, kind));

@@ -28,7 +28,7 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    /// Nothing interacts across a margin that is wider than the range.
+    /// The window's bounding rectangle with a margin. Nothing interacts across a margin that is wider than the range.
     pub(crate) fn around(window: &Window, margin: f64) -> Result<Self, Error> {
         if window.dimensions() != 2 {
             return Err(Error::NotPlanar { method: "this model" });

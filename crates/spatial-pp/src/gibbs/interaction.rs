@@ -53,7 +53,7 @@ impl fmt::Debug for Custom {
 }
 
 impl Interaction {
-    /// None at all, which leaves a Poisson process.
+    /// No interaction, which leaves a Poisson process.
     pub fn none() -> Self {
         Self(Kind::None)
     }
@@ -68,7 +68,7 @@ impl Interaction {
         Self(Kind::HardCore { hard_core: distance })
     }
 
-    /// Both of those, which lets `gamma` exceed 1.
+    /// A Strauss interaction with a hard core, which lets `gamma` exceed 1.
     pub fn strauss_hard_core(radius: f64, hard_core: f64) -> Self {
         Self(Kind::StraussHardCore { radius, hard_core })
     }
@@ -92,8 +92,8 @@ impl Interaction {
         })
     }
 
-    /// Geyer's: a factor `gamma` for each of each point's neighbours within the radius, counting up to `saturation`. So
-    /// an unsaturated pair counts twice. Above 1 it clusters.
+    /// Geyer's saturation: a factor `gamma` for each of each point's neighbours within the radius, counting up to
+    /// `saturation`. So an unsaturated pair counts twice. Above 1 it clusters.
     pub fn geyer(radius: f64, saturation: f64) -> Self {
         Self(Kind::Geyer { radius, saturation })
     }
@@ -104,7 +104,7 @@ impl Interaction {
         Self(Kind::Area { radius })
     }
 
-    /// Your own.
+    /// An interaction given by your own [`Potential`].
     pub fn custom(potential: impl Potential + 'static) -> Self {
         Self(Kind::Custom(Custom(Arc::new(potential))))
     }

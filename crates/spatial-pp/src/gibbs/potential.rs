@@ -53,17 +53,17 @@ pub struct Neighbour {
 }
 
 impl Neighbour {
-    /// Its coordinates less the new point's.
+    /// The neighbour's coordinates less the new point's.
     pub fn offset(&self) -> [f64; 2] {
         self.offset
     }
 
-    /// Its distance from the new point.
+    /// The neighbour's distance from the new point.
     pub fn distance(&self) -> f64 {
         self.square().sqrt()
     }
 
-    /// Its place among the trend's types; 0 if there are none.
+    /// The neighbour's place among the trend's types; 0 if there are none.
     pub fn kind(&self) -> usize {
         self.kind as usize
     }

@@ -135,7 +135,7 @@ impl GibbsProcess {
                 .into_iter()
                 .chain(self.interaction.names().iter().map(|name| format!("statistic of {name}"))),
         );
-        // A strength of zero holds its statistic there.
+        // A statistic whose strength is zero stays at zero, so it is left out.
         let kept =
             Vec::from_iter((0..names.len()).filter(|&k| k == 0 || self.strengths[k - 1] > 0.0));
         let draws = Array3::from_shape_fn((TRACE.0, TRACE.1, kept.len()), |(chain, draw, k)| {
@@ -171,7 +171,8 @@ impl GibbsProcess {
         stream: &mut Stream,
     ) -> Result<(Vec<Point>, Option<Warning>), Error> {
         if self.is_exact {
-            let repels = rule.is_pairwise() && coefficients.iter().all(|&own| own <= 0.0);
+            let repels =
+                rule.is_pairwise() && coefficients.iter().all(|&coefficient| coefficient <= 0.0);
             check::that(
                 repels,
                 "process",
@@ -220,7 +221,7 @@ impl GibbsProcess {
             greatest: surface.greatest,
             activity: self.trend.constant().is_none().then_some(&activity),
         };
-        // Repulsion leaves room for only so many, however high the trend.
+        // Repulsion leaves room for only so many points, however high the trend.
         check_room((4.0 * surface.mean).min(1e3 / rule.range.powi(2)) * space.measure())?;
         work(space, &rule, &coefficients)
     }

@@ -57,7 +57,7 @@ impl Rule {
                         known: types.to_vec(),
                     };
                     let [a, b] = names.each_ref().map(|name| {
-                        types.iter().position(|own| own == name).ok_or_else(|| unknown(name))
+                        types.iter().position(|known| known == name).ok_or_else(|| unknown(name))
                     });
                     let (a, b) = (a?, b?);
                     check::that(
@@ -153,14 +153,14 @@ impl Rule {
                 let is_close = |[x, y]: [f64; 2], other: &Neighbour| {
                     (other.offset[0] - x).powi(2) + (other.offset[1] - y).powi(2) <= self.limits[0]
                 };
-                let mut own = 0.0f64;
+                let mut neighbours = 0.0f64;
                 for close in near.iter().filter(|other| is_close([0.0; 2], other)) {
                     let theirs = (near.iter().filter(|other| is_close(close.offset, other)).count()
                         - 1) as f64;
                     change[0] += (saturation - theirs).clamp(0.0, 1.0);
-                    own += 1.0;
+                    neighbours += 1.0;
                 }
-                change[0] += own.min(*saturation);
+                change[0] += neighbours.min(*saturation);
             }
             Kind::Area { radius } => change[0] = covered_share(near, *radius, arcs),
             Kind::Custom(custom) => return custom.0.change(kind as usize, near, change),

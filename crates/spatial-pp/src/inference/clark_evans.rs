@@ -11,7 +11,7 @@ use crate::{BarnardTest, Csr, Error, PatternTest, PointPattern};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ClarkEvansCorrection {
-    /// None, which biases the index upwards.
+    /// No correction, which biases the index upwards.
     Uncorrected,
     /// Donnelly's adjustment of the expected distance, for rectangles.
     Donnelly,
@@ -69,14 +69,15 @@ impl ClarkEvans {
     /// Fails with fewer than two points, or with Donnelly's correction in a polygon.
     pub fn index(&self, pattern: &PointPattern) -> Result<f64, Error> {
         let correction = self.correction_for(pattern)?;
-        let sightings = from_points(pattern, &self.test.monitor.silent())?;
+        let distances = from_points(pattern, &self.test.monitor.silent())?;
         let mean = if correction == ClarkEvansCorrection::KaplanMeier {
             let add_step = |(area, last, survival), (distance, left): (f64, f64)| {
                 (area + survival * (distance - last), distance, left)
             };
-            kaplan_meier(&sightings).fold((0.0, 0.0, 1.0), add_step).0
+            kaplan_meier(&distances).fold((0.0, 0.0, 1.0), add_step).0
         } else {
-            sightings.iter().map(|sighting| sighting.nearest).sum::<f64>() / sightings.len() as f64
+            distances.iter().map(|observation| observation.nearest).sum::<f64>()
+                / distances.len() as f64
         };
         Ok(mean / moments(pattern, correction)[0])
     }

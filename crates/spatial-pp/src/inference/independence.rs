@@ -22,7 +22,7 @@ use crate::{Error, NullModel, PointPattern};
 /// let sides: Vec<_> = pattern.sites().x().iter().map(|&x| if x < 0.5 { "west" } else { "east" }).collect();
 /// let k = KFunction::new([0.1]).cross("west", "east");
 /// let test = EnvelopeTest::new(199).run(&pattern.with_types(sides)?, &k, &RandomLabels::new())?;
-/// assert!(test.p_value() <= Some(0.01));
+/// assert!(test.p_value().is_some_and(|p| p <= 0.01));
 /// # Ok::<(), spatial_pp::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -155,7 +155,7 @@ impl IndependentTypes {
     /// Draws the points of one type from `model`, which sees only those.
     pub fn with(mut self, name: impl Into<String>, model: impl NullModel + 'static) -> Self {
         let name = name.into();
-        self.models.retain(|(own, _)| *own != name);
+        self.models.retain(|(known, _)| *known != name);
         self.models.push((name, Box::new(model)));
         self
     }
@@ -167,12 +167,12 @@ impl NullModel for IndependentTypes {
         self.models.iter().try_for_each(|(name, _)| types.code(name).map(drop))?;
         let (mut points, mut codes, mut marks) = (Vec::new(), Vec::new(), Vec::new());
         for (name, code) in types.names.iter().zip(0..) {
-            let mut own = observed.subset(|index| types.codes[index] == code);
-            if let Some((_, model)) = self.models.iter().find(|(own, _)| own == name) {
-                own = model.draw(&own, stream)?;
+            let mut of_type = observed.subset(|index| types.codes[index] == code);
+            if let Some((_, model)) = self.models.iter().find(|(known, _)| known == name) {
+                of_type = model.draw(&of_type, stream)?;
             }
-            points.extend(own.sites().iter());
-            marks.extend(own.marks().into_iter().flatten());
+            points.extend(of_type.sites().iter());
+            marks.extend(of_type.marks().into_iter().flatten());
             codes.resize(points.len(), code);
         }
         let all = PointPattern::simulated(points.into_iter(), observed.window())?;

@@ -212,7 +212,7 @@ impl PatternTest {
         self.dispersion_index
     }
 
-    /// Doubts about the pattern and the approximation.
+    /// Warnings about the pattern and the approximation.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -35,7 +35,7 @@ impl SummaryEnvelope {
         self.envelope.p_value()
     }
 
-    /// Doubts about the pattern, the estimate and the envelope.
+    /// Warnings about the pattern, the estimate and the envelope.
     pub fn warnings(&self) -> &[Warning] {
         self.observed.warnings()
     }

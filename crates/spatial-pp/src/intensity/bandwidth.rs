@@ -104,17 +104,17 @@ fn diggle(settings: &KernelIntensity, pattern: &PointPattern) -> Choice {
     Ok((r[best] / 2.0, best == 1 || best == last))
 }
 
-/// Bandwidths from far below the mean spacing up to half the window's diagonal. Small ones come first
-/// because they are cheap, so that a search can stop before the dear ones.
-fn ladder(pattern: &PointPattern) -> Vec<f64> {
+/// The candidate bandwidths, from far below the mean spacing up to half the window's diagonal. Small ones come first
+/// because they are cheap, so that a search can stop before the costly ones.
+fn candidate_bandwidths(pattern: &PointPattern) -> Vec<f64> {
     let least = 0.01 / pattern.intensity().sqrt();
     let downwards =
-        std::iter::successors(Some(pattern.window().bounds().diagonal() / 2.0), |rung| {
-            Some(rung / STEP)
+        std::iter::successors(Some(pattern.window().bounds().diagonal() / 2.0), |candidate| {
+            Some(candidate / STEP)
         });
-    let mut rungs: Vec<f64> = downwards.take_while(|&rung| rung > least).collect();
-    rungs.reverse();
-    rungs
+    let mut candidates: Vec<f64> = downwards.take_while(|&candidate| candidate > least).collect();
+    candidates.reverse();
+    candidates
 }
 
 fn cronie_van_lieshout(settings: &KernelIntensity, pattern: &PointPattern) -> Choice {
@@ -124,10 +124,10 @@ fn cronie_van_lieshout(settings: &KernelIntensity, pattern: &PointPattern) -> Ch
         Ok(intensities.iter().map(|intensity| intensity.recip()).sum::<f64>()
             >= pattern.window().area())
     };
-    let rungs = ladder(pattern);
-    for &rung in &rungs {
-        if is_enough(rung)? {
-            let (mut low, mut high) = (rung / STEP, rung);
+    let candidates = candidate_bandwidths(pattern);
+    for &candidate in &candidates {
+        if is_enough(candidate)? {
+            let (mut low, mut high) = (candidate / STEP, candidate);
             for _ in 0..10 {
                 let middle = low.midpoint(high);
                 *(if is_enough(middle)? { &mut high } else { &mut low }) = middle;
@@ -135,7 +135,7 @@ fn cronie_van_lieshout(settings: &KernelIntensity, pattern: &PointPattern) -> Ch
             return Ok((low.midpoint(high), false));
         }
     }
-    Ok((rungs[rungs.len() - 1], true))
+    Ok((candidates[candidates.len() - 1], true))
 }
 
 fn likelihood(settings: &KernelIntensity, pattern: &PointPattern) -> Choice {
@@ -146,25 +146,25 @@ fn likelihood(settings: &KernelIntensity, pattern: &PointPattern) -> Choice {
     })
 }
 
-/// Climbs the ladder until the score has stopped rising, then refines the best rung.
+/// Tries increasing bandwidths until the score has stopped rising, and then refines the best.
 pub(super) fn maximise(
     pattern: &PointPattern,
     score: impl Fn(f64) -> Result<f64, Error>,
 ) -> Choice {
     const PATIENCE: usize = 5;
-    let rungs = ladder(pattern);
+    let candidates = candidate_bandwidths(pattern);
     let (mut best_score, mut best) = (f64::NEG_INFINITY, 0);
-    for (index, &rung) in rungs.iter().enumerate() {
-        match score(rung)? {
+    for (index, &candidate) in candidates.iter().enumerate() {
+        match score(candidate)? {
             found if found >= best_score => (best_score, best) = (found, index),
             _ if index >= best + PATIENCE => break,
             _ => {}
         }
     }
-    if best == 0 || best + 1 == rungs.len() {
-        return Ok((rungs[best], true));
+    if best == 0 || best + 1 == candidates.len() {
+        return Ok((candidates[best], true));
     }
-    let (mut bandwidth, mut step) = (rungs[best], STEP);
+    let (mut bandwidth, mut step) = (candidates[best], STEP);
     for _ in 0..6 {
         step = step.sqrt();
         for trial in [bandwidth / step, bandwidth * step] {

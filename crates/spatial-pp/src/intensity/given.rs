@@ -112,7 +112,7 @@ impl Intensity {
         Ok((bound, warning))
     }
 
-    /// The reciprocal of the intensity at each of some points, in order. New doubts join `warnings`.
+    /// The reciprocal of the intensity at each of some points, in order. New warnings are added to `warnings`.
     pub(crate) fn reciprocals(
         &self,
         pattern: &PointPattern,
@@ -132,7 +132,7 @@ impl Intensity {
             .map(|&count| count as f64 / pattern.len() as f64)
             .collect();
         let share = |index: usize| shares[codes[index] as usize];
-        let mut doubts = Vec::new();
+        let mut new_warnings = Vec::new();
         let mut values: Vec<f64> = match &self.source {
             Source::Values(sites, values) => {
                 let expected =
@@ -150,7 +150,7 @@ impl Intensity {
             }
             Source::Kernel { settings, leave_one_out } => {
                 let smoothed = settings.clone().monitor(monitor).fit(&pattern.subset(is_wanted))?;
-                doubts.extend_from_slice(smoothed.warnings());
+                new_warnings.extend_from_slice(smoothed.warnings());
                 if *leave_one_out { smoothed.leave_one_out() } else { smoothed.at_points() }?
                     .to_vec()
             }
@@ -169,14 +169,14 @@ impl Intensity {
                         )
                     };
                     let (_, source) =
-                        sources.iter().find(|(own, _)| own == name).ok_or_else(missing)?;
-                    let own = source.reciprocals(
+                        sources.iter().find(|(known, _)| known == name).ok_or_else(missing)?;
+                    let of_type = source.reciprocals(
                         &pattern.of_type(name)?,
                         Among::AllPoints,
                         monitor,
-                        &mut doubts,
+                        &mut new_warnings,
                     )?;
-                    for (&index, reciprocal) in members.zip(own) {
+                    for (&index, reciprocal) in members.zip(of_type) {
                         all[index] = 1.0
                             / (reciprocal
                                 * if among == Among::Type(code) { 1.0 } else { share(index) });
@@ -201,10 +201,10 @@ impl Intensity {
                  estimate may be far off; check their units and types, widen the bandwidth, or renormalise",
                 number(excess)
             );
-            doubts.push(Warning::new(WarningKind::Assumption, message));
+            new_warnings.push(Warning::new(WarningKind::Assumption, message));
         }
-        doubts.retain(|doubt| !warnings.contains(doubt));
-        warnings.extend(doubts);
+        new_warnings.retain(|warning| !warnings.contains(warning));
+        warnings.extend(new_warnings);
         Ok(values)
     }
 
@@ -233,7 +233,7 @@ impl Intensity {
                 let smoothed = settings.monitor(monitor).fit(pattern)?;
                 warnings.extend_from_slice(&smoothed.warnings()[pattern.warnings().len()..]);
                 let at = smoothed.surface()?;
-                Ok(Box::new(move |place, own| scale * at(place, own.filter(|_| leave_one_out))))
+                Ok(Box::new(move |place, point| scale * at(place, point.filter(|_| leave_one_out))))
             }
             Source::Values(..) | Source::ByType(_) => {
                 let expected =

@@ -6,7 +6,7 @@ use spatial_linalg::internal::convolve;
 
 use super::Kernel;
 
-/// The sums in the grid's order. The grid must cover the sites.
+/// The kernel sums at the cell centres, in the grid's order. The grid must cover the sites.
 pub(super) fn at_cells(
     sites: &Sites,
     weights: &[f64],

@@ -36,7 +36,7 @@ struct Nodes {
 }
 
 impl Nodes {
-    /// Zeros that cover `bounds`, unless they would be more than `most`.
+    /// A grid of zeros that covers `bounds`, or `None` if it would have more than `most` nodes.
     fn new(bounds: Bounds, bandwidth: f64, most: f64) -> Option<Self> {
         let step = STEP * bandwidth;
         let counts = [bounds.width(), bounds.height()]
@@ -157,7 +157,7 @@ pub(super) fn gaussian_sums(
 pub(super) struct GaussianMass(Nodes);
 
 impl GaussianMass {
-    /// None if going round the edges would be quicker for so many places.
+    /// Prepares the shares, or returns `None` if integrating round the edges would be quicker for so many places.
     ///
     /// The window is spread from its boundary, by Green's theorem: each piece of an edge adds or removes the
     /// column above it.

@@ -135,7 +135,7 @@ fn product_below([from, to]: [[f64; 2]; 2]) -> f64 {
     (end - start).signum() * cuts.array_windows().map(|&piece| integral(piece, below)).sum::<f64>()
 }
 
-/// On pieces at most two bandwidths long.
+/// Integrates `function` by Gauss–Legendre quadrature, on pieces at most two bandwidths long.
 fn integral(ends @ [start, end]: [f64; 2], function: impl Fn(f64) -> f64) -> f64 {
     quadrature::nodes(ends, ((end - start) / 2.0).ceil())
         .map(|(at, weight)| weight * function(at))

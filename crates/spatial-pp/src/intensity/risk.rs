@@ -27,7 +27,7 @@ const NEGLIGIBLE: f64 = 1e-10;
 /// let pattern = Binomial::new(300).simulate(&Window::unit_square(), &mut Seed::new(1).stream(0))?;
 /// let sides: Vec<_> = pattern.sites().x().iter().map(|&x| if x < 0.5 { "west" } else { "east" }).collect();
 /// let fit = RelativeRisk::default().fit(&pattern.with_types(sides)?)?;
-/// assert!(fit.probability("west", 64, 64)?.value_at([0.2, 0.5]) > Some(0.99));
+/// assert!(fit.probability("west", 64, 64)?.value_at([0.2, 0.5]).is_some_and(|probability| probability > 0.99));
 /// # Ok::<(), spatial_pp::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -116,7 +116,7 @@ fn from_others(
         let weights: Vec<f64> = factors
             .iter()
             .zip(&types.codes)
-            .map(|(factor, &own)| factor * f64::from(own == code))
+            .map(|(factor, &type_code)| factor * f64::from(type_code == code))
             .collect();
         let sums = sums::from_others(
             pattern.sites(),
@@ -154,7 +154,7 @@ impl TypeProbabilities {
         self.bandwidth
     }
 
-    /// Doubts about the pattern and the bandwidth.
+    /// Warnings about the pattern and the bandwidth.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -174,11 +174,11 @@ impl TypeProbabilities {
     /// Fails if there is no such type, no cells, or too many to hold.
     pub fn probability(&self, name: &str, columns: usize, rows: usize) -> Result<Raster, Error> {
         let others = self.pattern.subset(|index| self.pattern.type_of(index) != Some(name));
-        let (own, others) = (
+        let (of_type, others) = (
             self.map(&self.pattern.of_type(name)?, columns, rows)?,
             self.map(&others, columns, rows)?,
         );
-        ratio(&own, Vec::from_iter(&own.values() + &others.values()))
+        ratio(&of_type, Vec::from_iter(&of_type.values() + &others.values()))
     }
 
     /// The intensity of the cases over that of the controls, on such a grid.

@@ -18,7 +18,7 @@ use crate::{Error, NullModel, PointPattern};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum IntensityCorrection {
-    /// None, which makes the estimate too low near the boundary.
+    /// No correction, which makes the estimate too low near the boundary.
     #[serde(rename = "none")]
     Uncorrected,
     /// Divides by the kernel's mass round the place of the estimate. It is unbiased for a constant
@@ -77,7 +77,7 @@ impl KernelIntensity {
     /// fewer than two distinct points.
     pub fn fit(&self, pattern: &PointPattern) -> Result<SmoothedIntensity, Error> {
         pattern.require_planar("kernel smoothing")?;
-        let (bandwidth, doubts) = self.bandwidth.select(self, pattern)?;
+        let (bandwidth, selector_warnings) = self.bandwidth.select(self, pattern)?;
         let is_usable = (1e-9..=1e3).contains(&(bandwidth / pattern.window().bounds().diagonal()));
         check::that(
             is_usable,
@@ -86,7 +86,7 @@ impl KernelIntensity {
             bandwidth,
         )?;
         let mut smoothed = self.with_bandwidth(pattern, bandwidth);
-        smoothed.warnings = pattern.warnings().iter().cloned().chain(doubts).collect();
+        smoothed.warnings = pattern.warnings().iter().cloned().chain(selector_warnings).collect();
         Ok(smoothed)
     }
 
@@ -123,7 +123,7 @@ impl SmoothedIntensity {
         self.bandwidth
     }
 
-    /// Doubts about the pattern and the bandwidth.
+    /// Warnings about the pattern and the bandwidth.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -175,7 +175,7 @@ impl SmoothedIntensity {
             .collect()
     }
 
-    fn sum_at_points(&self, own: f64) -> Result<Array1<f64>, Error> {
+    fn sum_at_points(&self, self_term: f64) -> Result<Array1<f64>, Error> {
         let weights = self.factors(IntensityCorrection::Diggle);
         let sums = sums::from_others(
             self.pattern.sites(),
@@ -185,7 +185,7 @@ impl SmoothedIntensity {
             &self.monitor,
         )?;
         let terms = sums.iter().zip(weights).zip(self.factors(IntensityCorrection::Uniform));
-        Ok(terms.map(|((sum, weight), factor)| (sum + own * weight) * factor).collect())
+        Ok(terms.map(|((sum, weight), factor)| (sum + self_term * weight) * factor).collect())
     }
 
     /// The estimate on a grid over the window's bounding rectangle, by FFT, with NaN where a cell's centre
@@ -233,15 +233,15 @@ impl SmoothedIntensity {
         let [columns, rows] = [bounds.width(), bounds.height()]
             .map(|side| (12.0 * side / self.bandwidth).clamp(64.0, 1024.0) as usize);
         let raster = self.raster(columns, rows)?;
-        let [own, other] = [IntensityCorrection::Diggle, IntensityCorrection::Uniform]
+        let [diggle, uniform] = [IntensityCorrection::Diggle, IntensityCorrection::Uniform]
             .map(|form| self.factors(form));
         Ok(Box::new(move |[x, y, _], point| {
             let contribution = |index: usize| {
-                let [own_x, own_y, _] = self.pattern.point(index);
+                let [point_x, point_y, _] = self.pattern.point(index);
                 let density = self
                     .kernel
-                    .density([x - own_x, y - own_y].map(|offset| offset / self.bandwidth));
-                own[index] * other[index] * density / (self.bandwidth * self.bandwidth)
+                    .density([x - point_x, y - point_y].map(|offset| offset / self.bandwidth));
+                diggle[index] * uniform[index] * density / (self.bandwidth * self.bandwidth)
             };
             raster
                 .value_at([x, y])
@@ -281,8 +281,12 @@ impl SmoothedIntensity {
                     self.bandwidth,
                     grid,
                 );
-                let excess: Vec<f64> =
-                    raster.values().iter().zip(diggle).map(|(own, other)| own - other).collect();
+                let excess: Vec<f64> = raster
+                    .values()
+                    .iter()
+                    .zip(diggle)
+                    .map(|(uniform, diggle)| uniform - diggle)
+                    .collect();
                 points.len() as f64 + integral(&excess, grid)
             }
         })

@@ -22,9 +22,9 @@ pub(super) fn from_others(
     let gridded = bounds.map(|bounds| gaussian_sums(sites, bounds, weights, bandwidth, monitor));
     let mut sums = gridded.transpose()?.flatten().unwrap_or_else(|| vec![f64::NAN; sites.len()]);
     for (sum, weight) in sums.iter_mut().zip(weights) {
-        // Taking a lonely site's own term away would leave mostly rounding.
-        let own = weight / (TAU * bandwidth * bandwidth);
-        *sum = if *sum >= 1.01 * own { *sum - own } else { f64::NAN };
+        // At an isolated site, subtracting its own term would leave mostly rounding error.
+        let self_term = weight / (TAU * bandwidth * bandwidth);
+        *sum = if *sum >= 1.01 * self_term { *sum - self_term } else { f64::NAN };
     }
     if sums.iter().any(|sum| sum.is_nan()) {
         fill_by_pairs(&mut sums, sites, weights, kernel, bandwidth, monitor)?;
@@ -73,13 +73,13 @@ impl<const N: usize> Accumulator<N> for Sums<'_> {
         let weights = batch.columns[0].as_flattened().iter();
         let sum = match batch.columns.as_slice() {
             [_, x, y] => {
-                let [own_x, own_y] =
+                let [anchor_x, anchor_y] =
                     [self.search.x(), self.search.y()].map(|axis| axis.values()[batch.anchor]);
                 let offsets = x
                     .as_flattened()
                     .iter()
                     .zip(y.as_flattened())
-                    .map(|(x, y)| [(x - own_x) * rate, (y - own_y) * rate]);
+                    .map(|(x, y)| [(x - anchor_x) * rate, (y - anchor_y) * rate]);
                 weights.zip(offsets).map(|(weight, offset)| weight * kernel.density(offset)).sum()
             }
             _ if kernel == Kernel::Gaussian => vectorised!(simd => {

@@ -58,12 +58,12 @@ impl CloseMarksTest {
             let fresh = (!simulated.shares_sites(pattern)).then(|| chosen(simulated, radius));
             let (points, marks) = (fresh.as_ref().unwrap_or(&observed), simulated.require_marks()?);
             // Sorting gives equal sets of marks equal sums, so that ties count.
-            let mut own: Vec<f64> = points.iter().map(|&index| marks[index]).collect();
-            own.sort_unstable_by(f64::total_cmp);
-            if own.is_empty() {
+            let mut sorted: Vec<f64> = points.iter().map(|&index| marks[index]).collect();
+            sorted.sort_unstable_by(f64::total_cmp);
+            if sorted.is_empty() {
                 Err(Error::TooFewPoints { needed: 1, found: 0 })
             } else {
-                Ok(super::mean(&own))
+                Ok(super::mean(&sorted))
             }
         };
         let mut test = self.test.run(pattern, mean_mark, null)?;
@@ -79,9 +79,9 @@ impl CloseMarksTest {
 
 fn chosen(pattern: &PointPattern, radius: f64) -> Vec<usize> {
     let (index, place) = (NeighbourIndex::new(pattern.sites()), |i: usize| (pattern.point(i), i));
-    let has_later = |found: &mut Vec<_>, own: usize| {
-        index.within(&pattern.point(own), radius, found);
-        found.iter().any(|other| place(other.index()) > place(own)).then_some(own)
+    let has_later = |found: &mut Vec<_>, point: usize| {
+        index.within(&pattern.point(point), radius, found);
+        found.iter().any(|other| place(other.index()) > place(point)).then_some(point)
     };
     (0..pattern.len()).into_par_iter().map_init(Vec::new, has_later).flatten_iter().collect()
 }

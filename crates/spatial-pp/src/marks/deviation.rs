@@ -52,7 +52,7 @@ impl MarkDeviation {
         Self { form: Form::Mean, ..Self::new(radii) }
     }
 
-    /// Their `V(r) - V(0)`, where `V(0)` is the variance of all marks.
+    /// `V(r) - V(0)` of the same authors, where `V(0)` is the variance of all marks.
     pub fn variance(radii: impl Into<Radii>) -> Self {
         Self { form: Form::Variance, ..Self::new(radii) }
     }

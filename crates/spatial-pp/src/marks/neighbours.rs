@@ -61,11 +61,15 @@ impl NeighbourMarks {
     /// Fails without numeric marks, or unless some point has a neighbour that counts.
     pub fn estimate(&self, pattern: &PointPattern) -> Result<NeighbourIndices, Error> {
         let (marks, neighbours) = (pattern.require_marks()?, self.neighbours(pattern)?);
-        let [own, theirs] =
+        let [of_points, of_neighbours] =
             [0, 1].map(|end| Vec::from_iter(neighbours.iter().map(|ends| marks[ends[end]])));
-        let [own_mean, their_mean] = [mean(&own), mean(&theirs)];
-        let products =
-            Vec::from_iter(own.iter().zip(&theirs).map(|(a, b)| (a - own_mean) * (b - their_mean)));
+        let [point_mean, neighbour_mean] = [mean(&of_points), mean(&of_neighbours)];
+        let products = Vec::from_iter(
+            of_points
+                .iter()
+                .zip(&of_neighbours)
+                .map(|(a, b)| (a - point_mean) * (b - neighbour_mean)),
+        );
         let deviation = |marks: &[f64]| {
             if marks.iter().any(|&mark| mark != marks[0]) {
                 variance(marks).sqrt()
@@ -73,7 +77,7 @@ impl NeighbourMarks {
                 f64::NAN
             }
         };
-        let spread = deviation(&own) * deviation(&theirs);
+        let spread = deviation(&of_points) * deviation(&of_neighbours);
         self.function.expectation([marks; 2])?;
         let index = self.index(marks, &neighbours);
         let normalised = index / self.function.normaliser([marks; 2]).unwrap_or(f64::NAN);
@@ -127,7 +131,7 @@ impl NeighbourMarks {
 
     fn index(&self, marks: &[f64], neighbours: &[[usize; 2]]) -> f64 {
         let terms =
-            neighbours.iter().map(|&[own, other]| self.function.at(marks[own], marks[other]));
+            neighbours.iter().map(|&[point, other]| self.function.at(marks[point], marks[other]));
         terms.sum::<f64>() / neighbours.len() as f64
     }
 
@@ -135,11 +139,11 @@ impl NeighbourMarks {
     fn neighbours(&self, pattern: &PointPattern) -> Result<Vec<[usize; 2]>, Error> {
         pattern.require_points(2)?;
         let all = NeighbourIndex::new(pattern.sites()).nearest_others().into_iter().enumerate();
-        let seen = all.filter(|(own, other)| {
+        let seen = all.filter(|(point, other)| {
             self.uses_all
-                || other.distance() <= pattern.window().boundary_distance(pattern.point(*own))
+                || other.distance() <= pattern.window().boundary_distance(pattern.point(*point))
         });
-        let neighbours = Vec::from_iter(seen.map(|(own, other)| [own, other.index()]));
+        let neighbours = Vec::from_iter(seen.map(|(point, other)| [point, other.index()]));
         let cause = "every point is nearer to the boundary than to its neighbour; turn off the edge correction";
         if neighbours.is_empty() {
             Err(Error::UnusableMarks { cause: cause.into() })
@@ -164,7 +168,7 @@ impl NeighbourIndices {
         self.mean
     }
 
-    /// That over its value for independent marks; NaN if that is zero.
+    /// The mean of the test function over its value for independent marks; NaN if that is zero.
     pub fn normalised(&self) -> f64 {
         self.normalised
     }
@@ -174,7 +178,7 @@ impl NeighbourIndices {
         self.correlation
     }
 
-    /// Doubts about the pattern and the indices.
+    /// Warnings about the pattern and the indices.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -47,7 +47,7 @@ impl TestFunction {
         Self(Form::HalfSquare)
     }
 
-    /// Your own, which must be finite for every pair of marks.
+    /// Your own function, which must be finite for every pair of marks.
     pub fn new(function: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
         Self(Form::Custom(Arc::new(function)))
     }
@@ -63,7 +63,7 @@ impl TestFunction {
         }
     }
 
-    /// Its mean when each mark is drawn independently from its own list.
+    /// The function's mean when each mark is drawn independently from its own list.
     pub(super) fn expectation(&self, sides @ [first, second]: [&[f64]; 2]) -> Result<f64, Error> {
         let expectation = match self.0 {
             Form::Product | Form::First | Form::Second => self.at(mean(first), mean(second)),
@@ -98,7 +98,7 @@ impl TestFunction {
             .ok_or_else(|| Error::UnusableMarks { cause: cause.into() })
     }
 
-    /// That mean, if it can be divided by.
+    /// The function's mean for independent marks, unless it is too near zero to divide by.
     pub(crate) fn normaliser(&self, sides: [&[f64]; 2]) -> Result<f64, Error> {
         let expectation = self.expectation(sides)?;
         let is_centred = |marks: &[f64]| mean(marks).abs() <= 1e-9 * variance(marks).sqrt();

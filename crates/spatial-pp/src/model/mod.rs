@@ -27,7 +27,7 @@ use crate::{
 /// let pattern = NeymanScott::thomas(20.0, 0.03, 8.0).simulate(&Window::unit_square(), &mut Seed::new(1).stream(0))?;
 /// let saved = ClusterFitter::thomas().fit(&pattern)?.model().to_json()?;
 /// let model = PatternModel::from_json(&saved)?;
-/// assert!(EnvelopeTest::new(39).run(&pattern, &LFunction::default(), &model)?.p_value() > Some(0.05));
+/// assert!(EnvelopeTest::new(39).run(&pattern, &LFunction::default(), &model)?.p_value().is_some_and(|p| p > 0.05));
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -122,7 +122,7 @@ impl PatternModel {
         Self { window: window.clone(), source, trend, structure, monitor: Monitor::new() }
     }
 
-    /// Has simulations and predictions stop if `monitor` is cancelled.
+    /// Makes simulations and predictions stop if `monitor` is cancelled.
     #[must_use]
     pub fn monitor(self, monitor: &Monitor) -> Self {
         Self { monitor: monitor.clone(), ..self }
@@ -172,7 +172,7 @@ impl PatternModel {
             #[cfg(feature = "geostat")]
             Structure::LogGaussian { covariance } => {
                 let families = Vec::from_iter(
-                    covariance.components().iter().map(|own| own.family().to_string()),
+                    covariance.components().iter().map(|component| component.family().to_string()),
                 );
                 format!("a log-Gaussian Cox process ({} covariance)", families.join(" + "))
             }

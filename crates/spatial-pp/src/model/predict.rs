@@ -6,7 +6,7 @@ use super::PatternModel;
 use crate::gibbs::{Conditional, Rule, Scratch, factor};
 use crate::{Error, PointPattern, Window};
 
-/// The patterns behind a Gibbs model's intensity.
+/// The number of simulated patterns behind a Gibbs model's intensity.
 const SIMULATIONS: usize = 100;
 
 /// A model's conditional intensity given one pattern.
@@ -18,7 +18,7 @@ pub(crate) struct Given<'a> {
 }
 
 impl Given<'_> {
-    /// In the pattern less the points `without`.
+    /// The conditional intensity at a place, given the pattern less the points `without`.
     pub(crate) fn at(&mut self, place: [f64; 2], kind: u32, without: &[usize]) -> f64 {
         let trend = self.model.trend.of_kind(place, kind);
         let Some((conditional, coefficients)) = &self.interaction else { return trend };
@@ -57,7 +57,8 @@ impl PatternModel {
             ))
         };
         let interaction = self.interaction().map(prepare).transpose()?;
-        let change = vec![0.0; interaction.as_ref().map_or(0, |own| own.1.len())];
+        let change =
+            vec![0.0; interaction.as_ref().map_or(0, |(_, coefficients)| coefficients.len())];
         Ok(Given { model: self, interaction, scratch: Scratch::default(), change })
     }
 
@@ -97,7 +98,7 @@ impl PatternModel {
             Ok::<_, Error>(self.given(&pattern)?.at_cells(grid, &self.window))
         };
         let sums = parallel::reduce(0..SIMULATIONS, 1, &one, &|all, more| {
-            all.iter_mut().zip(more).for_each(|(sum, own)| *sum += own)
+            all.iter_mut().zip(more).for_each(|(sum, value)| *sum += value)
         })?;
         Ok(Raster::new(grid, sums.into_iter().map(|sum| sum / SIMULATIONS as f64))?)
     }

@@ -100,10 +100,10 @@ impl PatternModel {
         }
         let trend = match &self.source {
             Source::LogLinear(terms, coefficients) => {
-                let store = |own: &Covariate| StoredCovariate {
-                    name: own.name.clone(),
-                    extends: own.extends,
-                    raster: StoredRaster::new(&own.raster),
+                let store = |covariate: &Covariate| StoredCovariate {
+                    name: covariate.name.clone(),
+                    extends: covariate.extends,
+                    raster: StoredRaster::new(&covariate.raster),
                 };
                 StoredTrend::LogLinear {
                     formula: terms.formula.clone(),
@@ -122,7 +122,7 @@ impl PatternModel {
             [polygon.exterior()]
                 .into_iter()
                 .chain(polygon.interiors())
-                .map(|ring| ring.coords().map(|own| [own.x, own.y]).collect())
+                .map(|ring| ring.coords().map(|vertex| [vertex.x, vertex.y]).collect())
                 .collect()
         };
         let window = self.window.to_polygons().into_iter().map(rings).collect();
@@ -164,11 +164,11 @@ impl PatternModel {
             Window::from_polygons(MultiPolygon::from_iter(window.into_iter().map(polygon)))?;
         match trend {
             StoredTrend::LogLinear { formula, coefficients, types, classes, covariates } => {
-                let open = |own: StoredCovariate| {
+                let open = |stored: StoredCovariate| {
                     Ok(Covariate {
-                        name: own.name,
-                        raster: own.raster.open()?,
-                        extends: own.extends,
+                        name: stored.name,
+                        raster: stored.raster.open()?,
+                        extends: stored.extends,
                     })
                 };
                 let covariates = covariates.into_iter().map(open).collect::<Result<_, Error>>()?;

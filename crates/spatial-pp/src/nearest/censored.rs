@@ -14,8 +14,8 @@ pub enum Censoring {
     /// Kaplan–Meier: a distance beyond that to the boundary is censored there. It also gives the hazard.
     #[default]
     KaplanMeier,
-    /// Hanisch's for G, and Chiu and Stoyan's for F: each uncensored distance d is divided by the area
-    /// that lies at least d from the boundary.
+    /// Hanisch's estimator for G, and Chiu and Stoyan's for F: each uncensored distance d is divided by the area that
+    /// lies at least d from the boundary.
     Hanisch,
 }
 
@@ -33,20 +33,20 @@ impl Censoring {
 
 /// A location's distances to the nearest point and to the boundary.
 #[derive(Clone, Copy)]
-pub(crate) struct Sighting {
+pub(crate) struct CensoredDistance {
     pub(crate) nearest: f64,
     pub(crate) boundary: f64,
 }
 
-impl Sighting {
-    pub(super) fn is_seen(&self) -> bool {
+impl CensoredDistance {
+    pub(super) fn is_uncensored(&self) -> bool {
         self.nearest <= self.boundary
     }
 }
 
 /// The distribution function at `radii`, with NaN where nothing informs it.
 pub(super) fn distribution(
-    sightings: &[Sighting],
+    distances: &[CensoredDistance],
     radii: &[f64],
     censoring: Censoring,
     window: &Window,
@@ -58,12 +58,12 @@ pub(super) fn distribution(
         (1..sums.len()).for_each(|k| sums[k] += sums[k - 1]);
         sums
     };
-    let seen = sightings.iter().filter(|sighting| sighting.is_seen());
+    let seen = distances.iter().filter(|observation| observation.is_uncensored());
     let shares =
         |sums: Vec<f64>| sums[..radii.len()].iter().map(|sum| sum / sums[radii.len()]).collect();
     match censoring {
         Censoring::Uncorrected => {
-            shares(running_sums(&mut sightings.iter().map(|s| (bin(s.nearest), 1.0))))
+            shares(running_sums(&mut distances.iter().map(|s| (bin(s.nearest), 1.0))))
         }
         Censoring::Hanisch => {
             // A distance that only one place could show would otherwise take all the weight.
@@ -73,13 +73,14 @@ pub(super) fn distribution(
             ))
         }
         Censoring::Border => {
-            let leaves = |sighting: &Sighting| (bin(sighting.boundary.next_up()), -1.0);
+            let leaves =
+                |observation: &CensoredDistance| (bin(observation.boundary.next_up()), -1.0);
             let hits = running_sums(&mut seen.flat_map(|s| [(bin(s.nearest), 1.0), leaves(s)]));
-            let gone = running_sums(&mut sightings.iter().map(leaves));
-            (0..radii.len()).map(|k| hits[k] / (sightings.len() as f64 + gone[k])).collect()
+            let gone = running_sums(&mut distances.iter().map(leaves));
+            (0..radii.len()).map(|k| hits[k] / (distances.len() as f64 + gone[k])).collect()
         }
         Censoring::KaplanMeier => {
-            let mut steps = kaplan_meier(sightings).peekable();
+            let mut steps = kaplan_meier(distances).peekable();
             let mut survival = 1.0;
             let at = |&r: &f64| {
                 while let Some((_, left)) = steps.next_if(|&(distance, _)| distance <= r) {
@@ -93,13 +94,14 @@ pub(super) fn distribution(
 }
 
 /// Each observed distance in increasing order, with the probability of exceeding it.
-pub(crate) fn kaplan_meier(sightings: &[Sighting]) -> impl Iterator<Item = (f64, f64)> {
+pub(crate) fn kaplan_meier(distances: &[CensoredDistance]) -> impl Iterator<Item = (f64, f64)> {
     // The bits of distances sort as they do, and the spare bit puts events before censorings.
-    let key =
-        |s: &Sighting| s.nearest.min(s.boundary).abs().to_bits() << 1 | u64::from(!s.is_seen());
-    let mut keys: Vec<u64> = sightings.iter().map(key).collect();
+    let key = |s: &CensoredDistance| {
+        s.nearest.min(s.boundary).abs().to_bits() << 1 | u64::from(!s.is_uncensored())
+    };
+    let mut keys: Vec<u64> = distances.iter().map(key).collect();
     keys.par_sort_unstable();
-    keys.into_iter().zip((1..=sightings.len()).rev()).scan(1.0, |survival, (key, at_risk)| {
+    keys.into_iter().zip((1..=distances.len()).rev()).scan(1.0, |survival, (key, at_risk)| {
         if key & 1 == 0 {
             *survival *= 1.0 - 1.0 / at_risk as f64;
         }

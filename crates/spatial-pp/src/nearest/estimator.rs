@@ -4,8 +4,8 @@ use spatial_core::internal::check;
 use spatial_core::internal::text::number;
 use spatial_core::{Monitor, Warning, WarningKind};
 
-use super::censored::{Censoring, Sighting, distribution, hazard};
-use super::sightings::{from_places, from_points, test_places};
+use super::censored::{CensoredDistance, Censoring, distribution, hazard};
+use super::distances::{from_places, from_points, test_places};
 use super::thinned::{Centre, Thinning};
 use crate::ball::Ball;
 use crate::intensity::Among;
@@ -43,12 +43,12 @@ impl Estimator<'_> {
         Ok(finish(self.f_of(&Targets(pattern, values.transpose()?))?, &warnings))
     }
 
-    /// F, G and J.
+    /// Estimates F, G and J together.
     pub(super) fn all(&self, pattern: &PointPattern) -> Result<[SummaryFunction; 3], Error> {
         let sides = self.scope.sides(pattern, self.monitor)?;
         let targets = Targets(&sides.points(1), reciprocals(&sides));
         let (f, g) = (self.f_of(&targets)?, self.g_of(&sides, &targets)?);
-        // What rounding leaves of an F of 1 is no denominator.
+        // Where F is 1 but for rounding, J is undefined.
         let ratio =
             |(g, f): (&f64, &f64)| if *f < 1.0 - 1e-12 { (1.0 - g) / (1.0 - f) } else { f64::NAN };
         let j = SummaryFunction {
@@ -63,16 +63,16 @@ impl Estimator<'_> {
 
     fn g_of(&self, sides: &Sides<'_>, targets: &Targets<'_>) -> Result<SummaryFunction, Error> {
         let (pattern, pairing) = (&*sides.pattern, &sides.pairings[0]);
-        let (includes_own, is_typed) =
+        let (includes_centres, is_typed) =
             (targets.0.len() == pattern.len(), pairing.names[0] != pairing.names[1]);
         let starts = || (0..pattern.len()).filter(|&index| sides.weight(0, index) > 0.0);
         let centre = |index: usize| Centre {
             place: pattern.point(index),
             weight: if is_typed { sides.weight(0, index) } else { 1.0 },
-            own: includes_own.then_some(index),
+            left_out: includes_centres.then_some(index),
         };
-        let sightings = || {
-            if !includes_own {
+        let distances = || {
+            if !includes_centres {
                 return from_places(
                     &Vec::from_iter(starts().map(|index| pattern.point(index))),
                     targets.0,
@@ -83,7 +83,7 @@ impl Estimator<'_> {
             Ok(if is_typed { starts().map(|index| all[index]).collect() } else { all })
         };
         let mut function =
-            self.function("G", targets, sightings, || starts().map(centre).collect())?;
+            self.function("G", targets, distances, || starts().map(centre).collect())?;
         [function.from, function.to] = pairing.names.clone();
         (function.meaning, function.pooling.weight) =
             (Some(pairing.meaning()), Some(pairing.counts[0] as f64));
@@ -93,7 +93,7 @@ impl Estimator<'_> {
     fn f_of(&self, targets: &Targets<'_>) -> Result<SummaryFunction, Error> {
         let places = test_places(targets.0, self.resolution)?;
         let centres =
-            || places.iter().map(|&place| Centre { place, weight: 1.0, own: None }).collect();
+            || places.iter().map(|&place| Centre { place, weight: 1.0, left_out: None }).collect();
         let mut function =
             self.function("F", targets, || from_places(&places, targets.0, self.monitor), centres)?;
         (function.meaning, function.pooling.weight) =
@@ -105,7 +105,7 @@ impl Estimator<'_> {
         &self,
         name: &str,
         &Targets(pattern, ref reciprocals): &Targets<'_>,
-        sightings: impl FnOnce() -> Result<Vec<Sighting>, Error>,
+        distances: impl FnOnce() -> Result<Vec<CensoredDistance>, Error>,
         centres: impl FnOnce() -> Vec<Centre>,
     ) -> Result<SummaryFunction, Error> {
         let radii = self.radii;
@@ -114,10 +114,10 @@ impl Estimator<'_> {
             if reciprocals.is_some() { Censoring::Border } else { Censoring::KaplanMeier };
         let censoring = self.censoring.unwrap_or(default);
         let correction = censoring.name(name);
-        let mut doubt = None;
+        let mut warning = None;
         let (values, intensity) = match self.scope.intensity.as_ref().zip(reciprocals.as_ref()) {
             None => (
-                distribution(&sightings()?, radii, censoring, pattern.window()),
+                distribution(&distances()?, radii, censoring, pattern.window()),
                 pattern.intensity(),
             ),
             Some((source, reciprocals)) => {
@@ -130,7 +130,7 @@ impl Estimator<'_> {
                     correction,
                 )?;
                 let least;
-                (least, doubt) = source.least(reciprocals)?;
+                (least, warning) = source.least(reciprocals)?;
                 let thinning =
                     Thinning { pattern, kept: reciprocals.iter().map(|r| least * r).collect() };
                 (thinning.distribution(&centres(), radii, is_border, self.monitor)?, least)
@@ -144,7 +144,7 @@ impl Estimator<'_> {
         };
         Ok(function
             .with_theoretical(|r| -(-intensity * Ball::of(pattern).size(r)).exp_m1())
-            .with_warnings(doubt))
+            .with_warnings(warning))
     }
 }
 

@@ -92,7 +92,7 @@ impl FourFunctions {
         &self.k
     }
 
-    /// All four, in that order.
+    /// F, G, J and K, in that order.
     pub fn iter(&self) -> impl Iterator<Item = &SummaryFunction> {
         [&self.f, &self.g, &self.j, &self.k].into_iter()
     }

@@ -7,8 +7,8 @@ use spatial_core::Monitor;
 use spatial_core::internal::check;
 use spatial_core::internal::text::location;
 
-use super::censored::{Censoring, Sighting, distribution, hazard};
-use super::sightings::{from_places, from_points, test_places};
+use super::censored::{CensoredDistance, Censoring, distribution, hazard};
+use super::distances::{from_places, from_points, test_places};
 use crate::summary::{Scope, check_radii, estimator_methods};
 use crate::{Error, Intensity, PointPattern, Summary, SummaryFunction};
 
@@ -90,9 +90,9 @@ impl Summary for RescaledG {
         radii: &[f64],
         monitor: &Monitor,
     ) -> Result<SummaryFunction, Error> {
-        let (sightings, centre) =
+        let (distances, centre) =
             (from_points(pattern, monitor)?, |i: usize| (pattern.point(i), Some(i)));
-        let function = rescale("G", &self.scope, pattern, (sightings, centre), radii, monitor)?;
+        let function = rescale("G", &self.scope, pattern, (distances, centre), radii, monitor)?;
         Ok(SummaryFunction { meaning: Some(["clustering", "regularity"]), ..function })
     }
 }
@@ -109,21 +109,25 @@ impl Summary for RescaledF {
         monitor: &Monitor,
     ) -> Result<SummaryFunction, Error> {
         let places = test_places(pattern, self.resolution)?;
-        let (sightings, centre) =
+        let (distances, centre) =
             (from_places(&places, pattern, monitor)?, |i: usize| (places[i], None));
-        let mut function = rescale("F", &self.scope, pattern, (sightings, centre), radii, monitor)?;
+        let mut function = rescale("F", &self.scope, pattern, (distances, centre), radii, monitor)?;
         (function.meaning, function.pooling.weight) =
             (Some(["regularity", "clustering"]), Some(pattern.window().size()));
         Ok(function)
     }
 }
 
-/// `centre` gives where each sighting is from, and which point is there.
+/// Estimates the distribution of the rescaled distances. `centre` gives the place that each distance is measured from,
+/// and which point is there.
 fn rescale(
     name: &str,
     scope: &Scope,
     pattern: &PointPattern,
-    (mut sightings, centre): (Vec<Sighting>, impl Fn(usize) -> ([f64; 3], Option<usize>) + Sync),
+    (mut distances, centre): (
+        Vec<CensoredDistance>,
+        impl Fn(usize) -> ([f64; 3], Option<usize>) + Sync,
+    ),
     arguments: &[f64],
     monitor: &Monitor,
 ) -> Result<SummaryFunction, Error> {
@@ -139,18 +143,19 @@ fn rescale(
         [square.sqrt() * cos, square.sqrt() * sin, weight]
     };
     let nodes: Vec<[f64; 3]> = (0..RINGS.len() * SPOKES).map(node).collect();
-    let task = monitor.task("rescaling", sightings.len());
-    let convert = |(index, sighting): (usize, &mut Sighting)| {
-        let (([x, y, _], own), radius) = (centre(index), sighting.nearest.min(sighting.boundary));
+    let task = monitor.task("rescaling", distances.len());
+    let convert = |(index, observation): (usize, &mut CensoredDistance)| {
+        let (([x, y, _], left_out), radius) =
+            (centre(index), observation.nearest.min(observation.boundary));
         let values = nodes.iter().map(|[dx, dy, weight]| {
-            (surface([x + radius * dx, y + radius * dy, 0.0], own), weight)
+            (surface([x + radius * dx, y + radius * dy, 0.0], left_out), weight)
         });
         // A raster's cells may stop just short of the boundary, and the rest of the disc stands in for them.
         let add = |[sum, known]: [f64; 2], (value, weight): (f64, &f64)| {
             [sum + value * weight, known + weight]
         };
         let [sum, known] = values.filter(|(value, _)| !value.is_nan()).fold([0.0; 2], add);
-        let expected = if known == 0.0 && !sighting.is_seen() {
+        let expected = if known == 0.0 && !observation.is_uncensored() {
             0.0
         } else {
             PI * radius * radius * sum / known
@@ -162,19 +167,19 @@ fn rescale(
             "known and not negative",
             found,
         )?;
-        *sighting = Sighting {
-            nearest: if sighting.is_seen() { expected } else { f64::INFINITY },
+        *observation = CensoredDistance {
+            nearest: if observation.is_uncensored() { expected } else { f64::INFINITY },
             boundary: expected,
         };
         Ok::<(), Error>(task.advance(1)?)
     };
-    sightings
+    distances
         .par_iter_mut()
         .enumerate()
         .map(convert)
         .find_map_first(Result::err)
         .map_or(Ok(()), Err)?;
-    let values = distribution(&sightings, arguments, Censoring::KaplanMeier, pattern.window());
+    let values = distribution(&distances, arguments, Censoring::KaplanMeier, pattern.window());
     let function = SummaryFunction {
         kind: "Intensity-rescaled",
         argument: "t",

@@ -18,8 +18,8 @@ pub(super) struct Thinning<'a> {
 pub(super) struct Centre {
     pub(super) place: [f64; 3],
     pub(super) weight: f64,
-    /// Its index among the points looked to, if it is one of them.
-    pub(super) own: Option<usize>,
+    /// The centre's index among the points looked to, if it is one of them. It is not its own neighbour.
+    pub(super) left_out: Option<usize>,
 }
 
 impl Thinning<'_> {
@@ -34,15 +34,17 @@ impl Thinning<'_> {
         let index = NeighbourIndex::new(self.pattern.sites());
         let (task, reach) = (monitor.task("neighbourhoods", centres.len()), radii[radii.len() - 1]);
         let bin = |distance: f64| radii.partition_point(|&r| r < distance);
-        // For each bin: the steps of the weighted chances, and the weight of the centres that leave there.
+        // Each bin gets the step in the weighted probabilities, and the weight of the centres that leave there.
         let visit = |some: std::ops::Range<usize>| {
             let (mut sums, mut found) = (vec![[0.0; 2]; radii.len() + 1], Vec::new());
-            for Centre { place, weight, own } in &centres[some.clone()] {
+            for Centre { place, weight, left_out } in &centres[some.clone()] {
                 let depth =
                     if border { self.pattern.window().boundary_distance(*place) } else { reach };
                 index.within(place, depth.min(reach), &mut found);
                 let mut alone = *weight;
-                for neighbour in found.iter().filter(|neighbour| Some(neighbour.index()) != *own) {
+                for neighbour in
+                    found.iter().filter(|neighbour| Some(neighbour.index()) != *left_out)
+                {
                     let step = alone * self.kept[neighbour.index()];
                     sums[bin(neighbour.distance())][0] += step;
                     alone -= step;

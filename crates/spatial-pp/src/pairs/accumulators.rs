@@ -86,7 +86,7 @@ impl<T: Terms<M>, const M: usize, const N: usize> Accumulator<N> for Isotropic<'
     }
 }
 
-/// Pairs are held back, since overlaps are quicker in bulk.
+/// Pairs with translation weights. They are held back, since overlaps are quicker to compute in bulk.
 pub(super) struct Translation<'a, T, const M: usize> {
     pub(super) search: &'a PairSearch,
     pub(super) window: &'a Window,

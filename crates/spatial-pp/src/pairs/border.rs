@@ -34,7 +34,7 @@ impl PairSums<'_> {
                 let [[gained], [lost]] =
                     [&gained, &lost].map(|sums| sums[bin * types * types + channel]);
                 (pairs, all) = (pairs + gained - lost, all + gained.abs());
-                // What is left of a cancellation is not a negative count.
+                // Rounding left by a cancellation must not become a negative count.
                 let pairs = if pairs.abs() <= 1e-13 * all { 0.0 } else { pairs };
                 if centres > 0.0 {
                     pairs / (centres * self.sides.partner_intensity(pairing))

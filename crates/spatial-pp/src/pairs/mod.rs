@@ -26,7 +26,7 @@ use crate::{Correction, Error};
 /// A value for each bin of each channel. Pairings follow each other, each with all the terms' channels.
 pub(crate) struct Sums<V> {
     pub(crate) channels: Vec<Vec<V>>,
-    /// Those of the sides, and those that arise here.
+    /// The warnings of the sides, and those that arise in the sums.
     pub(crate) warnings: Vec<Warning>,
 }
 

@@ -20,7 +20,7 @@ pub(crate) enum Between {
 /// The points that one curve looks from and to.
 #[derive(Clone)]
 pub(crate) struct Pairing {
-    /// None stands for every type.
+    /// The types looked from and to, with `None` for every type.
     pub(crate) names: [Option<String>; 2],
     pub(crate) counts: [usize; 2],
 
@@ -73,9 +73,9 @@ pub(crate) struct Sides<'a> {
     /// None if all are 1.
     pub(crate) weights: Option<Vec<[f64; 2]>>,
     pub(crate) is_inhomogeneous: bool,
-    /// One, or one for each ordered pair of types with the second running fastest.
+    /// A single pairing, or one for each ordered pair of types with the second running fastest.
     pub(crate) pairings: Vec<Pairing>,
-    /// The pattern's and the intensity's.
+    /// The warnings of the pattern and of the intensity.
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -108,8 +108,9 @@ impl<'a> Sides<'a> {
         };
         let code = |name: &String| pattern.require_types()?.code(name);
         let codes = [names[0].map(code).transpose()?, names[1].map(code).transpose()?];
-        let own = pattern.require_types().map_or(&[][..], |types| &types.codes);
-        let is_on = |side: usize, index: usize| codes[side].is_none_or(|code| own[index] == code);
+        let point_codes = pattern.require_types().map_or(&[][..], |types| &types.codes);
+        let is_on =
+            |side: usize, index: usize| codes[side].is_none_or(|code| point_codes[index] == code);
         let members = |side: usize| (0..pattern.len()).filter(move |&index| is_on(side, index));
         let pairing = Pairing::new(names, [0, 1].map(|side| members(side).count()));
         pairing.fault.clone().map_or(Ok(()), Err)?;
@@ -143,7 +144,8 @@ impl<'a> Sides<'a> {
         Ok(sides)
     }
 
-    /// Every ordered pair of types. A type without enough points or a usable intensity spoils only its own.
+    /// The sides of every ordered pair of types. A type without enough points or a usable intensity spoils only its own
+    /// pairs.
     pub(crate) fn of_type_pairs(
         pattern: &'a PointPattern,
         intensity: Option<&Intensity>,
@@ -163,7 +165,10 @@ impl<'a> Sides<'a> {
         if let Some(source) = intensity {
             let mut weights = vec![[0.0; 2]; pattern.len()];
             for (code, fault) in (0..).zip(&mut faults) {
-                let members = weights.iter_mut().zip(&types.codes).filter(|(_, own)| **own == code);
+                let members = weights
+                    .iter_mut()
+                    .zip(&types.codes)
+                    .filter(|(_, point_code)| **point_code == code);
                 match source.reciprocals(pattern, Among::Type(code), monitor, &mut sides.warnings) {
                     Ok(values) => {
                         members.zip(values).for_each(|((both, _), value)| *both = [value; 2])

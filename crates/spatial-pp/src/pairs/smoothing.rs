@@ -10,7 +10,7 @@ use crate::{Correction, Error};
 
 pub(crate) struct Smoother {
     half_width: f64,
-    /// Where some kernel starts or ends.
+    /// The distances at which some kernel starts or ends.
     pub(crate) edges: Vec<f64>,
 }
 

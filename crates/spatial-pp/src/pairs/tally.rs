@@ -5,7 +5,7 @@ use spatial_core::vectorised;
 use spatial_geom::Window;
 use spatial_geom::internal::DistanceBins;
 
-/// One pair with a huge weight would otherwise swamp the estimate. spatstat has the same cap.
+/// The cap on an edge weight, without which one pair could swamp the estimate. spatstat has the same cap.
 pub(super) const GREATEST_WEIGHT: f64 = 100.0;
 
 /// One bin's sums, which take a pair's terms times its weight and the first `M` powers of its distance.

@@ -13,7 +13,7 @@ use crate::PointPattern;
 
 const PROBES: usize = 16;
 /// A share of a circle or of the area that is no more than rounding.
-const NOTHING: f64 = 1e-9;
+const NEGLIGIBLE: f64 = 1e-9;
 
 fn steps(reach: f64) -> [Block; 2] {
     [0, LANES].map(|first| {
@@ -30,7 +30,7 @@ pub(super) fn isotropic(pattern: &PointPattern, reach: f64) -> f64 {
     let first_outside = |index: usize| {
         arcs.centre_on(pattern.point(index), reach);
         let step =
-            arcs.fractions(&radii).as_flattened().iter().position(|&share| share < NOTHING)?;
+            arcs.fractions(&radii).as_flattened().iter().position(|&share| share < NEGLIGIBLE)?;
         Some(radii.as_flattened()[step])
     };
     spread(sites.len(), PROBES).filter_map(first_outside).fold(f64::INFINITY, f64::min)
@@ -45,7 +45,7 @@ pub(super) fn translation(window: &Window, reach: f64) -> f64 {
     let directions = (0..PROBES).map(|k| (PI * k as f64 / PROBES as f64).sin_cos());
     let shifts = radii.iter().flat_map(|r| directions.clone().map(move |(y, x)| (r * x, r * y)));
     let (dx, dy): (Vec<f64>, Vec<f64>) = shifts.unzip();
-    let is_empty = |&overlap: &f64| overlap < NOTHING * window.area();
+    let is_empty = |&overlap: &f64| overlap < NEGLIGIBLE * window.area();
     let first = Overlaps::new(window).areas(&dx, &dy).iter().position(is_empty);
     first.map_or(f64::INFINITY, |shift| radii[shift / PROBES])
 }

@@ -19,14 +19,19 @@ pub(crate) struct Types {
 impl Types {
     pub(crate) fn code(&self, name: &str) -> Result<u32, Error> {
         let unknown = || Error::UnknownType { name: name.into(), known: self.names.to_vec() };
-        self.names.iter().position(|own| own == name).map(|code| code as u32).ok_or_else(unknown)
+        self.names
+            .iter()
+            .position(|known| known == name)
+            .map(|code| code as u32)
+            .ok_or_else(unknown)
     }
 
-    /// Takes indices into names that are distinct but in any order.
+    /// Sorts `names`, which are distinct but in any order, and recodes the indices `kinds` to match.
     pub(crate) fn sorted(names: &[String], kinds: impl IntoIterator<Item = u32>) -> Self {
         let mut sorted = names.to_vec();
         sorted.sort_by(|a, b| natural_order(a, b));
-        let code = |name: &String| sorted.iter().position(|own| own == name).unwrap_or(0) as u32;
+        let code =
+            |name: &String| sorted.iter().position(|known| known == name).unwrap_or(0) as u32;
         let codes = Vec::from_iter(names.iter().map(code));
         Self {
             codes: kinds.into_iter().map(|kind| codes[kind as usize]).collect(),
@@ -133,9 +138,9 @@ impl PointPattern {
         if names.is_empty() {
             return Ok(vec![0; self.len()]);
         }
-        let (own, model) =
+        let (types, model) =
             (self.require_types()?, Types { names: names.into(), codes: Vec::new() });
-        own.codes.iter().map(|&code| model.code(&own.names[code as usize])).collect()
+        types.codes.iter().map(|&code| model.code(&types.names[code as usize])).collect()
     }
 
     pub(crate) fn require_marks(&self) -> Result<&[f64], Error> {

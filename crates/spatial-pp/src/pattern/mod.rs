@@ -88,7 +88,7 @@ impl PointPattern {
         if had_copies { kept.noting_duplicates() } else { kept }
     }
 
-    /// The same, with the warnings of the whole pattern.
+    /// Keeps points as [`PointPattern::filter`] does, but with the warnings of the whole pattern.
     pub(crate) fn subset(&self, keep: impl FnMut(usize) -> bool) -> Self {
         let is_kept: Vec<bool> = (0..self.len()).map(keep).collect();
         let kept: Vec<usize> = (0..self.len()).filter(|&index| is_kept[index]).collect();
@@ -108,7 +108,7 @@ impl PointPattern {
         }
     }
 
-    /// For points that are in the window by construction.
+    /// Makes a pattern of points that are in the window by construction.
     pub(crate) fn simulated(
         points: impl Iterator<Item = [f64; 3]>,
         window: &Window,

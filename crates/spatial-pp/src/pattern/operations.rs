@@ -50,8 +50,9 @@ impl PointPattern {
     /// # Errors
     /// Fails if any is outside it, or if only one of the patterns has types or marks.
     pub fn superposed(&self, other: &Self) -> Result<Self, Error> {
-        let labels =
-            |own: &Self| (own.types.is_some(), own.marks.is_some(), own.window.dimensions());
+        let labels = |pattern: &Self| {
+            (pattern.types.is_some(), pattern.marks.is_some(), pattern.window.dimensions())
+        };
         check::that(
             labels(self) == labels(other),
             "patterns",
@@ -61,8 +62,8 @@ impl PointPattern {
         let points = Self::simulated(self.sites.iter().chain(other.sites.iter()), &self.window)?;
         let mut all = Self::from_sites(Sites::clone(&points.sites), self.window.clone())?;
         if self.types.is_some() {
-            let types =
-                [self, other].map(|own| (0..own.len()).filter_map(|index| own.type_of(index)));
+            let types = [self, other]
+                .map(|pattern| (0..pattern.len()).filter_map(|index| pattern.type_of(index)));
             all = all.with_types(types.into_iter().flatten())?;
         }
         match self.marks().zip(other.marks()) {

@@ -124,7 +124,7 @@ impl NeymanScott {
         Self::new(kappa, Dispersal::gaussian(), sigma, ClusterSize::poisson(mu))
     }
 
-    /// The same, but uniform in a disc.
+    /// A Poisson number of offspring with mean `mu`, uniform in a disc of this radius.
     pub fn matern(kappa: f64, radius: f64, mu: f64) -> Self {
         Self::new(kappa, Dispersal::disc(), radius, ClusterSize::poisson(mu))
     }
@@ -140,7 +140,7 @@ impl NeymanScott {
         Self { intensity: Some(intensity.into()), ..self }
     }
 
-    /// The area that clustering adds to K in the end.
+    /// The area that clustering adds to K at long distances.
     fn excess(&self) -> Option<f64> {
         let [mean, pairs] =
             self.size.moments().ok().filter(|_| self.kappa > 0.0 && self.scale > 0.0)?;

@@ -62,8 +62,8 @@ impl LogGaussianCox {
 impl PointProcess for LogGaussianCox {
     fn simulate(&self, window: &Window, stream: &mut Stream) -> Result<PointPattern, Error> {
         let (surface, bounds) = (self.intensity.over(window)?.without_types()?, window.bounds());
-        let is_noise = |own: &Component| {
-            matches!(own.family(), Family::Nugget | Family::Error) && own.sill() > 0.0
+        let is_noise = |component: &Component| {
+            matches!(component.family(), Family::Nugget | Family::Error) && component.sill() > 0.0
         };
         let is_valid =
             !self.covariance.is_intrinsic() && !self.covariance.components().iter().any(is_noise);

@@ -20,9 +20,9 @@ type Draw = dyn Fn(&mut Stream) -> [f64; 2] + Send + Sync;
 /// use spatial_pp::{ClusterSize, Dispersal, NeymanScott, PointProcess};
 ///
 /// let normal = Dispersal::custom(|stream| [stream.normal(), stream.normal()]);
-/// let own = NeymanScott::new(10.0, normal, 0.05, ClusterSize::poisson(4.0)).k_function(0.1);
+/// let simulated = NeymanScott::new(10.0, normal, 0.05, ClusterSize::poisson(4.0)).k_function(0.1);
 /// let exact = NeymanScott::thomas(10.0, 0.05, 4.0).k_function(0.1);
-/// assert!(own.zip(exact).is_some_and(|(own, exact)| (own / exact - 1.0).abs() < 0.005));
+/// assert!(simulated.zip(exact).is_some_and(|(simulated, exact)| (simulated / exact - 1.0).abs() < 0.005));
 /// ```
 #[derive(Clone, Debug)]
 pub struct Dispersal(pub(crate) Shape);
@@ -164,10 +164,10 @@ impl Siblings {
             return [1.0, 0.0];
         };
         let (t, slope) = ((square - x0) / (x1 - x0), (p1 - p0) / (x1 - x0));
-        let (bend, twist) = (3.0 * slope - 2.0 * s0 - s1, s0 + s1 - 2.0 * slope);
+        let (quadratic, cubic) = (3.0 * slope - 2.0 * s0 - s1, s0 + s1 - 2.0 * slope);
         [
-            p0 + (square - x0) * (s0 + t * (bend + t * twist)),
-            (s0 + t * (2.0 * bend + 3.0 * t * twist)) / PI,
+            p0 + (square - x0) * (s0 + t * (quadratic + t * cubic)),
+            (s0 + t * (2.0 * quadratic + 3.0 * t * cubic)) / PI,
         ]
     }
 }

@@ -32,7 +32,7 @@ impl MaternHardCore {
         Self { kappa, radius, keeps_eldest: false }
     }
 
-    /// Gives them random ages, and deletes every one that has an older neighbour.
+    /// Gives `kappa` points per unit area random ages, and deletes every one that has an older neighbour.
     pub fn second(kappa: f64, radius: f64) -> Self {
         Self { kappa, radius, keeps_eldest: true }
     }

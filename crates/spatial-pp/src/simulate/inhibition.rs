@@ -51,7 +51,7 @@ impl PointProcess for SequentialInhibition {
         check_room(16.0 * expected)?;
         let (mut cells, mut points, mut near) =
             (Cells::new(&frame, radius, expected)?, Vec::new(), Vec::new());
-        // Tiles of equal size, by their corners, that hold all the room there is.
+        // These tiles of equal size, given by their corners, cover all the room that is left.
         let counts =
             frame.size.map(|side| (side * (expected / frame.area()).sqrt()).ceil().max(1.0));
         let (mut size, columns) = ([0, 1].map(|k| frame.size[k] / counts[k]), counts[0] as usize);

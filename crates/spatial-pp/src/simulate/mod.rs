@@ -35,7 +35,7 @@ use crate::{Error, NullModel, PointPattern};
 /// let thomas = NeymanScott::thomas(400.0, 0.01, 5.0);
 /// let pattern = thomas.simulate(&Window::unit_square(), &mut Seed::new(1).stream(0))?;
 /// assert!(pattern.len().abs_diff(2000) < 400);
-/// assert!(thomas.pair_correlation(0.01) > Some(2.0));
+/// assert!(thomas.pair_correlation(0.01).is_some_and(|g| g > 2.0));
 /// # Ok::<(), spatial_pp::Error>(())
 /// ```
 pub trait PointProcess: Sync {

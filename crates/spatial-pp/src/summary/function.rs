@@ -179,7 +179,7 @@ impl SummaryFunction {
         self.std_error.as_ref().map(ArrayView1::from)
     }
 
-    /// Doubts about the pattern and about this estimate.
+    /// Warnings about the pattern and about this estimate.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -29,8 +29,8 @@ const TAIL: f64 = 4.0;
 /// let rows = Sites::from_points((0..400).map(|k| [f64::from(k / 4) / 100.0, f64::from(k % 4) / 4.0]))?;
 /// let rows = PointPattern::from_sites(rows, Window::unit_square())?;
 /// let density = SecondMoment::new().reach(0.1).bandwidth(0.01).estimate(&rows)?;
-/// assert!(density.raster().value_at([0.08, 0.0]) > Some(5.0));
-/// assert!(density.raster().value_at([0.0, 0.08]) < Some(1e-9));
+/// assert!(density.raster().value_at([0.08, 0.0]).is_some_and(|g| g > 5.0));
+/// assert!(density.raster().value_at([0.0, 0.08]).is_some_and(|g| g < 1e-9));
 /// # Ok::<(), spatial_pp::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -154,7 +154,7 @@ impl MomentDensity {
         self.bandwidth
     }
 
-    /// Doubts about the pattern and about this estimate.
+    /// Warnings about the pattern and about this estimate.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -15,7 +15,7 @@ pub(super) enum Offsets {
     Set(Arc<dyn Fn([f64; 3]) -> bool + Send + Sync>),
 }
 
-/// The clockwise angle of a sector, where a whole turn is not none.
+/// The clockwise angle of a sector. Ends that are a whole turn apart give 360, not 0.
 fn opening([from, to]: [f64; 2]) -> f64 {
     360.0 - (from - to).rem_euclid(360.0)
 }

@@ -61,7 +61,7 @@ macro_rules! estimator_methods {
     };
 }
 
-/// The methods of those that have versions between types.
+/// The methods of the summaries that have versions between types.
 macro_rules! type_methods {
     () => {
         /// Looks only from the points of one type, and only to those of another or the same.

@@ -10,7 +10,7 @@ pub(crate) struct Covariate {
 }
 
 impl Covariate {
-    /// NaN where there is none.
+    /// The covariate's value at a place, or NaN where it has none.
     pub(crate) fn at(&self, place: [f64; 2]) -> f64 {
         let (grid, bounds) = (self.raster.grid(), self.raster.grid().bounds());
         let inside =
@@ -37,11 +37,11 @@ impl Covariate {
         }
         let (reach, filled, centres) =
             (grid.cell_size()[0].hypot(grid.cell_size()[1]), self.raster.filled(), grid.centres());
-        let value = |((&own, &near), centre): ((&f64, &f64), [f64; 3])| {
-            let is_rim = own.is_nan()
+        let value = |((&cell, &near), centre): ((&f64, &f64), [f64; 3])| {
+            let is_rim = cell.is_nan()
                 && window.boundary_distance(centre) <= reach
                 && !window.contains(centre);
-            if is_rim { near } else { own }
+            if is_rim { near } else { cell }
         };
         let patched =
             Raster::new(grid, values.iter().zip(filled.values()).zip(centres.iter()).map(value));

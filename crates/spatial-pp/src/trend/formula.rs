@@ -68,7 +68,7 @@ impl TrendFormula {
     pub(crate) fn terms(&self, window: &Window, types: &[String]) -> Result<Terms, Error> {
         let (used, given) = (
             self.formula.covariates(),
-            Vec::from_iter(self.covariates.iter().map(|own| own.name.as_str())),
+            Vec::from_iter(self.covariates.iter().map(|covariate| covariate.name.as_str())),
         );
         check::that(
             self.formula.response_name().is_none(),
@@ -94,18 +94,21 @@ impl TrendFormula {
         if self.uses_types() && types.is_empty() {
             return Err(Error::Unmarked { needed: "a type" });
         }
-        let prepare =
-            |own: &Covariate| if self.fills { own.filled() } else { own.with_rim(window) };
+        let prepare = |covariate: &Covariate| {
+            if self.fills { covariate.filled() } else { covariate.with_rim(window) }
+        };
         let covariates = Vec::from_iter(
-            self.covariates.iter().filter(|own| used.contains(&own.name.as_str())).map(prepare),
+            self.covariates
+                .iter()
+                .filter(|covariate| used.contains(&covariate.name.as_str()))
+                .map(prepare),
         );
         let mut classes = BTreeMap::new();
-        for own in covariates
-            .iter()
-            .filter(|own| self.formula.terms().concat().contains(&format!("factor({})", own.name)))
-        {
-            let centres = own.raster.grid().centres();
-            let inside = own
+        for covariate in covariates.iter().filter(|covariate| {
+            self.formula.terms().concat().contains(&format!("factor({})", covariate.name))
+        }) {
+            let centres = covariate.raster.grid().centres();
+            let inside = covariate
                 .raster
                 .values()
                 .into_iter()
@@ -114,14 +117,14 @@ impl TrendFormula {
             let mut values = Vec::from_iter(inside.map(|(&value, _)| value));
             values.sort_unstable_by(f64::total_cmp);
             values.dedup();
-            let found = format_args!("`{}` with {}", own.name, values.len());
+            let found = format_args!("`{}` with {}", covariate.name, values.len());
             check::that(
                 (2..=MOST_LEVELS).contains(&values.len()),
                 "factor",
                 "a raster with 2 to 200 classes in the window",
                 found,
             )?;
-            classes.insert(own.name.clone(), values);
+            classes.insert(covariate.name.clone(), values);
         }
         Terms::new(self.formula.clone(), covariates, classes, types.to_vec())
     }
@@ -140,7 +143,7 @@ pub(crate) struct Terms {
     pub(crate) covariates: Vec<Covariate>,
     /// The levels of each raster that is a factor.
     pub(crate) classes: BTreeMap<String, Vec<f64>>,
-    /// Empty if types play no part.
+    /// The names of the types, or none if types play no part.
     pub(crate) types: Vec<String>,
     pub(crate) names: Vec<String>,
     rows: RowDesign,
@@ -160,7 +163,7 @@ impl Terms {
             covariates.len(),
         )?;
         let inputs = Vec::from_iter(
-            BUILT_IN.into_iter().chain(covariates.iter().map(|own| own.name.as_str())),
+            BUILT_IN.into_iter().chain(covariates.iter().map(|covariate| covariate.name.as_str())),
         );
         // A table in which every level occurs is all that a design needs to learn from.
         let length = classes.values().map(Vec::len).fold(types.len().max(1), usize::max);
@@ -171,7 +174,11 @@ impl Terms {
                 // The prefix keeps types that are numbers from being read as such.
                 true => table.with_text(
                     name,
-                    types.iter().cycle().take(length).map(|own| Some(format!("\0{own}"))),
+                    types
+                        .iter()
+                        .cycle()
+                        .take(length)
+                        .map(|type_name| Some(format!("\0{type_name}"))),
                 )?,
                 false => table.with_numbers(name, levels.iter().copied().cycle().take(length))?,
             };
@@ -179,7 +186,7 @@ impl Terms {
         let design = formula.design(&table)?;
         let code = |_: &str, level: &str| match level.strip_prefix('\0') {
             Some(name) => {
-                types.iter().position(|own| own == name).map_or(f64::NAN, |code| code as f64)
+                types.iter().position(|known| known == name).map_or(f64::NAN, |code| code as f64)
             }
             None => level.parse().unwrap_or(f64::NAN),
         };
@@ -196,7 +203,7 @@ impl Terms {
             inputs[4..]
                 .iter_mut()
                 .zip(&self.covariates)
-                .for_each(|(input, own)| *input = own.at(place));
+                .for_each(|(input, covariate)| *input = covariate.at(place));
             self.rows.row(inputs).enumerate().for_each(|(column, value)| visit(column, value));
         };
         match self.covariates.len() {
@@ -210,8 +217,8 @@ impl Terms {
         let mut fault = self
             .covariates
             .iter()
-            .find(|own| own.at(place).is_nan())
-            .map(|own| format!("covariate `{}` is missing", own.name));
+            .find(|covariate| covariate.at(place).is_nan())
+            .map(|covariate| format!("covariate `{}` is missing", covariate.name));
         self.row(place, kind, |column, value| {
             if !value.is_finite() {
                 fault.get_or_insert_with(|| format!("term `{}` is undefined", self.names[column]));

@@ -30,8 +30,8 @@ use crate::Error;
 #[derive(Clone)]
 pub struct Trend {
     pub(crate) form: Arc<Form>,
-    /// Every simulation needs the trend's bound in its window.
-    surveyed: Arc<Mutex<Option<surface::Survey>>>,
+    /// The trend's bounds in the latest window, which are cached because every simulation needs them.
+    cached_bounds: Arc<Mutex<Option<surface::TrendBounds>>>,
 }
 
 pub(crate) enum Form {
@@ -44,7 +44,7 @@ pub(crate) enum Form {
 
 impl Trend {
     pub(crate) fn new(form: Form) -> Self {
-        Self { form: Arc::new(form), surveyed: Arc::default() }
+        Self { form: Arc::new(form), cached_bounds: Arc::default() }
     }
 
     /// A constant for each type of point.
@@ -77,7 +77,7 @@ impl Trend {
 
     pub(crate) fn of_terms(terms: Arc<Terms>, coefficients: Vec<f64>) -> Result<Self, Error> {
         let is_valid = coefficients.len() == terms.names.len()
-            && coefficients.iter().all(|own| own.is_finite());
+            && coefficients.iter().all(|coefficient| coefficient.is_finite());
         check::that(
             is_valid,
             "coefficients",

@@ -13,7 +13,7 @@ const STEPS: usize = 256;
 const HEADROOM: f64 = 1.05;
 
 #[derive(Clone)]
-pub(super) struct Survey {
+pub(super) struct TrendBounds {
     window: Window,
     trend: Trend,
     greatest: f64,
@@ -26,7 +26,7 @@ pub(super) struct Survey {
 pub(crate) struct Surface {
     pub(crate) trend: Trend,
     ranges: [[f64; 2]; 2],
-    /// Of one type.
+    /// The greatest and the mean value of any one type.
     pub(crate) greatest: f64,
     pub(crate) mean: f64,
 }
@@ -62,22 +62,23 @@ impl Trend {
         if window.dimensions() != 2 {
             return Err(Error::NotPlanar { method: "this model" });
         }
-        let is_same = |own: &Survey| {
-            own.window.bounds() == window.bounds() && own.window.area() == window.area()
+        let is_same = |cached: &TrendBounds| {
+            cached.window.bounds() == window.bounds() && cached.window.area() == window.area()
         };
-        let mut known = self.surveyed.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        let Survey { trend, greatest, mean, .. } = match known.clone().filter(is_same) {
-            Some(survey) => survey,
-            None => known.insert(self.survey(window)?).clone(),
+        let mut known =
+            self.cached_bounds.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let TrendBounds { trend, greatest, mean, .. } = match known.clone().filter(is_same) {
+            Some(cached) => cached,
+            None => known.insert(self.bounds_in(window)?).clone(),
         };
         Ok(Surface { trend, ranges: [window.bounds().x(), window.bounds().y()], greatest, mean })
     }
 
-    fn survey(&self, window: &Window) -> Result<Survey, Error> {
-        // A fresh cache, since this trend's own must not hold itself.
+    fn bounds_in(&self, window: &Window) -> Result<TrendBounds, Error> {
+        // The copy gets a fresh cache, since a trend's cache must not hold the trend itself.
         let trend = match &*self.form {
             Form::Raster(raster) => Self::new(Form::Raster(raster.with_rim(window))),
-            _ => Self { form: self.form.clone(), surveyed: std::sync::Arc::default() },
+            _ => Self { form: self.form.clone(), cached_bounds: std::sync::Arc::default() },
         };
         let rasters: &[Covariate] = match &*trend.form {
             Form::Raster(raster) => std::slice::from_ref(raster),
@@ -87,9 +88,9 @@ impl Trend {
         let is_flat = matches!(*self.form, Form::Constant(_) | Form::ByType(..));
         let bounds = window.bounds();
         let steps = [(0, bounds.width()), (1, bounds.height())].map(|(axis, side)| {
-            let cells = rasters
-                .iter()
-                .map(|own| (1.1 * side / own.raster.grid().cell_size()[axis]).min(4096.0) as usize);
+            let cells = rasters.iter().map(|covariate| {
+                (1.1 * side / covariate.raster.grid().cell_size()[axis]).min(4096.0) as usize
+            });
             if is_flat { 1 } else { cells.fold(STEPS, usize::max) }
         });
         let step = [bounds.width() / steps[0] as f64, bounds.height() / steps[1] as f64];
@@ -152,7 +153,7 @@ impl Trend {
             }
             _ => greatest,
         };
-        Ok(Survey {
+        Ok(TrendBounds {
             window: window.clone(),
             trend,
             greatest: bound,

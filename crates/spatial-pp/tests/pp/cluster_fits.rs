@@ -143,7 +143,7 @@ fn a_random_pattern_is_told_that_poisson_may_suffice() -> Outcome {
                 .any(|warning| warning.to_string().contains("a Poisson model may suffice")),
             "{run}\n{fit}"
         );
-        assert!(fit.parameters().iter().all(|own| own.estimate().is_finite()));
+        assert!(fit.parameters().iter().all(|parameter| parameter.estimate().is_finite()));
         fit.model().simulate(&Window::unit_square(), &mut stream(0))?;
     }
     Ok(())

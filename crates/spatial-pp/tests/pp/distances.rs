@@ -57,8 +57,8 @@ fn g_f_and_j_match_their_definitions_with_ties_and_duplicates() -> Outcome {
     let points: Vec<[f64; 2]> =
         (0..60).map(|_| [(); 2].map(|()| stream.up_to(16) as f64 / 16.0)).collect();
     let pattern = in_unit_square(points.clone())?;
-    let look = |own: Option<usize>, [x, y]: [f64; 2]| {
-        let others = points.iter().enumerate().filter(|&(index, _)| Some(index) != own);
+    let look = |left_out: Option<usize>, [x, y]: [f64; 2]| {
+        let others = points.iter().enumerate().filter(|&(index, _)| Some(index) != left_out);
         let nearest = others
             .map(|(_, p)| ((p[0] - x).powi(2) + (p[1] - y).powi(2)).sqrt())
             .fold(9.0, f64::min);

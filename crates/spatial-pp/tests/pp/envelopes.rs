@@ -14,7 +14,7 @@ fn the_classic_patterns_get_their_known_verdicts() -> Outcome {
         let test =
             EnvelopeTest::default().run(&sample(name)?, &LFunction::default(), &Csr::new())?;
         assert!(test.verdict().contains(expected), "{}", test.verdict());
-        assert_eq!(test.p_value() <= Some(0.05), name != "japanesepines");
+        assert_eq!(test.p_value().map(|p| p <= 0.05), Some(name != "japanesepines"));
     }
     Ok(())
 }
@@ -28,9 +28,9 @@ fn the_rank_test_rejects_a_true_null_at_its_level() -> Outcome {
         let pattern =
             Binomial::new(30).simulate(&window, &mut Seed::new(u64::MAX).stream(index))?;
         let test = EnvelopeTest::new(39).seed(index).run(&pattern, &summary, &Csr::new())?;
-        rejections += usize::from(test.p_value() <= Some(0.05));
+        rejections += usize::from(test.p_value().ok_or("no p-value")? <= 0.05);
     }
-    // The central 99.9% of the binomial distribution.
+    // These limits hold the central 99.9% of the binomial distribution.
     assert!((29..=74).contains(&rejections), "{rejections}");
     Ok(())
 }
@@ -58,7 +58,8 @@ fn ranges_of_replicates_that_travel_as_json_merge_to_the_bits_of_one_run() -> Ou
     assert!(merged.values().iter().any(|value| value.is_nan()));
     let bits = |result: SummaryEnvelope| {
         let band = result.envelope();
-        let curves = [band.lower(), band.upper(), band.mean()].map(|own| own.mapv(f64::to_bits));
+        let curves =
+            [band.lower(), band.upper(), band.mean()].map(|curve| curve.mapv(f64::to_bits));
         (curves, result.p_value().map(f64::to_bits))
     };
     assert_eq!(

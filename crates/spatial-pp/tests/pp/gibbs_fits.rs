@@ -14,7 +14,7 @@ fn coefficients(fit: &PatternFit, interaction: &Interaction) -> Vec<f64> {
     fit.coefficients().iter().map(Coefficient::estimate).chain(logs).collect()
 }
 
-/// Within so many of the peer's standard errors, and with standard errors within a share of its own.
+/// Requires estimates within so many of the peer's standard errors, and standard errors within a share of the peer's.
 #[track_caller]
 fn assert_close(
     case: &Case,
@@ -261,7 +261,8 @@ fn the_monte_carlo_maximum_is_the_poisson_one_under_a_negligible_hard_core() -> 
     let (exact, simulated) =
         (settings.fit(&pattern)?, settings.clone().method(GibbsMethod::MonteCarlo).fit(&pattern)?);
     for (exact, simulated) in exact.coefficients().iter().zip(simulated.coefficients()) {
-        let [error, noisy] = [exact, simulated].map(|own| own.std_error().unwrap_or(f64::NAN));
+        let [error, noisy] =
+            [exact, simulated].map(|estimate| estimate.std_error().unwrap_or(f64::NAN));
         assert!(
             (exact.estimate() - simulated.estimate()).abs() < 0.08 * error
                 && (noisy / error - 1.0).abs() < 0.06,

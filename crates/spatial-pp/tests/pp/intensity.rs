@@ -192,7 +192,7 @@ fn simulations_follow_the_estimate() -> Outcome {
             .iter()
             .filter(|&&x| x < 0.3)
             .count();
-        // Three and a half standard errors.
+        // The tolerance is three and a half standard errors.
         assert!((west as f64 / 20_000.0 - expected).abs() < 0.0125, "{smoothed}");
     }
     Ok(())
@@ -207,14 +207,15 @@ fn wide_gaussian_sums_match_direct_ones_even_at_a_lonely_point() -> Outcome {
         let smoother = KernelIntensity::new(Bandwidth::Fixed(bandwidth))
             .correction(IntensityCorrection::Uncorrected);
         let sums = smoother.fit(&pattern)?.leave_one_out()?;
-        for (own, [x, y, _]) in pattern.sites().iter().enumerate().step_by(100) {
-            let others = pattern.sites().iter().enumerate().filter(|&(other, _)| other != own);
+        for (focal, [x, y, _]) in pattern.sites().iter().enumerate().step_by(100) {
+            let others = pattern.sites().iter().enumerate().filter(|&(other, _)| other != focal);
             let terms = others
                 .map(|(_, [u, v, _])| (-0.5 * ((u - x).hypot(v - y) / bandwidth).powi(2)).exp());
             // At the lonely point, the cut at 8 bandwidths shows.
-            let (direct, tolerance) = (terms.sum::<f64>(), if own == 3000 { 1e-7 } else { 1e-12 });
+            let (direct, tolerance) =
+                (terms.sum::<f64>(), if focal == 3000 { 1e-7 } else { 1e-12 });
             approx::assert_relative_eq!(
-                sums[own] * std::f64::consts::TAU * bandwidth * bandwidth,
+                sums[focal] * std::f64::consts::TAU * bandwidth * bandwidth,
                 direct,
                 max_relative = tolerance
             );

@@ -133,7 +133,7 @@ fn terms(text: &str) -> Result<spatial_pp::TrendFormula, Error> {
 }
 
 fn estimate_of(fit: &spatial_pp::PatternFit, name: &str) -> f64 {
-    fit.parameter(name).map_or(f64::NAN, |own| own.estimate())
+    fit.parameter(name).map_or(f64::NAN, |parameter| parameter.estimate())
 }
 
 #[track_caller]

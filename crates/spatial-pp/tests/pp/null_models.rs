@@ -20,8 +20,8 @@ fn a_rare_type_in_tissue_with_gaps_looks_clustered_until_the_labels_are_shuffled
     assert_eq!((uniform.type_counts(), uniform.window().area()), (vec![4950, 50], 1.0));
     let (test, l) =
         (EnvelopeTest::new(199), KFunction::new([0.05, 0.1]).cross("rare", "rare").into_l());
-    assert!(test.run(&tissue, &l, &Csr::new())?.p_value() <= Some(0.01));
-    assert!(test.run(&tissue, &l, &RandomLabels::new())?.p_value() > Some(0.05));
+    assert!(test.run(&tissue, &l, &Csr::new())?.p_value().is_some_and(|p| p <= 0.01));
+    assert!(test.run(&tissue, &l, &RandomLabels::new())?.p_value().is_some_and(|p| p > 0.05));
     Ok(())
 }
 
@@ -83,7 +83,10 @@ fn shifts_find_twins_in_every_kind_of_window() -> Outcome {
         )?;
         let (mean, theoretical) =
             (test.envelope().mean()[0], test.observed().theoretical().unwrap()[0]);
-        assert!(test.p_value() <= Some(0.05) && (mean / theoretical - 1.0).abs() < 0.15, "{test}");
+        assert!(
+            test.p_value().is_some_and(|p| p <= 0.05) && (mean / theoretical - 1.0).abs() < 0.15,
+            "{test}"
+        );
     }
     Ok(())
 }

@@ -36,7 +36,7 @@ fn poisson_counts_have_equal_mean_and_variance_and_avoid_holes() -> Outcome {
         Ok::<f64, Error>(pattern.len() as f64)
     };
     let counts: Array1<f64> = (0..4000).map(count).collect::<Result<_, _>>()?;
-    // Three and a half standard errors.
+    // The tolerance is three and a half standard errors.
     assert!((counts.mean().unwrap() - 50.0).abs() < 0.4 && (counts.var(1.0) - 50.0).abs() < 4.0);
     Ok(())
 }

@@ -17,10 +17,10 @@ fn assert_moments(process: &dyn PointProcess, intensity: Trend, r: f64) -> Outco
         pattern.sites().iter().map(|[x, y, _]| 1.0 / intensity.at([x, y])).sum()
     };
     assert_unbiased(300, window.area(), |run| Ok(reciprocal(&patterns[run as usize])))?;
-    let own = intensity.clone();
+    let trend = intensity.clone();
     let k = KFunction::new([r])
         .correction(Correction::Translation)
-        .intensity(Intensity::function(move |[x, y, _]| own.at([x, y])));
+        .intensity(Intensity::function(move |[x, y, _]| trend.at([x, y])));
     assert_unbiased(300, process.k_function(r).ok_or("no K")?, |run| {
         Ok(k.estimate(&patterns[run as usize])?.values()[0])
     })
@@ -71,7 +71,9 @@ fn each_pair_correlation_is_the_slope_of_its_k() -> Outcome {
         Box::new(MaternHardCore::second(300.0, 0.03)),
         Box::new(LogGaussianCox::new(1.0, "exponential(2, 0.05)".parse()?)),
     ];
-    for (process, r) in processes.iter().flat_map(|own| [0.01, 0.045, 0.07].map(|r| (own, r))) {
+    for (process, r) in
+        processes.iter().flat_map(|process| [0.01, 0.045, 0.07].map(|r| (process, r)))
+    {
         let [below, above] =
             [r - 1e-6, r + 1e-6].map(|r| process.k_function(r).unwrap_or(f64::NAN));
         approx::assert_relative_eq!(

@@ -11,7 +11,7 @@ fn moved(seed: u64, map: &Similarity) -> Result<PointPattern, Error> {
     let plain = uniform(POINTS, &notched()?, seed)?;
     let mut polygons = plain.window().to_polygons();
     let image = |ring: &geo_types::LineString| {
-        Vec::from_iter(ring.coords().map(|own| map.at([own.x, own.y])))
+        Vec::from_iter(ring.coords().map(|vertex| map.at([vertex.x, vertex.y])))
     };
     let polygon = polygons.0.remove(0);
     let window = Window::polygon(image(polygon.exterior()), polygon.interiors().iter().map(image))?;

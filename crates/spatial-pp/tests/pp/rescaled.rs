@@ -60,7 +60,7 @@ fn an_inhomogeneous_poisson_process_gives_the_theoretical_curves() -> Outcome {
             FFunction::new(r).intensity(intensity).estimate(&pattern)?,
         ];
         for function in functions {
-            // About three standard errors of G.
+            // The tolerance is about three standard errors of G.
             function
                 .values()
                 .iter()

@@ -90,7 +90,7 @@ fn monte_carlo_tests_reject_a_true_null_at_their_level() -> Outcome {
         ];
         rejections.iter_mut().zip(p_values).for_each(|(count, p)| *count += usize::from(p <= 0.05));
     }
-    // The central 99.9% of the binomial distribution.
+    // These limits hold the central 99.9% of the binomial distribution.
     assert!(rejections.iter().all(|count| (29..=74).contains(count)), "{rejections:?}");
     Ok(())
 }

@@ -44,7 +44,7 @@ fn without_thinning_it_is_the_strauss_likelihood() -> Outcome {
         .fit(&pattern)?;
     let (ours, theirs) =
         (thinned.fit().parameter("gamma").ok_or("none")?, plain.parameter("gamma").ok_or("none")?);
-    let [error, other] = [ours, theirs].map(|own| own.std_error().unwrap_or(f64::NAN));
+    let [error, other] = [ours, theirs].map(|estimate| estimate.std_error().unwrap_or(f64::NAN));
     // They differ in what lies beyond the edge.
     assert!(
         (ours.estimate() - theirs.estimate()).abs() < 0.5 * error

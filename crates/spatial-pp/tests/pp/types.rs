@@ -134,19 +134,19 @@ fn every_way_to_give_the_types_intensities_agrees() -> Outcome {
     let shares = Vec::from_iter(
         pattern.type_counts().into_iter().map(|count| count as f64 / pattern.len() as f64),
     );
-    let own = |code: usize| {
+    let intensity_of = |code: usize| {
         let share = shares[code];
         move |[x, _, _]: [f64; 3]| share * (0.01 + 3e-5 * x)
     };
     let by_type = Intensity::by_type(
-        ["a", "b", "c"].into_iter().zip((0..3).map(own).map(Intensity::function)),
+        ["a", "b", "c"].into_iter().zip((0..3).map(intensity_of).map(Intensity::function)),
     );
     let code = |index| {
         pattern.type_names().iter().position(|name| pattern.type_of(index) == Some(name)).unwrap()
     };
     let values = Intensity::values(
         &pattern,
-        pattern.sites().iter().enumerate().map(|(i, point)| own(code(i))(point)),
+        pattern.sites().iter().enumerate().map(|(i, point)| intensity_of(code(i))(point)),
     );
     for k in [KFunction::new([15.0]).cross("c", "a"), KFunction::new([15.0]).dot("b")] {
         let expected = k.clone().intensity(sloping()).estimate(&pattern)?.values()[0];

@@ -13,11 +13,11 @@ use crate::latent::model::{Problem, Scales};
 
 /// Values of all the unknowns, or changes in them.
 pub(in crate::latent) struct State {
-    /// `γ`.
+    /// The coordinates `γ` of the trend.
     pub(in crate::latent) coordinates: Array1<f64>,
-    /// `μ`.
+    /// The predictor without its independent part, `μ`.
     pub(in crate::latent) smooth: Array1<f64>,
-    /// `η`.
+    /// The linear predictor `η`.
     pub(in crate::latent) predictor: Array1<f64>,
 }
 
@@ -29,7 +29,7 @@ pub(in crate::latent) struct Gaussian<'a> {
     pub(in crate::latent) log_base: f64,
     /// The share of a change in `μ` that reaches `η`.
     pub(in crate::latent) shrink: Array1<f64>,
-    /// What white noise does to `γ`, and through that to `μ`.
+    /// `root` is a square root of the covariance of `γ`, and `loadings` carries the same white noise on to `μ`.
     pub(in crate::latent) root: Array2<f64>,
     pub(in crate::latent) loadings: Array2<f64>,
     spatial: Option<Spatial<'a>>,
@@ -47,7 +47,7 @@ impl<'a> Gaussian<'a> {
             Array1::from_iter(sites.iter().map(|site| site.weight)) * &shrink,
             trend.basis.dot(&trend.origin),
         );
-        let pulls =
+        let scores =
             Array1::from_iter(sites.iter().zip(&smooth).map(|(site, &level)| site.slope_at(level)))
                 * &shrink;
         let weighted = &trend.basis * &weights.view().insert_axis(Axis(1));
@@ -56,7 +56,7 @@ impl<'a> Gaussian<'a> {
         let mut given = None;
         if let Some(structure) = &problem.structure {
             let mut columns = Array2::zeros((sites.len(), loadings.ncols() + 1));
-            columns.column_mut(0).scaled_add(s, &pulls);
+            columns.column_mut(0).scaled_add(s, &scores);
             columns.slice_mut(s![.., 1..]).scaled_add(s, &weighted);
             let prior = structure.precision(scales.shape);
             let (spatial, solved) =
@@ -67,18 +67,18 @@ impl<'a> Gaussian<'a> {
         let information = &trend.precision + &weighted.t().dot(&loadings);
         let factor = SmallCholesky::new(information.view()).map_err(|_| Error::NoMode {})?;
         let change = factor.solve(
-            (trend.precision.dot(&(&trend.centre - &trend.origin)) + pulls.dot(&loadings)).view(),
+            (trend.precision.dot(&(&trend.centre - &trend.origin)) + scores.dot(&loadings)).view(),
         );
         let coordinates = &trend.origin + &change;
         let offset = &coordinates - &trend.centre;
-        let mut twice = trend.log_determinant
+        let mut twice_log_base = trend.log_determinant
             - offset.dot(&trend.precision.dot(&offset))
             - 2.0 * factor.lower().diag().ln().sum();
 
         smooth += &trend.basis.dot(&change);
         if let Some((structure, prior, spatial, solved)) = &given {
             let u = &solved.column(0) - &solved.slice(s![.., 1..]).dot(&change);
-            twice += structure.log_determinant(scales.shape, prior)?
+            twice_log_base += structure.log_determinant(scales.shape, prior)?
                 - spatial.log_determinant
                 - u.dot(&prior.dot(u.view())?);
             smooth.scaled_add(s, &u);
@@ -87,16 +87,16 @@ impl<'a> Gaussian<'a> {
         if t > 0.0 {
             for ((eta, site), shrink) in predictor.iter_mut().zip(&sites).zip(&shrink) {
                 let v = t * shrink * site.slope_at(*eta);
-                (*eta, twice) = (*eta + t * v, twice + shrink.ln() - v * v);
+                (*eta, twice_log_base) = (*eta + t * v, twice_log_base + shrink.ln() - v * v);
             }
         }
-        if !twice.is_finite() {
+        if !twice_log_base.is_finite() {
             return Err(Error::NoMode {});
         }
         let root = factor.inverse().dot(&factor.lower());
         Ok(Self {
             mean: State { coordinates, smooth, predictor },
-            log_base: twice / 2.0,
+            log_base: twice_log_base / 2.0,
             loadings: loadings.dot(&root),
             spatial: given.map(|given| given.2),
             scales,
@@ -152,9 +152,9 @@ impl<'a> Gaussian<'a> {
             .zip(of_trend)
             .for_each(|(column, &z)| smooth.scaled_add(z, &column));
         if let Some(spatial) = &self.spatial {
-            let own;
-            (own, rest) = rest.split_at(Axis(0), spatial.noise_length());
-            smooth.scaled_add(self.scales.spatial, &spatial.correlate(own)?);
+            let of_spatial;
+            (of_spatial, rest) = rest.split_at(Axis(0), spatial.noise_length());
+            smooth.scaled_add(self.scales.spatial, &spatial.correlate(of_spatial)?);
         }
         let mut predictor = &smooth * &self.shrink;
         for ((eta, z), shrink) in predictor.iter_mut().zip(rest).zip(&self.shrink) {
@@ -172,9 +172,9 @@ impl<'a> Gaussian<'a> {
         let (mut of_trend, mut rest) = back.view_mut().split_at(Axis(0), self.root.nrows());
         of_trend.assign(&passed.dot(&self.loadings));
         if let Some(spatial) = &self.spatial {
-            let own;
-            (own, rest) = rest.split_at(Axis(0), spatial.noise_length());
-            spatial.correlate_transposed(passed * self.scales.spatial, own)?;
+            let of_spatial;
+            (of_spatial, rest) = rest.split_at(Axis(0), spatial.noise_length());
+            spatial.correlate_transposed(passed * self.scales.spatial, of_spatial)?;
         }
         if !rest.is_empty() {
             Zip::from(rest).and(gradient).and(&self.shrink).for_each(|z, slope, shrink| {

@@ -40,7 +40,7 @@ pub(super) struct Approximation<'a> {
     pub(super) has_settled: bool,
 }
 
-/// Turns the failure of one value of the hyperparameters into its absence.
+/// Returns `None` where the approximation fails at a value of the hyperparameters, so that a search can go on.
 pub(super) fn unless_singular<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
     match outcome {
         Err(Error::NoMode {} | Error::Numerical(_)) => Ok(None),
@@ -77,7 +77,7 @@ impl<'a> Approximator<'a> {
         }
     }
 
-    /// `near` are the sites of a nearby point, if there is one.
+    /// Approximates the posterior at `point`. It starts from `near`, the sites of a nearby point, if there are any.
     pub(super) fn at(
         &self,
         point: &[f64],
@@ -85,7 +85,8 @@ impl<'a> Approximator<'a> {
     ) -> Result<Approximation<'a>, Error> {
         let (log_prior, scales) = self.prior_and_scales(point)?;
         let terms = self.problem.terms(scales.nuisance);
-        let from_mode = |near| self.correct(self.mode(scales, &terms, near)?, &terms);
+        let from_mode =
+            |near| self.expectation_propagation(self.mode(scales, &terms, near)?, &terms);
         let mut found = match near {
             Some(near) if self.correction == LaplaceCorrection::Moments => {
                 let exact = |(site, term): (&Site, &Option<Term>)| match term {
@@ -97,7 +98,9 @@ impl<'a> Approximator<'a> {
                     scales,
                     near.iter().zip(&terms).map(exact).collect(),
                 );
-                match unless_singular(start.and_then(|start| self.correct(start, &terms)))? {
+                match unless_singular(
+                    start.and_then(|start| self.expectation_propagation(start, &terms)),
+                )? {
                     Some(found) if found.has_settled => found,
                     _ => from_mode(None)?,
                 }
@@ -135,7 +138,7 @@ impl<'a> Approximator<'a> {
         Ok((gaussian, log_posterior))
     }
 
-    /// Newton's method, in which no area's expansion moves far at once.
+    /// Finds the mode of the coefficients and effects by Newton's method, limiting how far each area's expansion moves.
     fn mode(
         &self,
         scales: Scales,
@@ -177,41 +180,44 @@ impl<'a> Approximator<'a> {
         Err(Error::NoMode {})
     }
 
-    fn correct(
+    fn expectation_propagation(
         &self,
         mut gaussian: Gaussian<'a>,
         terms: &[Option<Term>],
     ) -> Result<Approximation<'a>, Error> {
         let width = self.problem.responses.family.width(gaussian.scales.nuisance);
         let tolerance = 1e-4 * (terms.len() as f64 / 200.0).max(1.0);
-        let (mut sweeps, mut share, mut last_gap) = (0, 1.0, f64::INFINITY);
+        let (mut sweeps, mut share, mut last_divergence) = (0, 1.0, f64::INFINITY);
         loop {
             self.check_monitor()?;
             let spatial_variances = gaussian.spatial_variances();
             let cavities = Vec::from_iter(
-                spatial_variances.indexed_iter().map(|(area, &own)| gaussian.cavity(area, own)),
+                spatial_variances
+                    .indexed_iter()
+                    .map(|(area, &variance)| gaussian.cavity(area, variance)),
             );
             let (tilted, mut sites) = match_sites(terms, &gaussian.sites, &cavities, width);
 
-            // Twice the Kullback–Leibler divergence that the next sweep would bring, roughly.
-            let (mut gap, mut gain, mut pulls) = (0.0, 0.0, Array1::zeros(terms.len()));
+            // `divergence` is roughly twice the Kullback–Leibler divergence that the next sweep would bring.
+            let (mut divergence, mut gain, mut score_changes) =
+                (0.0, 0.0, Array1::zeros(terms.len()));
             for (area, (old, new)) in gaussian.sites.iter().zip(&sites).enumerate() {
                 let before = old.times(cavities[area]);
-                pulls[area] = new.slope_at(before.mean) - old.slope_at(before.mean);
-                gap += 0.5 * ((new.weight - old.weight) * before.variance).powi(2);
+                score_changes[area] = new.slope_at(before.mean) - old.slope_at(before.mean);
+                divergence += 0.5 * ((new.weight - old.weight) * before.variance).powi(2);
                 gain += tilted[area].log_mass - before.log_mass;
             }
-            gap += gaussian.pull_back(&pulls)?.pow2().sum();
-            if !(gap + gain).is_finite() {
+            divergence += gaussian.pull_back(&score_changes)?.pow2().sum();
+            if !(divergence + gain).is_finite() {
                 return Err(Error::NoMode {});
             }
             if self.correction == LaplaceCorrection::None {
-                (gap, gain, sites) = (0.0, 0.0, gaussian.sites.clone());
+                (divergence, gain, sites) = (0.0, 0.0, gaussian.sites.clone());
             }
             sweeps += 1;
-            if gap <= tolerance || sweeps == MOST_STEPS {
+            if divergence <= tolerance || sweeps == MOST_STEPS {
                 let (log_posterior, has_settled) =
-                    (gaussian.log_evidence() + gain, gap <= tolerance);
+                    (gaussian.log_evidence() + gain, divergence <= tolerance);
                 return Ok(Approximation {
                     gaussian,
                     spatial_variances,
@@ -222,7 +228,7 @@ impl<'a> Approximator<'a> {
                     has_settled,
                 });
             }
-            if gap > 0.8 * std::mem::replace(&mut last_gap, gap) {
+            if divergence > 0.8 * std::mem::replace(&mut last_divergence, divergence) {
                 share = f64::max(0.7 * share, 0.3);
             }
             let damped =

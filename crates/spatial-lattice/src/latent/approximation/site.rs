@@ -12,7 +12,7 @@ const HERMITE_NODES: usize = 12;
 /// Up to this share of the likelihood's width, Gauss–Hermite quadrature is good to about six digits.
 const NARROW: f64 = 0.35;
 
-/// `value + slope (η - anchor) - weight (η - anchor)² / 2`. An area without a response has zeros.
+/// The quadratic `value + slope (η - anchor) - weight (η - anchor)² / 2`. An area without a response has zeros.
 #[derive(Clone, Copy, Default)]
 pub(in crate::latent) struct Site {
     pub(in crate::latent) anchor: f64,
@@ -35,7 +35,7 @@ pub(in crate::latent) struct Tilted {
 /// deviation over the width on which the integrand is smooth.
 #[inline]
 pub(in crate::latent) fn normal_rule(sharpness: f64, mut visit: impl FnMut(f64, f64)) {
-    // By the method of Golub and Welsch.
+    // The method of Golub and Welsch takes the nodes and weights from the eigenvectors of the Jacobi matrix.
     static HERMITE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
         let entry = |(i, j): (usize, usize)| if i == j + 1 { (i as f64).sqrt() } else { 0.0 };
         let jacobi = Array2::from_shape_fn((HERMITE_NODES, HERMITE_NODES), entry);
@@ -54,8 +54,8 @@ pub(in crate::latent) fn normal_rule(sharpness: f64, mut visit: impl FnMut(f64, 
 
 impl Site {
     pub(in crate::latent) fn taylor(term: &Term, anchor: f64) -> Self {
-        let [value, slope, bend] = term.at(anchor);
-        Self { anchor, value, slope, weight: -bend }
+        let [value, slope, second_derivative] = term.at(anchor);
+        Self { anchor, value, slope, weight: -second_derivative }
     }
 
     pub(in crate::latent) fn at(&self, eta: f64) -> f64 {
@@ -80,9 +80,9 @@ impl Site {
     /// The product of a cavity and this site.
     pub(in crate::latent) fn times(&self, [mean, variance]: [f64; 2]) -> Tilted {
         let shrink = 1.0 / (1.0 + self.weight * variance);
-        let pull = shrink * self.slope_at(mean);
-        let centre = mean + variance * pull;
-        let log_mass = self.at(centre) + 0.5 * (shrink.ln() - variance * pull * pull);
+        let score = shrink * self.slope_at(mean);
+        let centre = mean + variance * score;
+        let log_mass = self.at(centre) + 0.5 * (shrink.ln() - variance * score * score);
         Tilted { log_mass, mean: centre, variance: variance * shrink, third: 0.0 }
     }
 

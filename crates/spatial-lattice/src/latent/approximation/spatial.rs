@@ -1,8 +1,8 @@
 //! The covariance of the spatial part, given the coefficients and under its sum-to-zero constraints.
 //!
-//! A spring ties one area of each constrained component to 0, so that the matrix is well conditioned even where there
-//! are no data. The constraint and the removal of the spring are then each a correction of rank one, and since the
-//! components are independent, two solves serve them all. The result is exact.
+//! An extra diagonal term ties one area of each constrained component to 0, so that the matrix is well conditioned even
+//! where there are no data. The constraint and the removal of the tie are then each a correction of rank one, and since
+//! the components are independent, two solves serve them all. The result is exact.
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut1, Axis, s};
 use spatial_linalg::SparseMatrix;
@@ -15,9 +15,9 @@ use crate::latent::model::Structure;
 pub(super) struct Spatial<'a> {
     groups: &'a [Vec<usize>],
     factors: Factors,
-    /// `a`, which is `P⁻¹ 1` over the square root of its sum.
+    /// The vector `a`, which imposes the constraint. It is `P⁻¹ 1` over the square root of its sum.
     constraint: Array1<f64>,
-    /// `b`.
+    /// The vector `b`, which removes the tie.
     release: Array1<f64>,
     pub(super) log_determinant: f64,
 }
@@ -41,9 +41,9 @@ impl<'a> Spatial<'a> {
         let (groups, (areas, width)) = (structure.groups.as_slice(), columns.dim());
         let mut right = Array2::zeros((areas, width + 2 * groups.len().min(1)));
         right.slice_mut(s![.., ..width]).assign(&columns);
-        let spring = |group: &[usize]| prior.get([group[0]; 2]);
+        let tie = |group: &[usize]| prior.get([group[0]; 2]);
         for group in groups {
-            diagonal[group[0]] += spring(group);
+            diagonal[group[0]] += tie(group);
             group.iter().for_each(|&area| right[(area, width)] = 1.0);
             right[(group[0], width + 1)] = 1.0;
         }
@@ -57,9 +57,9 @@ impl<'a> Spatial<'a> {
             group.iter().for_each(|&area| constraint[area] = solved[(area, width)] / of_sum.sqrt());
             let with_tied =
                 |area: usize| solved[(area, width + 1)] - constraint[area] * constraint[group[0]];
-            let slack = spring(group).recip() - with_tied(group[0]);
+            let slack = tie(group).recip() - with_tied(group[0]);
             group.iter().for_each(|&area| release[area] = with_tied(area) / slack.sqrt());
-            log_determinant += (of_sum / group.len() as f64 * slack * spring(group)).ln();
+            log_determinant += (of_sum / group.len() as f64 * slack * tie(group)).ln();
             for (column, mut product) in columns.columns().into_iter().zip(solved.columns_mut()) {
                 let [a, b] = [&constraint, &release].map(|vector| dot(group, vector, column));
                 group

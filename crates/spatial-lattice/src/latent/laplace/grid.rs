@@ -7,7 +7,7 @@ use spatial_core::Stream;
 use spatial_linalg::internal::SmallCholesky;
 
 use super::node::{Evaluator, Sum};
-use super::{Integral, Peak, evaluate};
+use super::{Integral, Mode, evaluate};
 use crate::Error;
 use crate::latent::spline::Spline;
 
@@ -50,17 +50,18 @@ impl Cells {
         self.masses.get(&index).map_or(0.0, |mass| mass / self.steps.product())
     }
 
-    /// A step in conditional standard deviations, from the mean curvature. A bent posterior is narrower than its mode.
+    /// The length of a step in conditional standard deviations, from the mean curvature. A curved ridge is narrower
+    /// than the curvature at its mode suggests.
     fn coarseness(&self, axis: usize) -> f64 {
-        let bend = |(index, mass): (&Vec<i32>, &f64)| {
+        let curvature = |(index, mass): (&Vec<i32>, &f64)| {
             let beside = |side: i32| {
                 let mut next = index.clone();
                 next[axis] += side;
                 Some((self.masses.get(&next)? / mass).ln())
             };
-            Some(-mass * (beside(-1)? + beside(1)?)).filter(|bend| bend.is_finite())
+            Some(-mass * (beside(-1)? + beside(1)?)).filter(|curvature| curvature.is_finite())
         };
-        self.masses.iter().filter_map(bend).sum::<f64>().max(0.0).sqrt()
+        self.masses.iter().filter_map(curvature).sum::<f64>().max(0.0).sqrt()
     }
 
     fn margin(&self, axis: usize) -> Option<([f64; 2], Spline)> {
@@ -87,14 +88,14 @@ impl Cells {
     }
 }
 
-pub(super) fn integrate(evaluator: &Evaluator<'_>, peak: &Peak<'_>) -> Result<Integral, Error> {
-    let covariance = peak.root.dot(&peak.root.t());
+pub(super) fn integrate(evaluator: &Evaluator<'_>, mode: &Mode<'_>) -> Result<Integral, Error> {
+    let covariance = mode.root.dot(&mode.root.t());
     let curvature = SmallCholesky::new(covariance.view()).map_err(|_| Error::NoMode {})?.inverse();
     // The trapezoid rule is all but exact for a normal density at steps of one conditional standard deviation.
-    let stretch = [1.0, 0.6, 1.0, 1.2][peak.point.len().min(3)];
-    let mut steps = curvature.diag().mapv(|own| stretch * own.sqrt().recip().min(1.0));
+    let stretch = [1.0, 0.6, 1.0, 1.2][mode.point.len().min(3)];
+    let mut steps = curvature.diag().mapv(|precision| stretch * precision.sqrt().recip().min(1.0));
     let first = loop {
-        match spread(evaluator, peak, steps.clone())? {
+        match flood_fill(evaluator, mode, steps.clone())? {
             Some(integral) => break integral,
             None => steps *= 1.5,
         }
@@ -103,29 +104,30 @@ pub(super) fn integrate(evaluator: &Evaluator<'_>, peak: &Peak<'_>) -> Result<In
         first.cells.as_ref().map_or(1.0, |cells| (cells.coarseness(axis) / stretch).max(1.0))
     };
     let excess = Array1::from_shape_fn(steps.len(), excess);
-    if excess.iter().all(|&own| own < TOO_COARSE) {
+    if excess.iter().all(|&ratio| ratio < TOO_COARSE) {
         return Ok(first);
     }
-    let is_trusted = excess.iter().all(|&own| own * stretch < 2.0);
-    Ok(spread(evaluator, peak, steps / excess)?.unwrap_or(Integral { is_trusted, ..first }))
+    let is_trusted = excess.iter().all(|&ratio| ratio * stretch < 2.0);
+    Ok(flood_fill(evaluator, mode, steps / excess)?.unwrap_or(Integral { is_trusted, ..first }))
 }
 
-fn spread(
+fn flood_fill(
     evaluator: &Evaluator<'_>,
-    peak: &Peak<'_>,
+    mode: &Mode<'_>,
     steps: Array1<f64>,
 ) -> Result<Option<Integral>, Error> {
-    let (size, mut centre) = (steps.len(), evaluator.summarise(&peak.approximation));
+    let (size, mut centre) = (steps.len(), evaluator.summarise(&mode.approximation));
     let (base, mut greatest, mut sum) =
         (centre.log_posterior, centre.log_posterior, Sum::default());
     sum.add(1.0, &mut centre);
     let mut cells =
-        Cells { origin: peak.point.clone(), steps, masses: BTreeMap::from([(vec![0; size], 1.0)]) };
+        Cells { origin: mode.point.clone(), steps, masses: BTreeMap::from([(vec![0; size], 1.0)]) };
     let (mut seen, mut front) = (BTreeSet::from([vec![0; size]]), vec![(vec![0; size], centre)]);
     let task = evaluator.approximator.monitor.task("integration points", 12usize.pow(size as u32));
     while !front.is_empty() {
         let mut wave = Vec::new();
-        for (index, parent) in front.iter().filter(|(_, own)| own.log_posterior > greatest - DEPTH)
+        for (index, parent) in
+            front.iter().filter(|(_, node)| node.log_posterior > greatest - DEPTH)
         {
             for (axis, side) in (0..size).flat_map(|axis| [(axis, -1), (axis, 1)]) {
                 let mut next = index.clone();

@@ -1,8 +1,8 @@
 //! The nested Laplace approximation.
 
 mod grid;
+mod mode;
 mod node;
-mod peak;
 mod quadrature;
 
 use ndarray::{Array1, Array2};
@@ -13,11 +13,11 @@ use spatial_mcmc::Marginal;
 use spatial_mcmc::internal::Unbounded;
 
 pub(super) use self::grid::Cells;
+pub(super) use self::mode::Mode;
 use self::node::{Evaluated, Evaluator, Sum};
-pub(super) use self::peak::Peak;
 use super::approximation::{Approximator, Site, unless_singular};
 use super::model::Problem;
-use super::posterior::{Findings, Mixture, Predictors, Skewed};
+use super::posterior::{Estimates, Mixture, Predictors, Skewed};
 use super::spline::Spline;
 use super::{LatentModel, Posterior};
 use crate::{Error, Observations, Weights};
@@ -69,16 +69,16 @@ pub struct Laplace {
 
 /// The posterior, summed over values of the hyperparameters.
 pub(super) struct Integral {
-    /// Of the hyperparameters in their unbounded space.
+    /// The mean and covariance are those of the hyperparameters in their unbounded space.
     pub(super) mean: Array1<f64>,
     pub(super) covariance: Array2<f64>,
     pub(super) cells: Option<Cells>,
-    /// Each one's range, and its log density there up to a constant.
+    /// Each hyperparameter's range, and its log density there up to a constant.
     margins: Vec<([f64; 2], Spline)>,
     log_evidence: f64,
     points: usize,
     is_trusted: bool,
-    /// Of the weights in `sum`.
+    /// The total of the weights in `sum`.
     total: f64,
     sum: Sum,
 }
@@ -98,7 +98,7 @@ fn evaluate(
             unless_singular(evaluator.at(&point.to_vec(), near))
         };
         let found: Vec<_> = some.par_iter().with_max_len(1).map(one).collect::<Result<_, _>>()?;
-        (first..).zip(found).for_each(|(k, own)| own.into_iter().for_each(|own| take(k, own)));
+        (first..).zip(found).for_each(|(k, node)| node.into_iter().for_each(|node| take(k, node)));
         task.advance(some.len())?;
     }
     Ok(())
@@ -106,19 +106,22 @@ fn evaluate(
 
 fn integrate(
     evaluator: &Evaluator<'_>,
-    peak: &Peak<'_>,
+    mode: &Mode<'_>,
     how: Option<Integration>,
 ) -> Result<Integral, Error> {
     let is_small = evaluator.approximator.problem.areas() <= MOST_AREAS_FOR_GRID;
     match how.map_or(is_small, |how| how == Integration::Grid) {
-        true => grid::integrate(evaluator, peak),
-        false => quadrature::integrate(evaluator, peak),
+        true => grid::integrate(evaluator, mode),
+        false => quadrature::integrate(evaluator, mode),
     }
 }
 
-/// The hyperparameters' posterior alone.
-pub(super) fn survey(approximator: Approximator<'_>, peak: &Peak<'_>) -> Result<Integral, Error> {
-    integrate(&Evaluator::of_density(approximator), peak, None)
+/// Integrates the hyperparameters' posterior alone, without the summaries of the areas.
+pub(super) fn integrate_hyperparameters(
+    approximator: Approximator<'_>,
+    mode: &Mode<'_>,
+) -> Result<Integral, Error> {
+    integrate(&Evaluator::of_density(approximator), mode, None)
 }
 
 fn marginal(
@@ -175,12 +178,12 @@ impl Laplace {
         let problem = Problem::new(model, data, weights)?;
         let approximator =
             Approximator { problem: &problem, correction: self.correction, monitor: &self.monitor };
-        let peak = Peak::find(approximator)?;
-        let evaluator = Evaluator::of_summaries(approximator, &peak.approximation)?;
+        let mode = Mode::find(approximator)?;
+        let evaluator = Evaluator::of_summaries(approximator, &mode.approximation)?;
         let Integral { margins, log_evidence, points, is_trusted, total, sum, .. } =
-            integrate(&evaluator, &peak, self.integration)?;
+            integrate(&evaluator, &mode, self.integration)?;
 
-        let doubts = [
+        let warnings = [
             (
                 !is_trusted,
                 "the hyperparameters' posterior is too irregular for this rule of integration; use the grid or the sampler",
@@ -190,40 +193,44 @@ impl Laplace {
                 "the correction did not settle; check the result with the sampler",
             ),
         ];
-        let doubts = doubts.into_iter().filter(|doubt| doubt.0);
+        let warnings = warnings.into_iter().filter(|warning| warning.0);
         let normalised = |all: Vec<(f64, Vec<Skewed>)>| {
             Vec::from_iter(
                 all.into_iter()
-                    .map(|(weight, own)| (weight / total, own))
-                    .filter(|own| own.0 > 1e-9),
+                    .map(|(weight, marginals)| (weight / total, marginals))
+                    .filter(|component| component.0 > 1e-9),
             )
         };
         let coefficients = normalised(sum.coefficients);
         let coefficient = |(k, name): (usize, &String)| {
-            Mixture(coefficients.iter().map(|(weight, own)| (*weight, own[k])).collect())
-                .marginal(name)
+            Mixture(
+                coefficients.iter().map(|(weight, marginals)| (*weight, marginals[k])).collect(),
+            )
+            .marginal(name)
         };
         let unknown = problem.hyperparameters.unknown.iter().zip(&margins);
         let kind =
             if self.correction == LaplaceCorrection::None { "uncorrected" } else { "corrected" };
-        let findings = Findings {
+        let estimates = Estimates {
             method: format!(
                 "{kind} Laplace approximation at {} of the hyperparameters",
                 count(points, "value")
             ),
             coefficients: problem.trend.names.par_iter().enumerate().map(coefficient).collect(),
             hyperparameters: unknown
-                .map(|(own, margin)| marginal(own.which.name(), &own.line, margin))
+                .map(|(parameter, margin)| {
+                    marginal(parameter.which.name(), &parameter.line, margin)
+                })
                 .collect(),
             tallies: sum.tallies,
             held_out: sum.held_out,
             predictors: Predictors::Mixtures(normalised(sum.predictors)),
             log_evidence: Some(log_evidence),
             chains: None,
-            warnings: doubts
-                .map(|doubt| Warning::new(WarningKind::NotConverged, doubt.1))
+            warnings: warnings
+                .map(|warning| Warning::new(WarningKind::NotConverged, warning.1))
                 .collect(),
         };
-        Ok(Posterior::new(&problem, weights.graph(), findings))
+        Ok(Posterior::new(&problem, weights.graph(), estimates))
     }
 }

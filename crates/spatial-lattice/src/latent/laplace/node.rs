@@ -8,7 +8,7 @@ use crate::Error;
 use crate::latent::approximation::{AREAS_AT_ONCE, Approximation, Approximator, Site, normal_rule};
 use crate::latent::posterior::{HeldOut, Quantity, Skewed, Tally};
 
-/// The others' share of each area's skewness costs a solve for each area, and fades as they grow in number.
+/// The skewness that an area takes from the others costs a solve for each area, and fades as they grow in number.
 const MOST_AREAS_FOR_SHARED_SKEWNESS: usize = 2000;
 
 struct Node {
@@ -61,12 +61,16 @@ pub(super) struct Evaluator<'a> {
 
 /// Each area's third cumulant over the cube of its variance. To first order, an unknown's third cumulant is the sum of
 /// these times the cubes of its covariances with the areas.
-fn asymmetries(found: &Approximation<'_>, correction: LaplaceCorrection) -> Array1<f64> {
+fn cumulant_ratios(found: &Approximation<'_>, correction: LaplaceCorrection) -> Array1<f64> {
     let is_skewed = |third: f64| correction == LaplaceCorrection::Moments && third != 0.0;
     found
         .tilted
         .iter()
-        .map(|own| if is_skewed(own.third) { own.third / own.variance.powi(3) } else { 0.0 })
+        .map(
+            |tilted| {
+                if is_skewed(tilted.third) { tilted.third / tilted.variance.powi(3) } else { 0.0 }
+            },
+        )
         .collect()
 }
 
@@ -79,17 +83,18 @@ impl<'a> Evaluator<'a> {
         approximator: Approximator<'a>,
         mode: &Approximation<'_>,
     ) -> Result<Self, Error> {
-        let asymmetries = asymmetries(mode, approximator.correction);
-        let areas = asymmetries.len();
+        let cumulant_ratios = cumulant_ratios(mode, approximator.correction);
+        let areas = cumulant_ratios.len();
         let shared = |area: usize| {
             let unit = Array1::from_shape_fn(areas, |other| f64::from(other == area));
             let mut covariances =
                 mode.gaussian.correlate(mode.gaussian.pull_back(&unit)?.view())?.predictor;
             let variance = std::mem::take(&mut covariances[area]);
-            Ok(covariances.powi(3).dot(&asymmetries) / variance.powf(1.5).max(f64::MIN_POSITIVE))
+            Ok(covariances.powi(3).dot(&cumulant_ratios)
+                / variance.powf(1.5).max(f64::MIN_POSITIVE))
         };
         let shared_skewness = match areas <= MOST_AREAS_FOR_SHARED_SKEWNESS
-            && asymmetries.iter().any(|&own| own != 0.0)
+            && cumulant_ratios.iter().any(|&ratio| ratio != 0.0)
         {
             true => (0..areas).into_par_iter().map(shared).collect::<Result<_, Error>>()?,
             false => vec![0.0; areas],
@@ -122,13 +127,13 @@ impl<'a> Evaluator<'a> {
             (transform.dot(&gaussian.root), transform.dot(&gaussian.mean.coordinates));
         let covariances =
             gaussian.loadings.dot(&root.t()) * gaussian.shrink.view().insert_axis(Axis(1));
-        let asymmetries = asymmetries(found, self.approximator.correction);
+        let cumulant_ratios = cumulant_ratios(found, self.approximator.correction);
         let one = |k: usize| {
             let sd = root.row(k).pow2().sum().sqrt();
             Skewed {
                 mean: means[k],
                 sd,
-                skewness: (&covariances.column(k) / sd).powi(3).dot(&asymmetries),
+                skewness: (&covariances.column(k) / sd).powi(3).dot(&cumulant_ratios),
             }
         };
         (0..means.len()).map(one).collect()
@@ -148,9 +153,9 @@ impl<'a> Evaluator<'a> {
             self.approximator.correction == LaplaceCorrection::Moments && term.is_some();
         let (sd, mut tally) = (near.variance.sqrt(), Tally::default());
         normal_rule(sd / problem.responses.family.width(nuisance), |z, weight| {
-            let own = Tally::at(problem, area, term.as_ref(), near.mean + sd * z, nuisance);
-            let excess = own.get(Quantity::LogLikelihood)[0] - site.at(near.mean + sd * z);
-            tally.add(if is_tilted { weight * excess.min(600.0).exp() } else { weight }, &own);
+            let at_node = Tally::at(problem, area, term.as_ref(), near.mean + sd * z, nuisance);
+            let excess = at_node.get(Quantity::LogLikelihood)[0] - site.at(near.mean + sd * z);
+            tally.add(if is_tilted { weight * excess.min(600.0).exp() } else { weight }, &at_node);
         });
 
         let (row, shrink) = (problem.trend.basis.row(area), gaussian.shrink[area]);
@@ -170,12 +175,12 @@ impl<'a> Evaluator<'a> {
             .set(Quantity::SpatialEffect, [gaussian.mean.smooth[area] - level, through_trend(1.0)]);
 
         let tilted = &found.tilted[area];
-        let own_skewness =
+        let local_skewness =
             if is_tilted && tilted.third != 0.0 { tilted.third / sd.powi(3) } else { 0.0 };
         let held_out =
             term.map_or(HeldOut::EMPTY, |term| HeldOut::at(&term, cavity, tilted.log_mass));
         (
-            Skewed { mean: near.mean, sd, skewness: own_skewness + shared_skewness },
+            Skewed { mean: near.mean, sd, skewness: local_skewness + shared_skewness },
             (tally, held_out),
         )
     }

@@ -7,9 +7,9 @@ use std::f64::consts::TAU;
 use ndarray::{Array1, Array2, Axis};
 use spatial_linalg::internal::SmallCholesky;
 
+use super::mode::inverse_root;
 use super::node::{Evaluated, Evaluator, Sum};
-use super::peak::inverse_root;
-use super::{Integral, Peak, evaluate};
+use super::{Integral, Mode, evaluate};
 use crate::Error;
 use crate::latent::spline::Spline;
 
@@ -17,8 +17,8 @@ const ROUNDS: usize = 4;
 /// How far, in the log density's root mean square, the posterior may be from its quadratic.
 const ROUGHNESS: f64 = 0.35;
 
-pub(super) fn integrate(evaluator: &Evaluator<'_>, peak: &Peak<'_>) -> Result<Integral, Error> {
-    let size = peak.point.len();
+pub(super) fn integrate(evaluator: &Evaluator<'_>, mode: &Mode<'_>) -> Result<Integral, Error> {
+    let size = mode.point.len();
     let node = |code: usize| {
         let z = Array1::from_shape_fn(size, |axis| {
             [0.0, -1.0, 1.0][code / 3usize.pow(axis as u32) % 3] * 3f64.sqrt()
@@ -27,7 +27,7 @@ pub(super) fn integrate(evaluator: &Evaluator<'_>, peak: &Peak<'_>) -> Result<In
     };
     let rule = Vec::from_iter((0..3usize.pow(size as u32)).map(node));
     let (base, mut mean, mut root) =
-        (peak.approximation.log_posterior, peak.point.clone(), peak.root.clone());
+        (mode.approximation.log_posterior, mode.point.clone(), mode.root.clone());
     let mut round = 0;
     loop {
         let (mut sum, mut total, mut values) = (Sum::default(), 0.0, Vec::new());
@@ -39,8 +39,8 @@ pub(super) fn integrate(evaluator: &Evaluator<'_>, peak: &Peak<'_>) -> Result<In
             values.push(found.log_posterior - base);
         };
         let known = usize::from(round == 0);
-        (0..known).for_each(|k| add(k, evaluator.summarise(&peak.approximation)));
-        let near = peak.approximation.sites.as_slice();
+        (0..known).for_each(|k| add(k, evaluator.summarise(&mode.approximation)));
+        let near = mode.approximation.sites.as_slice();
         let points =
             Vec::from_iter(rule[known..].iter().map(|(_, z)| (&mean + &root.dot(z), near)));
         let task = evaluator.approximator.monitor.task("integration points", points.len());

@@ -46,7 +46,7 @@ pub(in crate::latent) struct Hyperparameters {
 }
 
 impl Hyperparameters {
-    /// `unit` is the scale of the linear predictor's variation.
+    /// Sets up the priors. `unit` is the scale of the linear predictor's variation.
     pub(super) fn new(
         model: &LatentModel,
         structure: Option<&Structure>,
@@ -62,7 +62,7 @@ impl Hyperparameters {
             );
         }
         let threshold = match model.likelihood.family {
-            // Rounded, so that the prior that is printed is the one that is used.
+            // The threshold is rounded, so that the prior that is printed is the one that is used.
             family if family.is_normal() => {
                 format!("{:.2e}", 3.0 * unit).parse().unwrap_or(3.0 * unit)
             }
@@ -108,11 +108,11 @@ impl Hyperparameters {
         Ok(Self { effect: model.effect, priors, unknown })
     }
 
-    /// The density in the unbounded space.
+    /// The log prior density in the unbounded space.
     pub(in crate::latent) fn log_prior(&self, point: &[f64]) -> f64 {
-        let one = |(own, &x): (&Unknown, &f64)| match &own.density {
-            _ if (x - own.start).abs() > REACH => f64::NEG_INFINITY,
-            Density::Given => own.line.log_density(x),
+        let one = |(parameter, &x): (&Unknown, &f64)| match &parameter.density {
+            _ if (x - parameter.start).abs() > REACH => f64::NEG_INFINITY,
+            Density::Given => parameter.line.log_density(x),
             Density::Mixing(prior) => prior.log_density(x),
             Density::Root(rate) => (rate / 2.0).ln() + x / 2.0 - rate * (x / 2.0).exp(),
         };
@@ -121,7 +121,8 @@ impl Hyperparameters {
 
     pub(in crate::latent) fn scales(&self, point: &[f64]) -> Scales {
         use Hyperparameter::{Dispersion, Mixing, Noise, Rho, Sigma, SigmaIndependent};
-        let value = |which| match self.unknown.iter().position(|own| own.which == which) {
+        let value = |which| match self.unknown.iter().position(|parameter| parameter.which == which)
+        {
             Some(place) => self.unknown[place].line.value(point[place]),
             None => self.priors.get(&which).and_then(Prior::as_fixed).unwrap_or(0.0),
         };

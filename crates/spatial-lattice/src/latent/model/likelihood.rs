@@ -37,7 +37,7 @@ impl ResponseFamily {
         Self { family: Family::Poisson, sizes: expected.into_iter().collect() }
     }
 
-    /// The same with extra variance, set by [`Hyperparameter::Dispersion`].
+    /// Counts with the mean of [`ResponseFamily::poisson`] and extra variance, set by [`Hyperparameter::Dispersion`].
     pub fn negative_binomial(expected: impl IntoIterator<Item = f64>) -> Self {
         Self { family: Family::NegativeBinomial, ..Self::poisson(expected) }
     }
@@ -47,7 +47,7 @@ impl ResponseFamily {
         Self { family: Family::Logit, sizes: trials.into_iter().collect() }
     }
 
-    /// The same with probability `Φ(η)`.
+    /// Successes among `trials`, with probability `Φ(η)`.
     pub fn probit(trials: impl IntoIterator<Item = f64>) -> Self {
         Self { family: Family::Probit, ..Self::binomial(trials) }
     }
@@ -128,7 +128,7 @@ impl fmt::Display for Family {
 /// Responses that suit their likelihood.
 pub(in crate::latent) struct Responses {
     pub(in crate::latent) family: Family,
-    /// NaN where there is none, or where nobody is at risk.
+    /// The responses. They are NaN where one is missing, or where nobody is at risk.
     values: Vec<f64>,
     sizes: Vec<f64>,
     /// The part of each log-likelihood that depends on no parameter.
@@ -215,7 +215,7 @@ impl Responses {
             }
             Family::Logit => Kernel::Logit { trials: size },
             Family::Probit => Kernel::Probit { trials: size },
-            Family::Censored { .. } if y == 0.0 => Kernel::Dry { sd: nuisance },
+            Family::Censored { .. } if y == 0.0 => Kernel::Censored { sd: nuisance },
             Family::Gaussian | Family::Censored { .. } => Kernel::Normal { sd: nuisance },
         };
         let y = if self.family.is_normal() { self.family.link(y) } else { y };

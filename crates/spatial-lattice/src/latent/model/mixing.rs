@@ -30,7 +30,7 @@ fn truncated(rate: f64, x: f64) -> f64 {
 }
 
 impl PenalisedMixing {
-    /// `chance` is the probability that φ is below `threshold`.
+    /// Finds the prior under which φ is below `threshold` with probability `chance`.
     pub(super) fn new(structure: &Structure, [threshold, chance]: [f64; 2]) -> Result<Self, Error> {
         let Kind::Intrinsic { log_determinant, trace } = structure.kind else {
             return Err(
@@ -52,11 +52,11 @@ impl PenalisedMixing {
         let knots = (0..KNOTS).into_par_iter().map(knot).collect::<Result<_, Error>>()?;
         let distance = Spline::new(FIRST_KNOT, STEP, knots);
         let reach = logistic(distance.at((threshold / (1.0 - threshold)).ln())[0]);
-        let halve = |[low, high]: [f64; 2], _| match low.midpoint(high) {
+        let bisect = |[low, high]: [f64; 2], _| match low.midpoint(high) {
             middle if truncated(middle, reach) > chance => [low, middle],
             middle => [middle, high],
         };
-        let rate = (0..60).fold([-700.0, 1e6], halve)[0];
+        let rate = (0..60).fold([-700.0, 1e6], bisect)[0];
         let is_met = (truncated(rate, reach) - chance).abs() < 1e-6;
         check::that(
             is_met,
@@ -89,8 +89,9 @@ mod tests {
             Structure::new(Effect::Bym2, &Weights::new(ring, Style::Row))?.ok_or("none")?;
         let prior = PenalisedMixing::new(&structure, [0.5, 0.8])?;
         let raw = Vec::from_iter((1..40).map(|k| 0.5 / (1.0 - (TAU * f64::from(k) / 40.0).cos())));
-        let excess =
-            Vec::from_iter(raw.iter().map(|own| 40.0 * own / raw.iter().sum::<f64>() - 1.0));
+        let excess = Vec::from_iter(
+            raw.iter().map(|eigenvalue| 40.0 * eigenvalue / raw.iter().sum::<f64>() - 1.0),
+        );
         let distance =
             |share: f64| excess.iter().map(|x| share * x - (share * x).ln_1p()).sum::<f64>().sqrt();
         let below = |end: f64| {
@@ -102,7 +103,7 @@ mod tests {
         assert!((below(0.0) - 0.8).abs() < 1e-5);
         for point in [-6.0, -2.0, 2.0, 4.0, 12.0] {
             let exact = truncated(prior.rate, distance(logistic(point)) / distance(1.0));
-            // Midway between knots, where the spline errs most.
+            // These points lie midway between knots, where the spline errs most.
             assert!((below(point) - exact).abs() < 2e-3, "{point}: {} and {exact}", below(point));
         }
         Ok(())

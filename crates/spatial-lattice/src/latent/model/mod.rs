@@ -81,7 +81,8 @@ pub enum Hyperparameter {
     /// The effect's standard deviation. Its penalised-complexity prior has a probability of 0.01 above a threshold: 1
     /// for log and probit links, 2 for the logit, and otherwise three standard deviations of the (transformed) data.
     Sigma,
-    /// That of the independent part of [`Effect::Bym`], with the same default.
+    /// The standard deviation of the independent part of [`Effect::Bym`], with the default of
+    /// [`Hyperparameter::Sigma`].
     SigmaIndependent,
     /// The spatial share, from 0 to 1. For [`Effect::Bym2`] a penalised-complexity prior gives the probability of being
     /// *below* the threshold, by default 0.67 below 0.5. For [`Effect::Leroux`] the default is uniform.
@@ -155,7 +156,7 @@ impl LatentModel {
         self
     }
 
-    /// Those that this model has.
+    /// The hyperparameters that this model has.
     pub fn hyperparameters(&self) -> Vec<Hyperparameter> {
         use Hyperparameter::{Mixing, Rho, Sigma, SigmaIndependent};
         let of_effect: &[_] = match self.effect {

@@ -29,7 +29,7 @@ pub(in crate::latent) struct Trend {
     pub(in crate::latent) names: Vec<String>,
     pub(in crate::latent) given_priors: Vec<Prior>,
     pub(in crate::latent) basis: Array2<f64>,
-    /// It turns coordinates into coefficients.
+    /// The matrix that turns coordinates into coefficients.
     pub(in crate::latent) transform: Array2<f64>,
     /// The coordinates nearest to the data's overall level. Working from them keeps the digits of large responses.
     pub(in crate::latent) origin: Array1<f64>,
@@ -76,7 +76,7 @@ impl Trend {
         })
     }
 
-    /// Without a proper prior there is no marginal likelihood.
+    /// Whether the coefficients' prior is proper. If it is not, there is no marginal likelihood.
     pub(in crate::latent) fn is_proper(&self) -> bool {
         !self.given_priors.contains(&Prior::flat()) || self.names.is_empty()
     }
@@ -98,7 +98,8 @@ impl Problem {
         let structure = Structure::new(model.effect, weights)?;
         let hyperparameters = Hyperparameters::new(model, structure.as_ref(), unit)?;
 
-        let is_unknown = |which| hyperparameters.unknown.iter().any(|own| own.which == which);
+        let is_unknown =
+            |which| hyperparameters.unknown.iter().any(|parameter| parameter.which == which);
         let has_independent =
             matches!(model.effect, Effect::Independent | Effect::Bym | Effect::Bym2);
         let rival =

@@ -8,7 +8,7 @@ use crate::weights::Filter;
 use crate::{Error, IntrinsicField, Weights};
 
 pub(in crate::latent) struct Structure {
-    /// The precision is a polynomial in the shape, ρ or φ, with these coefficients. All have the same places.
+    /// The precision is a polynomial in the shape, ρ or φ, with these coefficients. All have the same sparsity pattern.
     powers: Vec<SparseMatrix>,
     pub(in crate::latent) analysis: SymbolicCholesky,
     /// The components that sum to zero.
@@ -17,7 +17,7 @@ pub(in crate::latent) struct Structure {
 }
 
 pub(super) enum Kind {
-    /// Of the precision on the support, and of the covariance.
+    /// An intrinsic field, with the log-determinant of its precision on the support and the trace of its covariance.
     Intrinsic {
         log_determinant: f64,
         trace: f64,
@@ -51,9 +51,10 @@ impl Structure {
             }
             Effect::Car => {
                 let filter = Filter::new(weights)?;
-                let own = filter.matrix.map(|[i, j], _| f64::from(i == j) * filter.divisors[i]);
+                let diagonal =
+                    filter.matrix.map(|[i, j], _| f64::from(i == j) * filter.divisors[i]);
                 let linear = filter.matrix.map(|[i, _], weight| -filter.divisors[i] * weight);
-                (vec![own, linear], Kind::Conditional(filter))
+                (vec![diagonal, linear], Kind::Conditional(filter))
             }
             Effect::Leroux => {
                 let linear = weights.laplacian()?.map(|[i, j], value| value - f64::from(i == j));
@@ -84,7 +85,7 @@ impl Structure {
         (1..).zip(&self.powers[1..]).fold(self.powers[0].clone(), add)
     }
 
-    /// That of `precision`, which is the one at `shape`.
+    /// The log-determinant of `precision`, which must be the precision at `shape`.
     pub(in crate::latent) fn log_determinant(
         &self,
         shape: f64,

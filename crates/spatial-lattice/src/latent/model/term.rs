@@ -23,7 +23,7 @@ pub(super) enum Kernel {
         sd: f64,
     },
     /// The response was censored at 0.
-    Dry {
+    Censored {
         sd: f64,
     },
 }
@@ -76,15 +76,15 @@ impl Term {
     #[inline]
     pub(in crate::latent) fn at(&self, eta: f64) -> [f64; 3] {
         let y = self.y;
-        let [value, slope, bend] = match self.kernel {
+        let [value, slope, second_derivative] = match self.kernel {
             Kernel::Poisson { expected } => {
                 let mean = expected * eta.exp();
                 [y * eta - mean, y - mean, -mean]
             }
             Kernel::NegativeBinomial { expected, size } => {
                 let odds = expected * eta.exp() / size;
-                let pull = (y + size) * odds / (1.0 + odds);
-                [y * eta - (y + size) * odds.ln_1p(), y - pull, -pull / (1.0 + odds)]
+                let shrunk_mean = (y + size) * odds / (1.0 + odds);
+                [y * eta - (y + size) * odds.ln_1p(), y - shrunk_mean, -shrunk_mean / (1.0 + odds)]
             }
             Kernel::Logit { trials } => {
                 let odds = (-eta.abs()).exp();
@@ -103,12 +103,12 @@ impl Term {
             Kernel::Normal { sd } => {
                 [-0.5 * ((y - eta) / sd).powi(2), (y - eta) / (sd * sd), -sd.powi(-2)]
             }
-            Kernel::Dry { sd } => {
-                let [value, slope, bend] = log_normal_cdf(-eta / sd);
-                [value, -slope / sd, bend / (sd * sd)]
+            Kernel::Censored { sd } => {
+                let [value, slope, second_derivative] = log_normal_cdf(-eta / sd);
+                [value, -slope / sd, second_derivative / (sd * sd)]
             }
         };
-        [self.constant + value, slope, bend]
+        [self.constant + value, slope, second_derivative]
     }
 
     /// The linear predictor that this response alone suggests, and its rough standard error.
@@ -127,7 +127,7 @@ impl Term {
                 let (share, z) = (y / (trials + 1.0), normal_quantile(y / (trials + 1.0)));
                 [z, (TAU * share * (1.0 - share) / (trials + 1.0)).sqrt() * (0.5 * z * z).exp()]
             }
-            Kernel::Normal { sd } | Kernel::Dry { sd } => [self.y, sd],
+            Kernel::Normal { sd } | Kernel::Censored { sd } => [self.y, sd],
         }
     }
 
@@ -144,10 +144,10 @@ impl Term {
             }
             _ => {}
         }
-        // What a normal step misses is confined both by the predictor's spread and by the step's own.
+        // The error of a normal step is negligible outside the predictor's spread, and outside the width of the step.
         let sd = variance.sqrt();
         let [low, high] = [(-5.0, -10.0), (5.0, 10.0)]
-            .map(|(own, other)| (own, (centre + other * width - mean) / sd));
+            .map(|(sds, widths)| (sds, (centre + widths * width - mean) / sd));
         let (low, high, step) =
             (low.1.max(low.0), high.1.min(high.0), (0.8 * width.min(1.0) / sd).min(1.0));
         let missed = |z: f64| {
@@ -171,7 +171,7 @@ impl Term {
             }
             Kernel::Logit { trials } => beta_cdf(logistic(-eta), trials - y + 1.0, y),
             Kernel::Probit { trials } => beta_cdf(normal_cdf(-eta), trials - y + 1.0, y),
-            Kernel::Normal { sd } | Kernel::Dry { sd } => normal_cdf((y - eta) / sd),
+            Kernel::Normal { sd } | Kernel::Censored { sd } => normal_cdf((y - eta) / sd),
         }
     }
 }
@@ -188,7 +188,7 @@ mod tests {
             Kernel::Logit { trials: 7.0 },
             Kernel::Probit { trials: 7.0 },
             Kernel::Normal { sd: 0.7 },
-            Kernel::Dry { sd: 0.5 },
+            Kernel::Censored { sd: 0.5 },
         ];
         for term in kernels.map(|kernel| Term::new(kernel, 3.0, 0.0)) {
             // At 10 and ±20 the differences straddle the change of method.

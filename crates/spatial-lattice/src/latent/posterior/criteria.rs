@@ -22,7 +22,7 @@ pub struct Criteria {
 }
 
 impl Criteria {
-    /// `nuisance` is the posterior mean of the likelihood's own parameter.
+    /// Computes the criteria. `nuisance` is the posterior mean of the likelihood's dispersion or noise.
     pub(super) fn new(
         problem: &Problem,
         tallies: &[Tally],
@@ -33,16 +33,16 @@ impl Criteria {
         let [mut mean, mut at_mean, mut pointwise, mut spread, mut log_score] = [0.0; 5];
         for (area, (tally, held_out)) in tallies.iter().zip(held_out).enumerate() {
             let Some(term) = problem.responses.term(area, nuisance) else { continue };
-            let [own, variance] = tally.get(Quantity::LogLikelihood);
+            let [log_likelihood, variance] = tally.get(Quantity::LogLikelihood);
             at_mean += term.at(tally.get(Quantity::Predictor)[0])[0];
             // Where the probability underflows, its lognormal approximation stands in.
             pointwise += if tally.likelihood > 1e-300 {
                 tally.likelihood.ln()
             } else {
-                own + variance / 2.0
+                log_likelihood + variance / 2.0
             };
             (mean, spread, log_score) =
-                (mean + own, spread + variance, log_score + held_out.log_ordinate());
+                (mean + log_likelihood, spread + variance, log_score + held_out.log_ordinate());
         }
         Self {
             log_marginal_likelihood: log_evidence.filter(|_| problem.trend.is_proper()),

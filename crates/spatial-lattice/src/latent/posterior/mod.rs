@@ -1,4 +1,4 @@
-//! The result of either method.
+//! The posterior of a latent model, from the Laplace approximation or from the sampler.
 
 mod criteria;
 mod skewed;
@@ -50,8 +50,8 @@ pub(super) enum Predictors {
     Draws(Array2<f64>),
 }
 
-/// What a method found.
-pub(super) struct Findings {
+/// The estimates from which either method builds a [`Posterior`].
+pub(super) struct Estimates {
     pub(super) method: String,
     pub(super) coefficients: Vec<Marginal>,
     pub(super) hyperparameters: Vec<Marginal>,
@@ -91,10 +91,10 @@ pub struct Posterior {
 }
 
 impl Posterior {
-    pub(super) fn new(problem: &Problem, graph: &Graph, mut found: Findings) -> Self {
+    pub(super) fn new(problem: &Problem, graph: &Graph, mut found: Estimates) -> Self {
         let is_risk =
             matches!(problem.responses.family, Family::Poisson | Family::NegativeBinomial);
-        let has_no_mean = |area: usize| is_risk && found.tallies[area].is_ruled_by_tail();
+        let has_no_mean = |area: usize| is_risk && found.tallies[area].is_dominated_by_tail();
         let rows = graph.rows((0..problem.areas()).filter(|&area| has_no_mean(area)));
         if !rows.is_empty() {
             let message = format!(
@@ -122,12 +122,13 @@ impl Posterior {
                 .held_out
                 .iter()
                 .enumerate()
-                .map(|(area, own)| if is_observed(area) { of(own) } else { f64::NAN })
+                .map(|(area, left_out)| if is_observed(area) { of(left_out) } else { f64::NAN })
                 .collect()
         };
         let priors = problem.hyperparameters.priors.clone();
         let nuisance = problem.responses.family.nuisance().and_then(|which| {
-            let estimated = found.hyperparameters.iter().find(|own| own.name() == which.name());
+            let estimated =
+                found.hyperparameters.iter().find(|marginal| marginal.name() == which.name());
             estimated.map(Marginal::mean).or(priors.get(&which)?.as_fixed())
         });
         Self {
@@ -136,8 +137,8 @@ impl Posterior {
             effect: moments(Quantity::Effect),
             spatial_effect: moments(Quantity::SpatialEffect),
             prediction: moments(Quantity::Prediction),
-            cpo: held_out(|own| own.log_ordinate().exp()),
-            pit: held_out(|own| own.rank),
+            cpo: held_out(|left_out| left_out.log_ordinate().exp()),
+            pit: held_out(|left_out| left_out.rank),
             criteria: Criteria::new(
                 problem,
                 &found.tallies,
@@ -164,7 +165,10 @@ impl Posterior {
     /// Fails unless it is between 0 and 1.
     pub fn with_level(mut self, level: f64) -> Result<Self, Error> {
         for all in [&mut self.coefficients, &mut self.hyperparameters] {
-            *all = all.drain(..).map(|own| own.with_level(level)).collect::<Result<_, _>>()?;
+            *all = all
+                .drain(..)
+                .map(|marginal| marginal.with_level(level))
+                .collect::<Result<_, _>>()?;
         }
         Ok(self)
     }
@@ -179,9 +183,9 @@ impl Posterior {
         &self.hyperparameters
     }
 
-    /// One of them, if the model has it and it was not fixed.
+    /// The marginal of one hyperparameter, if the model has it and it was not fixed.
     pub fn hyperparameter(&self, which: Hyperparameter) -> Option<&Marginal> {
-        self.hyperparameters.iter().find(|own| own.name() == which.name())
+        self.hyperparameters.iter().find(|marginal| marginal.name() == which.name())
     }
 
     /// The prior that was used for a hyperparameter, if the model has it.
@@ -257,9 +261,9 @@ impl Posterior {
         of_draws: impl Fn(ArrayView1<'_, f64>) -> f64 + Sync,
     ) -> Array1<f64> {
         let one = |area: usize| match &self.predictors {
-            Predictors::Mixtures(all) => {
-                of_mixture(Mixture(all.iter().map(|(weight, own)| (*weight, own[area])).collect()))
-            }
+            Predictors::Mixtures(all) => of_mixture(Mixture(
+                all.iter().map(|(weight, marginals)| (*weight, marginals[area])).collect(),
+            )),
             Predictors::Draws(draws) => of_draws(draws.column(area)),
         };
         (0..self.cpo.len()).into_par_iter().map(one).collect::<Vec<_>>().into()
@@ -292,7 +296,7 @@ impl Posterior {
         if let Predictors::Draws(draws) = &self.predictors { Some(draws.view()) } else { None }
     }
 
-    /// Doubts about the model or the computation.
+    /// Warnings about the model or the computation.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -40,8 +40,8 @@ pub(in crate::latent) struct Mixture(pub(in crate::latent) Vec<(f64, Skewed)>);
 impl Mixture {
     pub(super) fn at(&self, x: f64) -> [f64; 2] {
         self.0.iter().fold([0.0; 2], |[below, density], (weight, part)| {
-            let own = part.at(x);
-            [below + weight * own[0], density + weight * own[1]]
+            let [part_below, part_density] = part.at(x);
+            [below + weight * part_below, density + weight * part_density]
         })
     }
 
@@ -54,7 +54,7 @@ impl Mixture {
         [mean, squares.sum::<f64>().sqrt()]
     }
 
-    /// By Newton's method within a bracket, which Chebyshev's inequality gives.
+    /// Finds a quantile by Newton's method, within a bracket that Chebyshev's inequality gives.
     pub(super) fn quantile(&self, probability: f64) -> f64 {
         let [mean, sd] = self.moments();
         let reach = 2.0 * sd / probability.min(1.0 - probability).sqrt();
@@ -64,7 +64,7 @@ impl Mixture {
             let [below, density] = self.at(x);
             *if below < probability { &mut low } else { &mut high } = x;
             let next = x - (below - probability) / density;
-            // The step after this one would be about its square.
+            // Convergence is quadratic, so the next step would be about the square of this one.
             if (next - x).abs() < 1e-5 * sd {
                 return next;
             }

@@ -2,7 +2,7 @@
 
 use crate::latent::model::{Problem, Term};
 
-/// What is averaged.
+/// A quantity whose posterior mean and variance are kept.
 #[derive(Clone, Copy)]
 pub(in crate::latent) enum Quantity {
     Predictor,
@@ -24,7 +24,7 @@ pub(in crate::latent) struct Tally {
 }
 
 impl Tally {
-    /// One value of the predictor, with the effects still to be set.
+    /// The summary of a single value of the predictor. The caller still has to set the effects.
     #[inline]
     pub(in crate::latent) fn at(
         problem: &Problem,
@@ -33,17 +33,17 @@ impl Tally {
         eta: f64,
         nuisance: f64,
     ) -> Self {
-        let mut own = Self { weight: 1.0, ..Self::default() };
-        own.set(Quantity::Predictor, [eta, 0.0]);
-        own.set(Quantity::Fitted, [problem.responses.family.fitted(eta), 0.0]);
+        let mut tally = Self { weight: 1.0, ..Self::default() };
+        tally.set(Quantity::Predictor, [eta, 0.0]);
+        tally.set(Quantity::Fitted, [problem.responses.family.fitted(eta), 0.0]);
         match term.map(|term| term.at(eta)[0]) {
             Some(value) => {
-                (own.moments[Quantity::LogLikelihood as usize][0], own.likelihood) =
+                (tally.moments[Quantity::LogLikelihood as usize][0], tally.likelihood) =
                     (value, value.exp())
             }
-            None => own.set(Quantity::Prediction, problem.responses.moments(area, eta, nuisance)),
+            None => tally.set(Quantity::Prediction, problem.responses.moments(area, eta, nuisance)),
         }
-        own
+        tally
     }
 
     pub(in crate::latent) fn get(&self, quantity: Quantity) -> [f64; 2] {
@@ -56,7 +56,7 @@ impl Tally {
 
     /// Whether the root mean square of `exp(η)` lies beyond four standard deviations of η. Where there is no response
     /// and σ is poorly known, it is in truth infinite.
-    pub(super) fn is_ruled_by_tail(&self) -> bool {
+    pub(super) fn is_dominated_by_tail(&self) -> bool {
         let ([mean, variance], [risk, spread]) =
             (self.get(Quantity::Predictor), self.get(Quantity::Fitted));
         let excess = 0.5 * (risk * risk + spread).ln() - mean;
@@ -82,7 +82,7 @@ impl Tally {
 /// Leaves an area's response out, by dividing each weight by that response's probability.
 #[derive(Clone, Copy)]
 pub(in crate::latent) struct HeldOut {
-    /// The greatest logarithm of a divided weight. The next two are relative to it.
+    /// The greatest logarithm of a divided weight. `divided` and `squares` are relative to it.
     scale: f64,
     divided: f64,
     squares: f64,
@@ -94,7 +94,7 @@ impl HeldOut {
     pub(in crate::latent) const EMPTY: Self =
         Self { scale: f64::NEG_INFINITY, divided: 0.0, squares: 0.0, weight: 0.0, rank: 0.0 };
 
-    /// The response has this probability, if the rest of the model makes its predictor `cavity`.
+    /// The estimate from one `cavity`, under which the response has the log-probability `log_mass`.
     pub(in crate::latent) fn at(term: &Term, cavity: [f64; 2], log_mass: f64) -> Self {
         Self {
             scale: -log_mass,
@@ -109,7 +109,8 @@ impl HeldOut {
     pub(in crate::latent) fn add(&mut self, times: f64, other: &Self) {
         if times * other.weight > 0.0 {
             let scale = self.scale.max(other.scale + times.ln());
-            let [old, new] = [self.scale, other.scale + times.ln()].map(|own| (own - scale).exp());
+            let [old, new] =
+                [self.scale, other.scale + times.ln()].map(|log_weight| (log_weight - scale).exp());
             let divided = old * self.divided + new * other.divided;
             self.rank += new * other.divided / divided * (other.rank - self.rank);
             self.squares = old * old * self.squares + new * new * other.squares;

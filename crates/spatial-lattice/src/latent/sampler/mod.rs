@@ -16,9 +16,9 @@ use self::proposal::Proposal;
 use self::record::Record;
 use self::walker::{Shared, Walker};
 use super::approximation::Approximator;
-use super::laplace::{Peak, survey};
+use super::laplace::{Mode, integrate_hyperparameters};
 use super::model::Problem;
-use super::posterior::{Findings, HeldOut, Predictors, Tally};
+use super::posterior::{Estimates, HeldOut, Predictors, Tally};
 use super::{LaplaceCorrection, LatentModel, Posterior};
 use crate::{Error, Observations, Weights};
 
@@ -140,9 +140,9 @@ impl BlockSampler {
             correction: LaplaceCorrection::Moments,
             monitor: &self.monitor,
         };
-        let peak = Peak::find(approximator)?;
-        let proposal = Proposal::new(survey(approximator, &peak)?)?;
-        let shared = Shared { approximator, mode: peak.approximation, proposal };
+        let mode = Mode::find(approximator)?;
+        let proposal = Proposal::new(integrate_hyperparameters(approximator, &mode)?)?;
+        let shared = Shared { approximator, mode: mode.approximation, proposal };
 
         let steps = draws.saturating_mul(self.thin).saturating_add(self.burn_in);
         let task = self.monitor.task("steps", steps.saturating_mul(chains));
@@ -160,10 +160,11 @@ impl BlockSampler {
         let (mut tallies, mut held_out) =
             (vec![Tally::default(); areas], vec![HeldOut::EMPTY; areas]);
         for record in &records {
-            tallies.iter_mut().zip(&record.tallies).for_each(|(all, own)| all.add(1.0, own));
-            held_out.iter_mut().zip(&record.held_out).for_each(|(all, own)| all.add(1.0, own));
+            tallies.iter_mut().zip(&record.tallies).for_each(|(all, part)| all.add(1.0, part));
+            held_out.iter_mut().zip(&record.held_out).for_each(|(all, part)| all.add(1.0, part));
         }
-        let unknown = problem.hyperparameters.unknown.iter().map(|own| own.which.name());
+        let unknown =
+            problem.hyperparameters.unknown.iter().map(|parameter| parameter.which.name());
         let names = Vec::from_iter(problem.trend.names.iter().map(String::as_str).chain(unknown));
         let value = |(chain, draw, k): (usize, usize, usize)| {
             records[chain].parameters[draw * names.len() + k]
@@ -176,13 +177,13 @@ impl BlockSampler {
             Marginal::from_draws(names[k], kept.draws().index_axis(Axis(2), k).iter().copied())
         };
         let mut warnings = kept.warnings().to_vec();
-        warnings.extend(self.doubts(&problem, &predictors, &held_out, weights));
+        warnings.extend(self.warnings(&problem, &predictors, &held_out, weights));
         if log_evidence.is_none() && problem.trend.is_proper() {
             let message = "too few draws resemble the approximation's to estimate the marginal likelihood; draw more, \
                 or take it from the approximation";
             warnings.push(Warning::new(WarningKind::UndefinedValues, message));
         }
-        let findings = Findings {
+        let estimates = Estimates {
             method: format!(
                 "{} of {}, with seed {}",
                 count(chains, "Markov chain"),
@@ -198,7 +199,7 @@ impl BlockSampler {
             log_evidence,
             warnings,
         };
-        Ok(Posterior::new(&problem, weights.graph(), findings))
+        Ok(Posterior::new(&problem, weights.graph(), estimates))
     }
 
     fn chain(
@@ -244,7 +245,7 @@ impl BlockSampler {
         Ok(bridge::log_evidence(&sampled, &proposed))
     }
 
-    fn doubts(
+    fn warnings(
         &self,
         problem: &Problem,
         predictors: &Array2<f64>,
@@ -255,33 +256,33 @@ impl BlockSampler {
             let draws = Array2::from_shape_fn((self.chains, self.draws), |(c, d)| {
                 predictors[(c * self.draws + d, area)]
             });
-            Diagnostics::new(draws.view()).is_ok_and(|own| {
-                own.sd() == 0.0
-                    || own.r_hat() <= GREATEST_R_HAT_OF_AREAS
-                        && own.bulk_size() >= LEAST_SIZE_OF_AREAS
+            Diagnostics::new(draws.view()).is_ok_and(|diagnostics| {
+                diagnostics.sd() == 0.0
+                    || diagnostics.r_hat() <= GREATEST_R_HAT_OF_AREAS
+                        && diagnostics.bulk_size() >= LEAST_SIZE_OF_AREAS
             })
         };
-        let stuck: Vec<usize> =
+        let unmixed: Vec<usize> =
             (0..problem.areas()).into_par_iter().filter(|area| !has_mixed(area)).collect();
         let is_steady = |area: usize| held_out[area].effective_size() >= LEAST_SIZE_HELD_OUT;
-        let shaky = (0..problem.areas())
+        let unstable = (0..problem.areas())
             .filter(|&area| problem.responses.is_observed(area) && !is_steady(area));
-        let (stuck, shaky) = (weights.graph().rows(stuck), weights.graph().rows(shaky));
-        let doubts = [
+        let (unmixed, unstable) = (weights.graph().rows(unmixed), weights.graph().rows(unstable));
+        let warnings = [
             (
                 WarningKind::PoorMixing,
-                format!("the chains have not mixed in {stuck}; run them for longer"),
-                stuck,
+                format!("the chains have not mixed in {unmixed}; run them for longer"),
+                unmixed,
             ),
             (
                 WarningKind::FewSimulations,
                 format!(
-                    "the leave-one-out checks of {shaky} rest on a few draws; draw more, or take them from the approximation"
+                    "the leave-one-out checks of {unstable} rest on a few draws; draw more, or take them from the approximation"
                 ),
-                shaky,
+                unstable,
             ),
         ];
-        let doubts = doubts.into_iter().filter(|doubt| !doubt.2.is_empty());
-        doubts.map(|(kind, message, rows)| Warning::new(kind, message).with_rows(rows)).collect()
+        let warnings = warnings.into_iter().filter(|warning| !warning.2.is_empty());
+        warnings.map(|(kind, message, rows)| Warning::new(kind, message).with_rows(rows)).collect()
     }
 }

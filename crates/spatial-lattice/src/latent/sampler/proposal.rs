@@ -20,7 +20,7 @@ pub(super) struct Proposal {
     cells: Option<Cells>,
 }
 
-pub(super) fn white(length: usize, stream: &mut Stream) -> Array1<f64> {
+pub(super) fn white_noise(length: usize, stream: &mut Stream) -> Array1<f64> {
     Array1::from_shape_simple_fn(length, || stream.normal())
 }
 
@@ -33,7 +33,7 @@ impl Proposal {
 
     /// A normal step with the posterior's covariance.
     pub(super) fn jump(&self, stream: &mut Stream) -> Array1<f64> {
-        self.spread.lower().dot(&white(self.mean.len(), stream))
+        self.spread.lower().dot(&white_noise(self.mean.len(), stream))
     }
 
     pub(super) fn draw(&self, stream: &mut Stream) -> Result<Array1<f64>, Error> {

@@ -1,4 +1,4 @@
-//! What one chain keeps.
+//! The draws and running summaries that one chain keeps.
 
 use ndarray::ArrayViewMut1;
 
@@ -34,21 +34,21 @@ impl Record {
             (shared.approximator.problem, &walker.field.state, &walker.frame);
         self.parameters.extend(problem.trend.transform.dot(&state.coordinates));
         let unknown = problem.hyperparameters.unknown.iter().zip(&frame.point);
-        self.parameters.extend(unknown.map(|(own, &x)| own.line.value(x)));
+        self.parameters.extend(unknown.map(|(parameter, &x)| parameter.line.value(x)));
         self.log_weights.push(walker.log_weight());
         row.assign(&state.predictor);
         for (area, level) in problem.trend.basis.dot(&state.coordinates).into_iter().enumerate() {
             let eta = state.predictor[area];
-            let mut own = Tally::at(
+            let mut tally = Tally::at(
                 problem,
                 area,
                 frame.terms[area].as_ref(),
                 eta,
                 frame.gaussian.scales.nuisance,
             );
-            own.set(Quantity::Effect, [eta - level, 0.0]);
-            own.set(Quantity::SpatialEffect, [state.smooth[area] - level, 0.0]);
-            self.tallies[area].add(1.0, &own);
+            tally.set(Quantity::Effect, [eta - level, 0.0]);
+            tally.set(Quantity::SpatialEffect, [state.smooth[area] - level, 0.0]);
+            self.tallies[area].add(1.0, &tally);
         }
     }
 
@@ -74,7 +74,10 @@ impl Record {
             return Ok(());
         };
         let cavities = Vec::from_iter(
-            pinned.spatial_variances().indexed_iter().map(|(area, &own)| pinned.cavity(area, own)),
+            pinned
+                .spatial_variances()
+                .indexed_iter()
+                .map(|(area, &variance)| pinned.cavity(area, variance)),
         );
         let width = problem.responses.family.width(scales.nuisance);
         let (tilted, _) = match_sites(&frame.terms, &frame.gaussian.sites, &cavities, width);

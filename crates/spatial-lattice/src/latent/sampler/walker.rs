@@ -9,14 +9,14 @@ use std::f64::consts::FRAC_PI_2;
 use ndarray::Array1;
 use spatial_core::Stream;
 
-use super::proposal::{Proposal, white};
+use super::proposal::{Proposal, white_noise};
 use crate::Error;
 use crate::latent::approximation::{
     Approximation, Approximator, Gaussian, Site, State, unless_singular,
 };
 use crate::latent::model::Term;
 
-const MOST_LEAPS: f64 = 32.0;
+const MOST_LEAPFROG_STEPS: f64 = 32.0;
 
 /// What the chains share.
 pub(super) struct Shared<'a> {
@@ -47,17 +47,17 @@ pub(super) struct Walker<'a> {
     pub(super) frame: Frame<'a>,
     pub(super) field: Field,
     noise: Array1<f64>,
-    log_jump: f64,
-    log_leap: f64,
+    log_walk_scale: f64,
+    log_step_size: f64,
 }
 
 /// The probability of accepting, which is 0 if the ratio is undefined.
-fn chance(log_ratio: f64) -> f64 {
+fn acceptance(log_ratio: f64) -> f64 {
     if log_ratio.is_nan() { 0.0 } else { log_ratio.exp().min(1.0) }
 }
 
 impl Shared<'_> {
-    /// It depends on the point alone, as a reversible move needs.
+    /// The approximation at `point`. It depends on the point alone, as a reversible move needs.
     fn frame(&self, point: Array1<f64>) -> Result<Option<Frame<'_>>, Error> {
         let found = unless_singular(self.approximator.beside(&self.mode, &point.to_vec()))?;
         Ok(found.map(|(gaussian, log_posterior)| Frame {
@@ -88,20 +88,21 @@ impl Frame<'_> {
 }
 
 impl<'a> Walker<'a> {
-    /// A draw from the approximation, whose tails are heavier than the posterior's, unless that has no mass there.
+    /// Starts from a draw of the approximation, whose tails are heavier than the posterior's. Returns `None` if the
+    /// posterior has no mass at that draw.
     pub(super) fn propose(
         shared: &'a Shared<'a>,
         stream: &mut Stream,
     ) -> Result<Option<Self>, Error> {
         let Some(frame) = shared.frame(shared.proposal.draw(stream)?)? else { return Ok(None) };
-        let noise = white(shared.mode.gaussian.noise_length(), stream);
+        let noise = white_noise(shared.mode.gaussian.noise_length(), stream);
         let walker = Self {
             shared,
             field: frame.field(&noise)?,
             frame,
             noise,
-            log_jump: 0.5,
-            log_leap: -0.7,
+            log_walk_scale: 0.5,
+            log_step_size: -0.7,
         };
         Ok(Some(walker).filter(|walker| walker.log_weight().is_finite()))
     }
@@ -111,23 +112,24 @@ impl<'a> Walker<'a> {
         self.frame.log_ratio + self.field.excess
     }
 
-    /// `gain` is how fast the step lengths adapt, and 0 once they are frozen.
+    /// Takes one step of the chain. `gain` is how fast the step lengths adapt, and is 0 once they are frozen.
     pub(super) fn step(&mut self, gain: f64, stream: &mut Stream) -> Result<(), Error> {
         let (shared, size) = (self.shared, self.frame.point.len());
         if size > 0 {
-            self.move_to(shared.proposal.draw(stream)?, 0.0, stream)?;
+            self.metropolis_step(shared.proposal.draw(stream)?, 0.0, stream)?;
             // The random walk reaches what the independent proposals seldom do.
-            let point = shared.proposal.jump(stream) * self.log_jump.exp() + &self.frame.point;
+            let point =
+                shared.proposal.jump(stream) * self.log_walk_scale.exp() + &self.frame.point;
             let unproposed = shared.proposal.log_density(&point)
                 - shared.proposal.log_density(&self.frame.point);
-            self.log_jump += gain * (self.move_to(point, unproposed, stream)? - 0.35);
+            self.log_walk_scale += gain * (self.metropolis_step(point, unproposed, stream)? - 0.35);
         }
-        self.log_leap += gain * (self.swing(stream)? - 0.85);
-        self.log_leap = self.log_leap.clamp(-8.0, FRAC_PI_2.ln());
+        self.log_step_size += gain * (self.hamiltonian_step(stream)? - 0.85);
+        self.log_step_size = self.log_step_size.clamp(-8.0, FRAC_PI_2.ln());
         Ok(())
     }
 
-    fn move_to(
+    fn metropolis_step(
         &mut self,
         point: Array1<f64>,
         more: f64,
@@ -135,38 +137,39 @@ impl<'a> Walker<'a> {
     ) -> Result<f64, Error> {
         let Some(frame) = self.shared.frame(point)? else { return Ok(0.0) };
         let field = frame.field(&self.noise)?;
-        let chance = chance(frame.log_ratio + field.excess - self.log_weight() + more);
-        if stream.uniform() < chance {
+        let acceptance = acceptance(frame.log_ratio + field.excess - self.log_weight() + more);
+        if stream.uniform() < acceptance {
             (self.frame, self.field) = (frame, field);
         }
-        Ok(chance)
+        Ok(acceptance)
     }
 
-    /// Hamiltonian Monte Carlo on the noise, with the Gaussian part followed exactly (Shahbaba et al., 2014). A quarter
-    /// turn gives an independent draw from the approximation, and the kicks bend it towards the posterior.
-    fn swing(&mut self, stream: &mut Stream) -> Result<f64, Error> {
-        // Now and then much shorter leaps get a chain out of a steep tail.
-        let longest = self.log_leap.exp() * if stream.uniform() < 0.1 { 0.3 } else { 1.0 };
+    /// Renews the noise by Hamiltonian Monte Carlo, with the Gaussian part followed exactly (Shahbaba et al., 2014). A
+    /// quarter turn gives an independent draw from the approximation, and the gradient steers it towards the posterior.
+    fn hamiltonian_step(&mut self, stream: &mut Stream) -> Result<f64, Error> {
+        // Occasional much shorter leapfrog steps get a chain out of a steep tail.
+        let longest = self.log_step_size.exp() * if stream.uniform() < 0.1 { 0.3 } else { 1.0 };
         let turn = FRAC_PI_2 * (0.8 + 0.4 * stream.uniform());
-        let leaps = (turn / longest).ceil();
-        let (angle, leaps) = (turn / leaps, leaps.min(MOST_LEAPS) as usize);
-        let (mut noise, mut speed) = (self.noise.clone(), white(self.noise.len(), stream));
-        let energy = |noise: &Array1<f64>, speed: &Array1<f64>, field: &Field| {
-            0.5 * (noise.dot(noise) + speed.dot(speed)) - field.excess
+        let leapfrog_steps = (turn / longest).ceil();
+        let (angle, leapfrog_steps) =
+            (turn / leapfrog_steps, leapfrog_steps.min(MOST_LEAPFROG_STEPS) as usize);
+        let (mut noise, mut momentum) = (self.noise.clone(), white_noise(self.noise.len(), stream));
+        let energy = |noise: &Array1<f64>, momentum: &Array1<f64>, field: &Field| {
+            0.5 * (noise.dot(noise) + momentum.dot(momentum)) - field.excess
         };
-        let (before, (sin, cos)) = (energy(&noise, &speed, &self.field), angle.sin_cos());
-        speed.scaled_add(angle / 2.0, &self.frame.gaussian.pull_back(&self.field.gradient)?);
-        for leap in 1..=leaps {
-            (noise, speed) = (&noise * cos + &speed * sin, speed * cos - noise * sin);
+        let (before, (sin, cos)) = (energy(&noise, &momentum, &self.field), angle.sin_cos());
+        momentum.scaled_add(angle / 2.0, &self.frame.gaussian.pull_back(&self.field.gradient)?);
+        for leapfrog_step in 1..=leapfrog_steps {
+            (noise, momentum) = (&noise * cos + &momentum * sin, momentum * cos - noise * sin);
             let field = self.frame.field(&noise)?;
-            let kick = if leap == leaps { angle / 2.0 } else { angle };
-            speed.scaled_add(kick, &self.frame.gaussian.pull_back(&field.gradient)?);
-            if leap == leaps {
-                let chance = chance(before - energy(&noise, &speed, &field));
-                if stream.uniform() < chance {
+            let kick = if leapfrog_step == leapfrog_steps { angle / 2.0 } else { angle };
+            momentum.scaled_add(kick, &self.frame.gaussian.pull_back(&field.gradient)?);
+            if leapfrog_step == leapfrog_steps {
+                let acceptance = acceptance(before - energy(&noise, &momentum, &field));
+                if stream.uniform() < acceptance {
                     (self.noise, self.field) = (noise, field);
                 }
-                return Ok(chance);
+                return Ok(acceptance);
             }
         }
         Ok(0.0)

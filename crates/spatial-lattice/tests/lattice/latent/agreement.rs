@@ -59,7 +59,14 @@ fn all_methods_agree_on_the_oral_cancer_data() -> Fallible {
     let fit = Laplace::new().fit(&model, &data, &weights)?;
     let sampled = BlockSampler::new().burn_in(50).draws(400).fit(&model, &data, &weights)?;
     assert_moments(everything(&sampled), everything(&fit), 0.15);
-    assert!(sampled.chains().unwrap().diagnostics().iter().all(|own| own.bulk_size() > 600.0));
+    assert!(
+        sampled
+            .chains()
+            .unwrap()
+            .diagnostics()
+            .iter()
+            .all(|diagnostics| diagnostics.bulk_size() > 600.0)
+    );
     let [ours, theirs] =
         [&fit, &sampled].map(|fit| fit.criteria().log_marginal_likelihood().unwrap());
     assert_abs_diff_eq!(ours, theirs, epsilon = 0.3);

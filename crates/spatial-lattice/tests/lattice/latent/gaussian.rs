@@ -176,7 +176,7 @@ fn both_methods_match_brute_force_integration_over_the_hyperparameters() -> Fall
             Joint::new(&intrinsic * (sigma * sigma * mixing), sigma * sigma * (1.0 - mixing), 0.4);
         let (exact, log_evidence) = joint.without(&[]);
         let weight = 0.75 * first * second * prior * log_evidence.exp();
-        let own = [
+        let conditional = [
             [sigma, 0.0],
             [mixing, 0.0],
             marginals(&exact)[1],
@@ -184,11 +184,14 @@ fn both_methods_match_brute_force_integration_over_the_hyperparameters() -> Fall
         ];
         mass += weight;
         sums += &Array2::from_shape_fn((2, 4), |(row, k)| {
-            weight * [own[k][0], own[k][0].powi(2) + own[k][1].powi(2)][row]
+            weight * [conditional[k][0], conditional[k][0].powi(2) + conditional[k][1].powi(2)][row]
         });
     }
     let exact = Vec::from_iter(
-        (sums / mass).columns().into_iter().map(|own| [own[0], (own[1] - own[0] * own[0]).sqrt()]),
+        (sums / mass)
+            .columns()
+            .into_iter()
+            .map(|moments| [moments[0], (moments[1] - moments[0] * moments[0]).sqrt()]),
     );
     let model = model(Effect::Bym2)
         .prior(Hyperparameter::Sigma, Prior::half_normal(1.0))

@@ -60,5 +60,5 @@ fn pairs(moments: &Moments) -> Vec<[f64; 2]> {
 }
 
 fn summaries(all: &[Marginal]) -> Vec<[f64; 2]> {
-    all.iter().map(|own| [own.mean(), own.sd()]).collect()
+    all.iter().map(|marginal| [marginal.mean(), marginal.sd()]).collect()
 }

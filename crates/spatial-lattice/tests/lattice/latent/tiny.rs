@@ -20,13 +20,13 @@ fn poisson(y: f64, eta: f64) -> f64 {
     (y * eta - eta.exp() - ln_gamma(y + 1.0)).exp()
 }
 
-/// Of size 2.
+/// The negative binomial probability, with size 2.
 fn negative_binomial(y: f64, eta: f64) -> f64 {
     let failure = eta.exp() / (2.0 + eta.exp());
     (y + 1.0) * failure.powf(y) * (1.0 - failure).powi(2)
 }
 
-/// Of 4 trials.
+/// The probability of a count among 4 trials.
 fn binomial(y: f64, chance: f64) -> f64 {
     [1.0, 4.0, 6.0, 4.0, 1.0][y as usize] * chance.powf(y) * (1.0 - chance).powf(4.0 - y)
 }
@@ -72,8 +72,8 @@ fn cavities(chance: Chance, values: [f64; 3]) -> [[f64; NODES]; 3] {
         let square: f64 =
             (0..9).map(|k| node(at[k / 3]) * precision[(k / 3, k % 3)] * node(at[k % 3])).sum();
         let prior = scale * (-0.5 * square).exp();
-        for (own, [j, k]) in [[1, 2], [0, 2], [0, 1]].into_iter().enumerate() {
-            all[own][at[own]] += prior * chances[j][at[j]] * chances[k][at[k]];
+        for (area, [j, k]) in [[1, 2], [0, 2], [0, 1]].into_iter().enumerate() {
+            all[area][at[area]] += prior * chances[j][at[j]] * chances[k][at[k]];
         }
     }
     all
@@ -141,7 +141,7 @@ fn both_methods_match_the_sums_for_every_likelihood() -> Fallible {
                     [index];
             assert_abs_diff_eq!(
                 fit.exceedance(threshold)?[1],
-                mean(1, &|own| f64::from(own > eta)),
+                mean(1, &|node| f64::from(node > eta)),
                 epsilon = 0.012
             );
         }

@@ -62,7 +62,7 @@ impl Family {
         at @ [strength, scale]: [f64; 2],
         intensity: Option<f64>,
     ) -> Result<(Structure, Named), Error> {
-        let (structure, own, others) = match (self.at(at)?, self) {
+        let (structure, main, others) = match (self.at(at)?, self) {
             (Curves::Cluster(dispersal, _), &Self::Cluster { shape, .. }) => {
                 let kappa = shape.map_or(1.0, |shape| 1.0 + 1.0 / shape) / strength;
                 let structure =
@@ -70,13 +70,13 @@ impl Family {
                 (
                     structure,
                     [("kappa", kappa), (dispersal.scale_name(), scale)],
-                    [("mu", intensity.map(|own| own / kappa)), ("shape", shape)],
+                    [("mu", intensity.map(|intensity| intensity / kappa)), ("shape", shape)],
                 )
             }
             #[cfg(feature = "geostat")]
             (Curves::LogGaussian(covariance, _), _) => {
                 let others = [
-                    ("mu", intensity.map(|own| own.ln() - strength / 2.0)),
+                    ("mu", intensity.map(|intensity| intensity.ln() - strength / 2.0)),
                     ("shape", covariance.components()[0].shape()),
                 ];
                 (
@@ -90,7 +90,7 @@ impl Family {
         };
         Ok((
             structure,
-            own.into_iter()
+            main.into_iter()
                 .chain(others.into_iter().filter_map(|(name, value)| Some((name, value?))))
                 .collect(),
         ))

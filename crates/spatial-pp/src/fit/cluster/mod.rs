@@ -23,7 +23,7 @@ pub enum ClusterMethod {
     /// Minimum contrast between the model's K and the data's.
     #[default]
     ContrastK,
-    /// The same with the pair correlation.
+    /// Minimum contrast between the model's pair correlation and the data's.
     ContrastPairCorrelation,
     /// Guan's second-order composite likelihood of the close pairs.
     CompositeLikelihood,
@@ -81,12 +81,12 @@ impl ClusterFitter {
         Self::neyman_scott(Dispersal::gaussian())
     }
 
-    /// The same for clusters of Poisson size with any dispersal, whose scale is `radius` for a disc and otherwise `scale`.
+    /// Fits clusters of Poisson size with any dispersal, whose scale is `radius` for a disc and otherwise `scale`.
     pub fn neyman_scott(dispersal: Dispersal) -> Self {
         Self::new(Family::Cluster { dispersal, shape: None })
     }
 
-    /// The same for a shot-noise Cox process. Pairs cannot tell the weights' shape from `kappa`, so it must be given.
+    /// Fits a shot-noise Cox process. Pairs cannot tell the weights' shape from `kappa`, so it must be given.
     pub fn shot_noise(dispersal: Dispersal, shape: f64) -> Self {
         Self::new(Family::Cluster { dispersal, shape: Some(shape) })
     }
@@ -175,7 +175,7 @@ impl ClusterFitter {
             reach,
         )?;
         let curve = self.observed(pattern, &trend, reach)?;
-        let (best, doubts) = if is_contrast {
+        let (best, search_warnings) = if is_contrast {
             search::minimise(&self.family, pattern, reach, &self.contrast(&curve)?, &self.monitor)?
         } else {
             let likelihood = PairLikelihood::new(
@@ -214,7 +214,7 @@ impl ClusterFitter {
                 .collect(),
             log_likelihood: None,
             curve: Some(curve.with_theoretical(|_| fitted.next().unwrap_or(f64::NAN))),
-            warnings: [poisson.warnings, doubts].concat(),
+            warnings: [poisson.warnings, search_warnings].concat(),
             ..poisson
         })
     }
@@ -291,7 +291,7 @@ impl ClusterFitter {
             self.theoretical(curves, &radii)
                 .iter()
                 .zip(targets.iter().zip(&weights))
-                .map(|(own, (target, weight))| weight * (own.powf(q) - target).abs().powf(p))
+                .map(|(fitted, (target, weight))| weight * (fitted.powf(q) - target).abs().powf(p))
                 .sum::<f64>()
                 / size
         })

@@ -1,4 +1,4 @@
-//! The search over a strength and a scale, whose loss often has a long flat valley and several dips.
+//! The search over a strength and a scale, whose loss often has a long flat valley and several local minima.
 
 use std::f64::consts::PI;
 
@@ -11,8 +11,8 @@ use crate::{Error, PointPattern};
 /// The grid of starts is this many a side, and the best few are followed.
 const GRID: u32 = 10;
 const STARTS: usize = 4;
-/// The standard deviations of K under randomness that the fitted excess must reach somewhere to count.
-const CLEAR: f64 = 3.0;
+/// Clustering counts only if the fitted excess somewhere reaches this many standard deviations of K under randomness.
+const DETECTION_THRESHOLD: f64 = 3.0;
 
 pub(super) fn minimise(
     family: &Family,
@@ -54,7 +54,7 @@ pub(super) fn minimise(
     let found = [0, 1].map(|k| best.point()[k].exp());
 
     let (names, mut warnings) = (family.structure(found, None)?.1, Vec::new());
-    let is_weak = !is_clear(&family.at(found)?, pattern, reach);
+    let is_weak = !is_detectable(&family.at(found)?, pattern, reach);
     let remedy = if is_weak {
         "a Poisson model may suffice"
     } else {
@@ -74,16 +74,17 @@ pub(super) fn minimise(
     Ok((found, warnings))
 }
 
-/// By Ripley's (1988) approximation to the variance of the isotropic estimate of K.
-fn is_clear(curves: &Curves<'_>, pattern: &PointPattern, reach: f64) -> bool {
-    let (area, rim, intensity) =
+/// Whether the fitted K stands out from that of a random pattern, by Ripley's (1988) approximation to the variance of
+/// the isotropic estimate.
+fn is_detectable(curves: &Curves<'_>, pattern: &PointPattern, reach: f64) -> bool {
+    let (area, perimeter, intensity) =
         (pattern.window().area(), pattern.window().perimeter(), pattern.intensity());
     let radii = Vec::from_iter((1..=64).map(|k| reach * f64::from(k) / 64.0));
     curves.k(&radii).iter().zip(&radii).any(|(k, r)| {
-        // One pair more, since at short distances the count is too skewed for its deviation to mean much.
+        // One more pair is allowed, since at short distances the count is too skewed for its deviation to mean much.
         let pair = 2.0 / (intensity * intensity * area);
         let variance =
-            pair * (PI * r * r + (0.96 + 0.13 * intensity * r * r) * rim * r.powi(3) / area);
-        k - PI * r * r > CLEAR * variance.sqrt() + pair
+            pair * (PI * r * r + (0.96 + 0.13 * intensity * r * r) * perimeter * r.powi(3) / area);
+        k - PI * r * r > DETECTION_THRESHOLD * variance.sqrt() + pair
     })
 }

@@ -10,12 +10,13 @@ use super::family::Curves;
 use crate::Error;
 use crate::fit::gibbs::{Estimate, Problem};
 
-/// Along the longer side.
+/// The number of cells along the window's longer side.
 const CELLS: f64 = 192.0;
 /// Within this many cells, the excess is shared out by K, since the pair correlation may be too peaked to sample.
 const NEAR: isize = 3;
 
-/// The double integral of `z(u) z(v) λ(u) λ(v) (g - 1)` is a convolution.
+/// The covariance of the trend's coefficients. Its double integral of `z(u) z(v) λ(u) λ(v) (g - 1)` is computed as a
+/// convolution.
 pub(super) fn covariance(
     problem: &Problem<'_>,
     estimate: &Estimate,
@@ -48,8 +49,8 @@ pub(super) fn covariance(
     let radius = (near.len() as f64 * width * height / PI).sqrt();
     let others: f64 =
         near.iter().filter(|&&offset| offset != [0, 0]).map(|&offset| excess(offset)).sum();
-    let own = (curves.k(&[radius])[0] - PI * radius * radius) / (width * height) - others;
-    let kernel = |offset: [isize; 2]| if offset == [0, 0] { own } else { excess(offset) };
+    let at_origin = (curves.k(&[radius])[0] - PI * radius * radius) / (width * height) - others;
+    let kernel = |offset: [isize; 2]| if offset == [0, 0] { at_origin } else { excess(offset) };
     let smoothed =
         Vec::from_iter(fields.iter().map(|field| convolve(field.view(), [rows, columns], kernel)));
     let clustering =

@@ -1,4 +1,4 @@
-//! From a regression to its estimates, and from those to a result.
+//! Turns a Gibbs model's regression into estimates, and those into a result.
 
 use ndarray::{Array1, Array2, s};
 use spatial_core::internal::check;
@@ -11,20 +11,21 @@ use super::{GibbsFitter, GibbsMethod, Problem, monte_carlo, takacs_fiksel};
 use crate::model::Structure;
 use crate::{Edges, Error, PatternFit, PatternModel};
 
-/// In terms of a [`Problem`]'s columns.
+/// The estimates, in terms of a [`Problem`]'s columns.
 pub(crate) struct Estimate {
     pub(crate) theta: Array1<f64>,
     /// The maximum and the curvature of the regression that every method starts with.
     pub(super) value: f64,
     pub(crate) information: Array2<f64>,
     equations: Equations,
-    /// If the method gives it directly.
+    /// The covariance of `theta`, if the method gives it directly.
     pub(crate) covariance: Option<Array2<f64>>,
     warnings: Vec<Warning>,
 }
 
 impl GibbsFitter {
-    /// Without strengths or a hard core, the other methods are the quadrature's.
+    /// The method that is really used. Without an interaction, Takacs–Fiksel and Monte Carlo reduce to the
+    /// pseudolikelihood.
     fn method_used(&self) -> GibbsMethod {
         match self.method {
             GibbsMethod::TakacsFiksel | GibbsMethod::MonteCarlo
@@ -45,7 +46,7 @@ impl GibbsFitter {
             problem.upper(),
             problem.maximise(link, &vec![f64::INFINITY; problem.unknowns()], &self.monitor)?,
         );
-        let is_valid = free.point.iter().zip(&upper).all(|(own, most)| own <= most);
+        let is_valid = free.point.iter().zip(&upper).all(|(coefficient, most)| coefficient <= most);
         let found =
             if is_valid { free.clone() } else { problem.maximise(link, &upper, &self.monitor)? };
         let mut estimate = Estimate {
@@ -141,7 +142,7 @@ impl GibbsFitter {
         estimate
             .warnings
             .extend(found.is_none().then(|| Warning::new(WarningKind::UndefinedValues, message)));
-        estimate.warnings.extend(self.coarseness(problem));
+        estimate.warnings.extend(self.coarse_quadrature_warning(problem));
         let mut transform = Array2::eye(size);
         transform.slice_mut(s![..trend, ..trend]).assign(&problem.transform);
         let covariance = transform
@@ -162,7 +163,10 @@ impl GibbsFitter {
             )
         }));
         let error_of = |k: usize| {
-            problem.estimated().position(|own| own == k).map(|place| errors[trend + place])
+            problem
+                .estimated()
+                .position(|statistic| statistic == k)
+                .map(|place| errors[trend + place])
         };
         parameters.extend(
             self.interaction
@@ -194,7 +198,7 @@ impl GibbsFitter {
         })
     }
 
-    fn coarseness(&self, problem: &Problem<'_>) -> Option<Warning> {
+    fn coarse_quadrature_warning(&self, problem: &Problem<'_>) -> Option<Warning> {
         let (bounds, range) = (problem.pattern.window().bounds(), self.interaction.range());
         let needed = (bounds.width().max(bounds.height()) / range).ceil();
         let is_coarse = range > 0.0

@@ -28,7 +28,7 @@ pub enum GibbsMethod {
     Pseudolikelihood,
     /// Logistic regression of the data against random dummy points, which has no bias from a coarse quadrature.
     Logistic,
-    /// Takacs and Fiksel's: brings the residuals of several test functions as near zero as they go.
+    /// Takacs and Fiksel's method, which brings the residuals of several test functions as near zero as they go.
     TakacsFiksel,
     /// Monte Carlo maximum likelihood, from the pseudolikelihood's estimate. It is the most precise under strong interaction.
     MonteCarlo,
@@ -198,7 +198,7 @@ impl GibbsFitter {
         Ok(PatternFit { profile, ..fit })
     }
 
-    /// The estimates alone, for terms that are already fixed.
+    /// Fits the estimates alone, without standard errors, for terms that are already fixed.
     pub(crate) fn refit(
         &self,
         pattern: &PointPattern,
@@ -238,8 +238,8 @@ impl GibbsFitter {
         let rings = || Interaction::piecewise([0.25, 0.5, 0.75, 1.0].map(|share| share * range));
         let tests = (self.method == GibbsMethod::TakacsFiksel && range > 0.0)
             .then(|| self.tests.clone().unwrap_or_else(rings));
-        let conditional = |own: &Interaction| {
-            Conditional::new(Rule::new(own, &terms.types)?, pattern, &kinds, self.edges)
+        let conditional = |interaction: &Interaction| {
+            Conditional::new(Rule::new(interaction, &terms.types)?, pattern, &kinds, self.edges)
         };
         let conditionals: Vec<_> = [&self.interaction]
             .into_iter()

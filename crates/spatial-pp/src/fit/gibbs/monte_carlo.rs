@@ -9,7 +9,7 @@ use crate::gibbs::{Chain, Space};
 use crate::{Edges, Error, Trend};
 
 const CHAINS: usize = 4;
-/// In sweeps.
+/// The burn-in and the spacing between draws are counted in sweeps.
 const BURN_IN: f64 = 30.0;
 const SPACING: f64 = 3.0;
 

@@ -20,14 +20,14 @@ const NODES_AT_ONCE: usize = 4096;
 pub(crate) struct Problem<'a> {
     pub(crate) pattern: &'a PointPattern,
     pub(crate) terms: Arc<Terms>,
-    /// The model's, and then perhaps that of the test functions.
+    /// The model's conditional intensity, and then perhaps that of the test functions.
     pub(super) conditionals: Vec<Conditional>,
     pub(super) border: f64,
-    /// From coefficients of the orthonormal terms to those of the terms.
+    /// The matrix that turns coefficients of the orthonormal terms into those of the original terms.
     pub(crate) transform: Array2<f64>,
     /// The statistics that the data have none of, so that their strengths are zero. They have no column.
     pub(super) is_zero: Vec<bool>,
-    /// Those beyond the border where a point is allowed.
+    /// The nodes beyond the border at which a point is allowed.
     pub(super) nodes: Nodes,
     pub(super) forbids_some: bool,
     pub(super) rows: Array2<f64>,
@@ -43,11 +43,11 @@ fn statistics(
     scratch: &mut Scratch,
     row: &mut [f64],
 ) -> bool {
-    let (own, tests) = row.split_at_mut(conditionals[0].rule.names.len());
+    let (of_model, tests) = row.split_at_mut(conditionals[0].rule.names.len());
     conditionals[1..]
         .iter()
         .for_each(|other| _ = other.change(node.0, node.1, without, scratch, tests));
-    conditionals[0].change(node.0, node.1, without, scratch, own)
+    conditionals[0].change(node.0, node.1, without, scratch, of_model)
 }
 
 impl<'a> Problem<'a> {
@@ -59,8 +59,9 @@ impl<'a> Problem<'a> {
         border: f64,
         monitor: &Monitor,
     ) -> Result<Self, Error> {
-        let (trend, own) = (terms.names.len(), conditionals[0].rule.names.len());
-        let width = trend + conditionals.iter().map(|own| own.rule.names.len()).sum::<usize>();
+        let (trend, strengths) = (terms.names.len(), conditionals[0].rule.names.len());
+        let width = trend
+            + conditionals.iter().map(|conditional| conditional.rule.names.len()).sum::<usize>();
         check::that(trend > 0, "trend", "at least a constant", &terms.formula)?;
         memory::room_for(
             5.0 * (width * all.len()) as f64,
@@ -83,7 +84,7 @@ impl<'a> Problem<'a> {
                 let is_allowed = statistics(
                     &conditionals,
                     (place, kind),
-                    all.own(node),
+                    all.left_out(node),
                     &mut scratch,
                     &mut row[trend..],
                 );
@@ -120,7 +121,7 @@ impl<'a> Problem<'a> {
                 && column.clone().any(|value| value > 0.0)
                 && column.all(|value| value >= 0.0)
         };
-        let is_zero = Vec::from_iter((trend..trend + own).map(is_zero));
+        let is_zero = Vec::from_iter((trend..trend + strengths).map(is_zero));
         kept.retain(|&node| {
             is_zero
                 .iter()
@@ -190,7 +191,11 @@ impl<'a> Problem<'a> {
         without: &[usize],
         scratch: &mut Scratch,
     ) -> Option<Array1<f64>> {
-        let mut all = vec![0.0; self.conditionals.iter().map(|own| own.rule.names.len()).sum()];
+        let mut all =
+            vec![
+                0.0;
+                self.conditionals.iter().map(|conditional| conditional.rule.names.len()).sum()
+            ];
         let is_allowed = statistics(&self.conditionals, (place, kind), without, scratch, &mut all)
             && self.is_zero.iter().zip(&all).all(|(is_zero, &value)| !is_zero || value == 0.0);
         let kept = self.estimated().chain(self.is_zero.len()..all.len()).map(|k| all[k]);
@@ -210,7 +215,7 @@ impl<'a> Problem<'a> {
             .columns()
             .into_iter()
             .zip(theta)
-            .for_each(|(column, &own)| sums.scaled_add(own, &column));
+            .for_each(|(column, &coefficient)| sums.scaled_add(coefficient, &column));
         spatial_core::maths::exp(sums.as_slice_mut().unwrap_or_default());
         sums
     }
@@ -218,7 +223,7 @@ impl<'a> Problem<'a> {
     /// The trend's coefficients, and the logarithm of every strength.
     pub(crate) fn natural(&self, theta: ArrayView1<'_, f64>) -> (Vec<f64>, Vec<f64>) {
         let (trend, mut logs) = (self.trend_columns(), vec![f64::NEG_INFINITY; self.is_zero.len()]);
-        self.estimated().zip(theta.iter().skip(trend)).for_each(|(k, &own)| logs[k] = own);
+        self.estimated().zip(theta.iter().skip(trend)).for_each(|(k, &log)| logs[k] = log);
         (self.transform.dot(&theta.slice(s![..trend])).to_vec(), logs)
     }
 
@@ -273,7 +278,7 @@ impl<'a> Problem<'a> {
             match failure {
                 GlmFailure::Collinear(column) => Error::Collinear { term: self.name(column) },
                 GlmFailure::Unbounded(direction) => {
-                    // The intercept also runs off when the first class is the empty one, but is never the cause.
+                    // The intercept also diverges when the first class is the empty one, but it is never the cause.
                     let (terms, _) = self.natural(direction.view());
                     let reach = |&k: &usize| {
                         if k < trend {

@@ -10,12 +10,12 @@ use crate::Error;
 /// The trend's own equations are all but imposed, so that the fit has the data's number of points.
 const TREND_WEIGHT: f64 = 1e4;
 
-/// The estimate, the combinations of the test functions that it sets to zero, and whether it converged. Each function is
-/// scaled by its standard deviation at `start`.
+/// Returns the estimate, the combinations of the test functions that it sets to zero, and whether it converged. Each
+/// function is scaled by its standard deviation at `start`.
 pub(super) fn minimise(
     problem: &Problem<'_>,
     start: Array1<f64>,
-    uses_own: bool,
+    uses_model_statistics: bool,
     monitor: &Monitor,
 ) -> Result<(Array1<f64>, Array2<f64>, bool), Error> {
     let (rows, unknowns, upper) = (&problem.rows, start.len(), problem.upper());
@@ -27,7 +27,7 @@ pub(super) fn minimise(
     weights.slice_mut(s![..problem.trend_columns()]).map_inplace(|weight| *weight *= TREND_WEIGHT);
     weights
         .slice_mut(s![problem.trend_columns()..unknowns])
-        .map_inplace(|weight| *weight *= f64::from(uses_own));
+        .map_inplace(|weight| *weight *= f64::from(uses_model_statistics));
     let (mut theta, mut combinations) = (start, Array2::zeros((0, 0)));
     for _ in 0..100 {
         monitor.task("fit", 0).advance(0)?;
@@ -43,7 +43,7 @@ pub(super) fn minimise(
         theta = (theta + step / (2.0 * longest).max(1.0))
             .into_iter()
             .zip(&upper)
-            .map(|(own, most)| own.min(*most))
+            .map(|(coefficient, most)| coefficient.min(*most))
             .collect();
         if longest < 1e-7 {
             return Ok((theta, combinations, true));

@@ -17,7 +17,7 @@ use crate::gibbs::Scratch;
 pub(super) enum Equations {
     Pseudolikelihood,
     Logistic,
-    /// This matrix times the row.
+    /// The test functions are this matrix times the row.
     Combined(Array2<f64>),
 }
 
@@ -27,7 +27,7 @@ struct Sandwich<'a> {
     equations: &'a Equations,
 }
 
-/// None if noise has left the estimate with a variance that is not positive.
+/// The sandwich covariance, or `None` if noise has left it with a variance that is not positive.
 pub(super) fn covariance(
     problem: &Problem<'_>,
     theta: &Array1<f64>,
@@ -43,7 +43,8 @@ pub(super) fn covariance(
         Equations::Combined(matrix) => problem.rows.dot(&matrix.t()),
         Equations::Logistic => {
             // The dummy points are random too. Differences between neighbouring strata estimate their share.
-            masses = intensities.mapv(|own| own / (own + problem.dummy_intensity()));
+            masses =
+                intensities.mapv(|intensity| intensity / (intensity + problem.dummy_intensity()));
             let (parts, first) = (&terms * &column(masses.clone()), problem.nodes.data.len());
             let last = first + (parts.nrows() - first) / 2 * 2;
             let steps = &parts.slice(s![first..last;2, ..])
@@ -96,7 +97,7 @@ impl Sandwich<'_> {
         let some = |points: std::ops::Range<usize>| {
             let (mut sum, mut scratch) = (Array2::zeros((size, size)), Scratch::default());
             for i in points {
-                let (own, intensity) = self.at(problem.rows.row(i));
+                let (tests, intensity) = self.at(problem.rows.row(i));
                 for j in partners(nodes.data[i])
                     .into_iter()
                     .filter_map(|index| node_of[index])
@@ -115,12 +116,12 @@ impl Sandwich<'_> {
                     add_product(
                         &mut sum,
                         2.0,
-                        &(&own - first),
+                        &(&tests - first),
                         &(self.at(problem.rows.row(j)).0 - second),
                     );
                 }
                 if problem.forbids_some {
-                    add_product(&mut sum, 1.0, &own, &self.blocked_by(i, &mut scratch));
+                    add_product(&mut sum, 1.0, &tests, &self.blocked_by(i, &mut scratch));
                 }
             }
             Ok::<_, Infallible>(sum)
@@ -138,7 +139,7 @@ impl Sandwich<'_> {
         for (k, kind) in (0..count)
             .flat_map(|k| (0..problem.terms.types.len().max(1) as u32).map(move |kind| (k, kind)))
         {
-            // Each point's spiral is set off differently, so that their errors cancel.
+            // Each point's spiral starts differently, so that their errors cancel.
             let radius =
                 range * ((k as f64 + (node as f64 * 2f64.sqrt()).fract()) / count as f64).sqrt();
             let (sine, cosine) = ((k + node) as f64 * PI * (3.0 - 5f64.sqrt())).sin_cos();
@@ -148,7 +149,7 @@ impl Sandwich<'_> {
             if problem.is_beyond_border(place)
                 && problem.row(place, kind, &[], scratch).is_none()
                 && let Some((tests, intensity)) = problem
-                    .row(place, kind, nodes.own(node), scratch)
+                    .row(place, kind, nodes.left_out(node), scratch)
                     .map(|row| self.at(row.view()))
                 && intensity.is_finite()
             {

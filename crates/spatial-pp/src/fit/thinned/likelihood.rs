@@ -14,12 +14,12 @@ use crate::gibbs::{Cells, Chain, Frame, Rule, Space};
 use crate::{Error, Interaction, PointPattern};
 
 /// The efficiency at the edge of a trust region, and that at which a maximum is accepted.
-const TRUSTED: f64 = 0.25;
-const SETTLED: f64 = 0.7;
+const TRUST_EFFICIENCY: f64 = 0.25;
+const FINAL_EFFICIENCY: f64 = 0.7;
 const MOST_ROUNDS: u64 = 150;
 /// The least log γ, and the most by which log β may exceed log α.
-pub(super) const LEAST: f64 = -7.0;
-const CROWDED: f64 = 5.0;
+pub(super) const LEAST_LOG_GAMMA: f64 = -7.0;
+const MOST_LOG_EXCESS: f64 = 5.0;
 const BURN_IN: usize = 50;
 
 /// The unthinned process on the extended torus.
@@ -40,7 +40,7 @@ pub(super) struct Kept<'a> {
 
 pub(super) struct Maximum {
     pub(super) theta: [f64; 2],
-    /// Against the Poisson process.
+    /// The log-likelihood ratio against the Poisson process.
     pub(super) log_ratio: f64,
     /// Minus the second derivative in log γ.
     pub(super) information: f64,
@@ -95,7 +95,7 @@ impl Torus<'_> {
         Ok(ImportanceSample::new(theta, statistics)?)
     }
 
-    /// The point of the curve at a log γ, by Newton's method on a sample of the whole process.
+    /// Finds the point of the curve at a log γ, by Newton's method on a sample of the whole process.
     fn on_curve(&self, whole: &ImportanceSample, log_gamma: f64) -> [f64; 2] {
         let mut theta = [whole.reference()[0], log_gamma];
         let (wanted, counts) =
@@ -115,27 +115,27 @@ impl Torus<'_> {
 
     /// The log β at which the process has the intensity α.
     pub(super) fn log_beta(&self, log_gamma: f64) -> Result<f64, Error> {
-        // The Poisson-saddlepoint approximation starts it.
+        // The search starts from the Poisson-saddlepoint approximation.
         let crowding = self.alpha * PI * self.radius.powi(2) * -log_gamma.exp_m1();
-        let mut theta = [self.alpha.ln() + crowding.min(CROWDED), log_gamma];
+        let mut theta = [self.alpha.ln() + crowding.min(MOST_LOG_EXCESS), log_gamma];
         for round in 0..MOST_ROUNDS {
             let whole = self.sample(theta, None, round)?;
             let next = self.on_curve(&whole, log_gamma);
-            if whole.efficiency(&next) >= SETTLED {
+            if whole.efficiency(&next) >= FINAL_EFFICIENCY {
                 return Ok(next[0]);
             }
             theta[0] += (next[0] - theta[0]).clamp(-0.3, 0.3);
-            if theta[0] > self.alpha.ln() + CROWDED {
+            if theta[0] > self.alpha.ln() + MOST_LOG_EXCESS {
                 break;
             }
         }
         Err(Error::TooCrowded { cause: "no beta gives that intensity under such repulsion; lower the intensity or the radius".into() })
     }
 
-    /// Newton–Raphson from the Poisson process, with new samples wherever it leaves their trust region. Those same samples
-    /// bridge the way back.
+    /// Maximises the likelihood by Newton–Raphson from the Poisson process, with new samples wherever it leaves their
+    /// trust region. Bridge sampling between successive samples gives the likelihood ratio.
     pub(super) fn maximise(&self, kept: &Kept<'_>, trust: f64) -> Result<Maximum, Error> {
-        let (mut theta, mut height, mut round) = ([self.alpha.ln(), 0.0], 0.0, 0);
+        let (mut theta, mut log_ratio_so_far, mut round) = ([self.alpha.ln(), 0.0], 0.0, 0);
         let mut earlier: Option<[ImportanceSample; 2]> = None;
         loop {
             let (whole, given) = rayon::join(
@@ -143,7 +143,7 @@ impl Torus<'_> {
                 || self.sample(theta, Some(kept), round),
             );
             let (whole, given) = (whole?, given?);
-            height += earlier.map_or(0.0, |[old_whole, old_given]| {
+            log_ratio_so_far += earlier.map_or(0.0, |[old_whole, old_given]| {
                 old_given.bridge(&given) - old_whole.bridge(&whole)
             });
             let efficiency =
@@ -154,12 +154,13 @@ impl Torus<'_> {
                 let [slope, information] = derivatives(&whole, &given, &theta);
                 let wanted = (theta[1]
                     + if information > 0.0 { slope / information } else { trust.copysign(slope) })
-                .clamp(LEAST, 0.0);
+                .clamp(LEAST_LOG_GAMMA, 0.0);
                 is_inside = (wanted - theta[1]).abs() < 1e-4;
                 let step = wanted.clamp(centre - trust, centre + trust) - theta[1];
                 let mut trials = (0..20)
                     .map(|shrinks| self.on_curve(&whole, theta[1] + step * 0.7f64.powi(shrinks)));
-                let next = trials.find(|next| efficiency(next) >= TRUSTED).unwrap_or(theta);
+                let next =
+                    trials.find(|next| efficiency(next) >= TRUST_EFFICIENCY).unwrap_or(theta);
                 let is_cut_short = (next[1] - wanted).abs() > 1e-12;
                 theta = next;
                 if is_inside || is_cut_short {
@@ -167,10 +168,10 @@ impl Torus<'_> {
                 }
             }
             round += 1;
-            let converged = is_inside && efficiency(&theta) >= SETTLED;
-            if converged || round == MOST_ROUNDS || theta[0] > self.alpha.ln() + CROWDED {
+            let converged = is_inside && efficiency(&theta) >= FINAL_EFFICIENCY;
+            if converged || round == MOST_ROUNDS || theta[0] > self.alpha.ln() + MOST_LOG_EXCESS {
                 let (log_ratio, information) = (
-                    height + given.log_normaliser_ratio(&theta)
+                    log_ratio_so_far + given.log_normaliser_ratio(&theta)
                         - whole.log_normaliser_ratio(&theta),
                     derivatives(&whole, &given, &theta)[1],
                 );
@@ -194,9 +195,10 @@ fn derivatives(whole: &ImportanceSample, given: &ImportanceSample, theta: &[f64;
         (array![-covariance[(0, 1)] / covariance[(0, 0)], 1.0], given.mean(theta) - &mean);
     let centred = &whole.statistics() - &mean;
     let skew: Array1<f64> = centred.dot(&tangent).pow2() * centred.column(0);
-    let bend = -whole.weights(theta).dot(&skew) / covariance[(0, 0)];
+    let second_derivative = -whole.weights(theta).dot(&skew) / covariance[(0, 0)];
     [
         gain.dot(&tangent),
-        tangent.dot(&(covariance - given.covariance(theta)).dot(&tangent)) - bend * gain[0],
+        tangent.dot(&(covariance - given.covariance(theta)).dot(&tangent))
+            - second_derivative * gain[0],
     ]
 }

@@ -10,7 +10,7 @@ use spatial_core::{Coefficient, Monitor, Seed, Warning, WarningKind};
 use spatial_geom::{Raster, Window};
 use spatial_mcmc::MonteCarlo;
 
-use self::likelihood::{Kept, LEAST, Torus};
+use self::likelihood::{Kept, LEAST_LOG_GAMMA, Torus};
 pub use self::result::{ThinnedBootstrap, ThinnedEstimate, ThinnedStraussFit};
 use crate::gibbs::Frame;
 use crate::model::{Smoothing, Structure};
@@ -137,8 +137,13 @@ impl ThinnedStraussFitter {
         pattern.require_points(2)?;
         check::at_least("radii", self.radii.len(), 1)?;
         check::at_least("retentions", self.retentions.len(), 1)?;
-        self.retentions.iter().try_for_each(|&own| {
-            check::that(own > 0.0 && own <= 1.0, "retention", "above 0 and at most 1", own)
+        self.retentions.iter().try_for_each(|&retention| {
+            check::that(
+                retention > 0.0 && retention <= 1.0,
+                "retention",
+                "above 0 and at most 1",
+                retention,
+            )
         })?;
         let (smoothing, intensity, mut warnings) =
             Smoothing::estimate(&self.smoother.clone().monitor(&self.monitor.silent()), pattern)?;
@@ -149,8 +154,8 @@ impl ThinnedStraussFitter {
 
         let unsettled = table
             .iter()
-            .chain(bootstrap.iter().flat_map(|own| own.replicates()))
-            .filter(|own| !own.converged)
+            .chain(bootstrap.iter().flat_map(|test| test.replicates()))
+            .filter(|estimate| !estimate.converged)
             .count();
         let message = format!(
             "{} did not settle, or needed an extreme beta; ask for more draws, or try shorter radii",
@@ -161,7 +166,7 @@ impl ThinnedStraussFitter {
             0.0 => Some(
                 "`gamma` is 1, so the points show no repulsion; a Poisson model may suffice, or else a cluster model",
             ),
-            log if log < LEAST + 1e-6 => {
+            log if log < LEAST_LOG_GAMMA + 1e-6 => {
                 Some("`gamma` is at its least, so the radius acts as a hard core; try longer ones")
             }
             _ => None,
@@ -238,7 +243,7 @@ impl ThinnedStraussFitter {
         monitor: &Monitor,
     ) -> Result<Vec<ThinnedEstimate>, Error> {
         let (peak, trust) = (
-            intensity.values().fold(0.0, |most, own| own.max(most)),
+            intensity.values().fold(0.0, |most, value| value.max(most)),
             check::positive("trust", self.trust)?,
         );
         let rows = Vec::from_iter(
@@ -277,7 +282,7 @@ impl ThinnedStraussFitter {
     ) -> Result<ThinnedBootstrap, Error> {
         let (null, silent) =
             (InhomogeneousPoisson::new(Trend::raster(intensity.clone())), self.monitor.silent());
-        // Streams of a seed of their own, since the data's samples have used the first few.
+        // The bootstrap takes a seed of its own, since the data's samples have used the first few streams.
         let runs = MonteCarlo::new(self.replicates)
             .seed(self.seed.stream(u64::MAX).bits())
             .monitor(&self.monitor);
@@ -302,8 +307,8 @@ impl ThinnedStraussFitter {
 
 fn best_of(rows: &[ThinnedEstimate]) -> ThinnedEstimate {
     rows.iter()
-        .fold(&rows[0], |best, own| {
-            if own.log_likelihood_ratio > best.log_likelihood_ratio { own } else { best }
+        .fold(&rows[0], |best, row| {
+            if row.log_likelihood_ratio > best.log_likelihood_ratio { row } else { best }
         })
         .clone()
 }

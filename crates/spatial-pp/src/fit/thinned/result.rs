@@ -99,12 +99,14 @@ pub struct ThinnedBootstrap {
 impl ThinnedBootstrap {
     pub(super) fn new(observed: &ThinnedEstimate, replicates: Vec<ThinnedEstimate>) -> Self {
         let p_value = |statistic: fn(&ThinnedEstimate) -> f64| {
-            let as_extreme =
-                replicates.iter().filter(|own| statistic(own) >= statistic(observed)).count();
+            let as_extreme = replicates
+                .iter()
+                .filter(|replicate| statistic(replicate) >= statistic(observed))
+                .count();
             (1 + as_extreme) as f64 / (1 + replicates.len()) as f64
         };
         Self {
-            gamma_p_value: p_value(|own| -own.gamma),
+            gamma_p_value: p_value(|replicate| -replicate.gamma),
             likelihood_ratio_p_value: p_value(ThinnedEstimate::log_likelihood_ratio),
             wald_p_value: p_value(ThinnedEstimate::wald),
             replicates,
@@ -116,12 +118,12 @@ impl ThinnedBootstrap {
         self.gamma_p_value
     }
 
-    /// That of the likelihood ratio.
+    /// The p-value with the likelihood ratio as the statistic.
     pub fn likelihood_ratio_p_value(&self) -> f64 {
         self.likelihood_ratio_p_value
     }
 
-    /// That of the Wald statistic.
+    /// The p-value of the Wald statistic.
     pub fn wald_p_value(&self) -> f64 {
         self.wald_p_value
     }
@@ -135,16 +137,16 @@ impl ThinnedBootstrap {
 impl fmt::Display for ThinnedStraussFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\n\n", self.fit)?;
-        let row = |own: &ThinnedEstimate| {
+        let row = |estimate: &ThinnedEstimate| {
             let logs = [
-                own.alpha.ln(),
-                own.beta.ln(),
-                own.gamma.ln() / 2.0,
-                own.gamma,
-                own.log_likelihood_ratio,
-                own.wald,
+                estimate.alpha.ln(),
+                estimate.beta.ln(),
+                estimate.gamma.ln() / 2.0,
+                estimate.gamma,
+                estimate.log_likelihood_ratio,
+                estimate.wald,
             ];
-            [own.retention, own.radius]
+            [estimate.retention, estimate.radius]
                 .map(number)
                 .into_iter()
                 .chain(logs.map(|value| format!("{value:.2}")))

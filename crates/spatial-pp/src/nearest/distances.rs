@@ -5,41 +5,41 @@ use spatial_core::Monitor;
 use spatial_core::internal::{check, memory};
 use spatial_geom::{NeighbourIndex, Window};
 
-use super::censored::Sighting;
+use super::censored::CensoredDistance;
 use crate::{Error, PointPattern};
 
 const PIECE: usize = 1024;
 
-/// What each point sees of the others.
+/// Each point's distances to its nearest neighbour and to the boundary.
 pub(crate) fn from_points(
     pattern: &PointPattern,
     monitor: &Monitor,
-) -> Result<Vec<Sighting>, Error> {
+) -> Result<Vec<CensoredDistance>, Error> {
     pattern.require_points(2)?;
     let nearest = spatial_geom::internal::nearest_distances(pattern.sites(), monitor)?;
-    let sight = |(index, nearest): (usize, f64)| Sighting {
+    let measure = |(index, nearest): (usize, f64)| CensoredDistance {
         nearest,
         boundary: pattern.window().boundary_distance(pattern.point(index)),
     };
-    Ok(nearest.into_par_iter().with_min_len(PIECE).enumerate().map(sight).collect())
+    Ok(nearest.into_par_iter().with_min_len(PIECE).enumerate().map(measure).collect())
 }
 
-/// What each of some places sees of a pattern.
+/// Each place's distances to the nearest point of a pattern and to the boundary.
 pub(super) fn from_places(
     places: &[[f64; 3]],
     pattern: &PointPattern,
     monitor: &Monitor,
-) -> Result<Vec<Sighting>, Error> {
+) -> Result<Vec<CensoredDistance>, Error> {
     pattern.require_points(1)?;
     let (index, task) =
         (NeighbourIndex::new(pattern.sites()), monitor.task("nearest points", places.len()));
-    let mut sightings = vec![Sighting { nearest: 0.0, boundary: 0.0 }; places.len()];
-    sightings.par_chunks_mut(PIECE).zip(places.par_chunks(PIECE)).try_for_each(
-        |(sightings, places)| {
+    let mut distances = vec![CensoredDistance { nearest: 0.0, boundary: 0.0 }; places.len()];
+    distances.par_chunks_mut(PIECE).zip(places.par_chunks(PIECE)).try_for_each(
+        |(distances, places)| {
             let mut found = Vec::new();
-            for (sighting, &place) in sightings.iter_mut().zip(places) {
+            for (observation, &place) in distances.iter_mut().zip(places) {
                 index.nearest(&place, 1, &mut found);
-                *sighting = Sighting {
+                *observation = CensoredDistance {
                     nearest: found[0].distance(),
                     boundary: pattern.window().boundary_distance(place),
                 };
@@ -47,7 +47,7 @@ pub(super) fn from_places(
             task.advance(places.len())
         },
     )?;
-    Ok(sightings)
+    Ok(distances)
 }
 
 /// The centres in the window of a grid with `resolution` cells a side, by default four for each point.

@@ -12,17 +12,18 @@ const DIFFERENCE: f64 = 0.01;
 const LONGEST_STEP: f64 = 2.0;
 /// A flatter direction is treated as having a standard deviation of about 3.
 const LEAST_CURVATURE: f64 = 0.1;
-/// The search ends within the square root of this many standard deviations. The integration centres itself.
-const NEAR_ENOUGH: f64 = 0.1;
+/// The search ends when the Newton decrement is below this, which is within its square root in standard deviations. The
+/// integration then centres itself.
+const DECREMENT_TOLERANCE: f64 = 0.1;
 
-pub(in crate::latent) struct Peak<'a> {
+pub(in crate::latent) struct Mode<'a> {
     pub(in crate::latent) point: Array1<f64>,
-    /// Times its transpose, it is the inverse of the curvature.
+    /// A square root `R` of the inverse of the negative Hessian `H`: `R Rᵀ = H⁻¹`.
     pub(in crate::latent) root: Array2<f64>,
     pub(in crate::latent) approximation: Approximation<'a>,
 }
 
-/// A square root of the inverse, once the matrix is made positive definite.
+/// Returns a square root of the inverse of `curvature`, after making its eigenvalues positive.
 pub(super) fn inverse_root(curvature: &Array2<f64>) -> Result<Array2<f64>, Error> {
     if curvature.is_empty() {
         return Ok(curvature.clone());
@@ -34,7 +35,7 @@ pub(super) fn inverse_root(curvature: &Array2<f64>) -> Result<Array2<f64>, Error
             .insert_axis(Axis(0)))
 }
 
-/// The gradient and the negative Hessian.
+/// Returns the gradient and the negative Hessian of the log posterior, by finite differences.
 fn differences(
     approximator: Approximator<'_>,
     base: &Approximation<'_>,
@@ -58,17 +59,17 @@ fn differences(
     };
     let values: Vec<f64> = moves.par_iter().map(value).collect::<Result<_, Error>>()?;
     let rise = |k: usize| values[k] - values[moves.len() - 1];
-    let mut bends =
+    let mut second_differences =
         Array2::from_diag(&Array1::from_shape_fn(size, |i| rise(2 * i) + rise(2 * i + 1)));
     for ((i, j), k) in pairs().zip(2 * size..) {
-        bends[(i, j)] = rise(k) - rise(2 * i) - rise(2 * j);
+        second_differences[(i, j)] = rise(k) - rise(2 * i) - rise(2 * j);
     }
     let gradient =
         Array1::from_shape_fn(size, |i| (rise(2 * i) - rise(2 * i + 1)) / (2.0 * DIFFERENCE));
-    Ok((gradient, bends / -DIFFERENCE.powi(2)))
+    Ok((gradient, second_differences / -DIFFERENCE.powi(2)))
 }
 
-impl<'a> Peak<'a> {
+impl<'a> Mode<'a> {
     /// By Newton's method with step halving.
     pub(in crate::latent) fn find(approximator: Approximator<'a>) -> Result<Self, Error> {
         let mut point = Array1::from_iter(
@@ -87,7 +88,7 @@ impl<'a> Peak<'a> {
             let mut step = root.dot(&gradient.dot(&root));
             step /= (step.dot(&step).sqrt() / LONGEST_STEP).max(1.0);
             task.advance(1)?;
-            while step.dot(&gradient) > NEAR_ENOUGH {
+            while step.dot(&gradient) > DECREMENT_TOLERANCE {
                 let next = unless_singular(
                     approximator.at(&(&point + &step).to_vec(), Some(&base.sites)),
                 )?;
