@@ -5,6 +5,7 @@
 pub mod check;
 pub mod digest;
 pub mod group;
+pub mod kernel_profile;
 pub mod lanes;
 pub mod memory;
 pub mod parallel;

@@ -1,4 +1,4 @@
-use spatial_core::internal::check;
+use spatial_core::internal::{check, kernel_profile};
 use spatial_geom::{Graph, Sites};
 
 use crate::{Error, Style, Weights};
@@ -25,12 +25,11 @@ pub enum Kernel {
 impl Kernel {
     fn at(self, u: f64) -> f64 {
         match self {
-            Self::Gaussian => (-u * u / 2.0).exp() / std::f64::consts::TAU.sqrt(),
-            _ if u > 1.0 => 0.0,
-            Self::Uniform => 0.5,
-            Self::Triangular => 1.0 - u,
-            Self::Epanechnikov => 0.75 * (1.0 - u * u),
-            Self::Quartic => 0.9375 * (1.0 - u * u).powi(2),
+            Self::Uniform => 0.5 * kernel_profile::uniform(u * u),
+            Self::Triangular => (1.0 - u).max(0.0),
+            Self::Epanechnikov => 0.75 * kernel_profile::epanechnikov(u * u),
+            Self::Quartic => 0.9375 * kernel_profile::epanechnikov(u * u).powi(2),
+            Self::Gaussian => kernel_profile::gaussian(u * u) / std::f64::consts::TAU.sqrt(),
         }
     }
 }

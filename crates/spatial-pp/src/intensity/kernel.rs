@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use serde::{Deserialize, Serialize};
+use spatial_core::internal::kernel_profile;
 use spatial_core::maths::normal_cdf;
 use spatial_geom::Window;
 
@@ -25,7 +26,7 @@ pub enum Kernel {
 }
 
 fn parabola(x: f64) -> f64 {
-    0.75 / 5f64.sqrt() * (1.0 - x * x / 5.0).max(0.0)
+    0.75 / 5f64.sqrt() * kernel_profile::epanechnikov(x * x / 5.0)
 }
 
 fn parabola_cdf(x: f64) -> f64 {
@@ -57,10 +58,10 @@ impl Kernel {
     pub(super) fn density(self, [x, y]: [f64; 2]) -> f64 {
         let square = x * x + y * y;
         match self {
-            Self::Gaussian => (-0.5 * square).exp() / TAU,
-            Self::Epanechnikov => (1.0 - square / 6.0).max(0.0) / (3.0 * PI),
+            Self::Gaussian => kernel_profile::gaussian(square) / TAU,
+            Self::Epanechnikov => kernel_profile::epanechnikov(square / 6.0) / (3.0 * PI),
             Self::ProductEpanechnikov => parabola(x) * parabola(y),
-            Self::Disc => f64::from(square <= 4.0) / (4.0 * PI),
+            Self::Disc => kernel_profile::uniform(square / 4.0) / (4.0 * PI),
         }
     }
 
