@@ -32,6 +32,7 @@ mod gaussian;
 mod latent;
 mod local;
 mod markov;
+mod newton;
 mod observations;
 mod rates;
 mod regression;

@@ -7,9 +7,11 @@ use spatial_core::internal::parallel;
 use spatial_linalg::Cholesky;
 
 use super::field::exponentiate;
+use crate::newton::{self, Iterate, Objective, Termination, Trial};
 use crate::{Error, MarkovField};
 
-const MOST_STEPS: usize = 60;
+/// A step that has been halved this often is taken even if it does not improve.
+const MOST_HALVINGS: usize = 30;
 
 struct Sums {
     value: f64,
@@ -83,34 +85,55 @@ fn factor(information: &Array2<f64>) -> Result<Cholesky, usize> {
     }
 }
 
+struct LogPseudolikelihood<'a> {
+    field: &'a MarkovField,
+    states: &'a [u8],
+    /// How far a unit of each parameter moves a typical area's log-odds.
+    scales: Array1<f64>,
+}
+
+impl Objective for LogPseudolikelihood<'_> {
+    type Value = Sums;
+    type Derivatives = ();
+
+    const MOST_STEPS: usize = 60;
+    const STEP_DIVISOR: f64 = 2.0;
+
+    fn newton_step(&mut self, current: &Iterate<Sums>) -> Result<Option<(Array1<f64>, ())>, Error> {
+        let Ok(factor) = factor(&current.value.information) else { return Ok(None) };
+        Ok(Some((factor.solve(current.value.gradient.view())?, ())))
+    }
+
+    fn has_converged(&self, current: &Iterate<Sums>, trial: &Trial<()>) -> bool {
+        let Sums { value, gradient, .. } = &current.value;
+        // Under separation the gain vanishes too, but the full steps stay long.
+        trial.backtracks == 0
+            && trial.step.dot(gradient) < 1e-10 * value.abs().max(1.0)
+            && (&trial.step * &self.scales).iter().all(|part| part.abs() < 1e-5)
+    }
+
+    fn accept(
+        &mut self,
+        current: &Iterate<Sums>,
+        trial: &Trial<()>,
+    ) -> Result<Option<Sums>, Error> {
+        let (before, next) = (current.value.value, sums(self.field, self.states, &trial.position));
+        let is_no_worse = next.value >= before - 1e-12 * before.abs();
+        Ok((is_no_worse || trial.backtracks == MOST_HALVINGS).then_some(next))
+    }
+}
+
 pub(super) fn maximise(field: &MarkovField, states: &[u8]) -> Result<Array1<f64>, Error> {
     let term = |index: usize| field.names()[index].clone();
-    let mut parameters = Array1::zeros(field.names().len());
-    let mut here = sums(field, states, &parameters);
-    factor(&here.information).map_err(|index| Error::Collinear { term: term(index) })?;
-    // How far a unit of each parameter moves a typical area's log-odds.
-    let scales = (&here.information.diag() / field.areas() as f64).sqrt();
-    for _ in 0..MOST_STEPS {
-        let Ok(factor) = factor(&here.information) else { break };
-        let mut step = factor.solve(here.gradient.view())?;
-        let mut next = sums(field, states, &(&parameters + &step));
-        // Under separation the gain vanishes too, but the steps stay long.
-        if step.dot(&here.gradient) < 1e-10 * here.value.abs().max(1.0)
-            && (&step * &scales).iter().all(|part| part.abs() < 1e-5)
-        {
-            return Ok(parameters + step);
-        }
-        for _ in 0..30 {
-            if next.value >= here.value - 1e-12 * here.value.abs() {
-                break;
-            }
-            step /= 2.0;
-            next = sums(field, states, &(&parameters + &step));
-        }
-        (parameters, here) = (parameters + step, next);
+    let position = Array1::zeros(field.names().len());
+    let mut current = Iterate { value: sums(field, states, &position), position };
+    factor(&current.value.information).map_err(|index| Error::Collinear { term: term(index) })?;
+    let scales = (&current.value.information.diag() / field.areas() as f64).sqrt();
+    let mut objective = LogPseudolikelihood { field, states, scales };
+    if let Termination::Converged(last) = newton::maximise(&mut objective, &mut current)? {
+        return Ok(last.position);
     }
-    let reach = |&index: &usize| (parameters[index] * scales[index]).abs();
-    Err(Error::Separation {
-        term: term((0..parameters.len()).max_by(|a, b| reach(a).total_cmp(&reach(b))).unwrap_or(0)),
-    })
+    let effects = (current.position * objective.scales).abs();
+    let largest = (0..effects.len()).max_by(|&a, &b| effects[a].total_cmp(&effects[b]));
+    Err(Error::Separation { term: term(largest.unwrap_or(0)) })
 }

@@ -7,13 +7,13 @@ use spatial_linalg::internal::symmetric_eigen;
 
 use super::profile::{Point, Profile};
 use crate::Error;
+use crate::newton::{self, Iterate, Objective, Termination, Trial};
 
 /// The bound on `|t|`, which keeps a parameter about a millionth of its range from the end.
 const BOUND: f64 = 7.5;
 const DIFFERENCE: f64 = 5e-4;
 /// The search ends with a step this short, since the error after a Newton step is about the square of its length.
 const STEP_TOLERANCE: f64 = 1e-4;
-const MOST_STEPS: usize = 60;
 /// Beyond this many areas the likelihood is costly, and sharp enough for a coarser scan.
 const MANY_AREAS: usize = 10_000;
 
@@ -84,31 +84,25 @@ impl Search<'_, '_> {
         best.ok_or(Error::PerfectFit {})
     }
 
-    fn refine(&mut self, mut position: Array1<f64>, mut point: Point) -> Result<Optimum, Error> {
-        let (mut converged, mut is_blocked) = (position.is_empty(), false);
-        for _ in 0..MOST_STEPS {
-            if converged {
-                break;
-            }
-            let Some(derivatives) = self.derivatives(&position, &point)? else {
-                is_blocked = true;
-                break;
-            };
-            let mut step = newton_step(derivatives, &position)?;
-            loop {
-                let next = (&position + &step).clamp(-BOUND, BOUND);
-                converged = (&next - &position).iter().all(|part| part.abs() < STEP_TOLERANCE);
-                match self.at(&next)? {
-                    Some(found) if converged || found.log_likelihood > point.log_likelihood => {
-                        break (position, point) = (next, found);
-                    }
-                    _ if converged => break,
-                    _ => step /= 3.0,
-                }
-            }
+    /// Runs Newton's method from one point of the scan.
+    fn refine(&mut self, position: Array1<f64>, point: Point) -> Result<Optimum, Error> {
+        if position.is_empty() {
+            return Ok(Optimum { point, position, converged: true, is_at_edge: false });
         }
+        let mut current = Iterate { position, value: point };
+        let termination = newton::maximise(self, &mut current)?;
+        let converged = !matches!(termination, Termination::OutOfSteps);
+        // The differences fail only where the model is about to stop existing.
+        let is_blocked = matches!(termination, Termination::NoStep);
+        // The last step is taken even if rounding hides its gain.
+        if let Termination::Converged(Trial { position, .. }) = termination
+            && let Some(value) = self.at(&position)?
+        {
+            current = Iterate { position, value };
+        }
+        let Iterate { position, value: point } = current;
         let is_at_edge = is_blocked || position.iter().any(|t| t.abs() >= BOUND);
-        Ok(Optimum { point, position, converged: converged || is_blocked, is_at_edge })
+        Ok(Optimum { point, position, converged, is_at_edge })
     }
 
     pub(super) fn derivatives(
@@ -153,9 +147,44 @@ impl Search<'_, '_> {
     }
 }
 
+impl Objective for Search<'_, '_> {
+    type Value = Point;
+    type Derivatives = ();
+
+    const MOST_STEPS: usize = 60;
+    const STEP_DIVISOR: f64 = 3.0;
+
+    fn newton_step(
+        &mut self,
+        current: &Iterate<Point>,
+    ) -> Result<Option<(Array1<f64>, ())>, Error> {
+        let Some(derivatives) = self.derivatives(&current.position, &current.value)? else {
+            return Ok(None);
+        };
+        Ok(Some((uphill_step(derivatives, &current.position)?, ())))
+    }
+
+    fn project(position: Array1<f64>) -> Array1<f64> {
+        position.clamp(-BOUND, BOUND)
+    }
+
+    fn has_converged(&self, current: &Iterate<Point>, trial: &Trial<()>) -> bool {
+        (&trial.position - &current.position).iter().all(|part| part.abs() < STEP_TOLERANCE)
+    }
+
+    fn accept(
+        &mut self,
+        current: &Iterate<Point>,
+        trial: &Trial<()>,
+    ) -> Result<Option<Point>, Error> {
+        let next = self.at(&trial.position)?;
+        Ok(next.filter(|next| next.log_likelihood > current.value.log_likelihood))
+    }
+}
+
 /// Returns a step that is always uphill, and at most 1 along each eigenvector of the Hessian. A parameter that presses
 /// on its bound stays there.
-fn newton_step(
+fn uphill_step(
     Derivatives { mut gradient, mut hessian, .. }: Derivatives,
     position: &Array1<f64>,
 ) -> Result<Array1<f64>, Error> {

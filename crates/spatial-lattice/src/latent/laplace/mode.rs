@@ -2,17 +2,19 @@
 
 use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
+use spatial_core::Task;
 use spatial_linalg::internal::symmetric_eigen;
 
 use super::LaplaceCorrection;
 use crate::Error;
 use crate::latent::approximation::{Approximation, Approximator, unless_singular};
+use crate::newton::{self, Iterate, Objective, Termination, Trial};
 
 const DIFFERENCE: f64 = 0.01;
 const LONGEST_STEP: f64 = 2.0;
 /// A flatter direction is treated as having a standard deviation of about 3.
 const LEAST_CURVATURE: f64 = 0.1;
-/// The search ends when the Newton decrement is below this, which is within its square root in standard deviations. The
+/// The search ends when the squared distance to the mode, in standard deviations, is estimated to be below this. The
 /// integration then centres itself.
 const DECREMENT_TOLERANCE: f64 = 0.1;
 
@@ -69,37 +71,67 @@ fn differences(
     Ok((gradient, second_differences / -DIFFERENCE.powi(2)))
 }
 
+struct LogPosterior<'a> {
+    approximator: Approximator<'a>,
+    task: Task<'a>,
+}
+
+struct Derivatives {
+    gradient: Array1<f64>,
+    /// A square root of the inverse of the negative Hessian.
+    root: Array2<f64>,
+}
+
+impl<'a> Objective for LogPosterior<'a> {
+    type Value = Approximation<'a>;
+    type Derivatives = Derivatives;
+
+    const MOST_STEPS: usize = 100;
+    const STEP_DIVISOR: f64 = 3.0;
+
+    fn newton_step(
+        &mut self,
+        current: &Iterate<Self::Value>,
+    ) -> Result<Option<(Array1<f64>, Derivatives)>, Error> {
+        let found = differences(self.approximator, &current.value, &current.position);
+        let Some((gradient, curvature)) = unless_singular(found)? else { return Ok(None) };
+        let root = inverse_root(&curvature)?;
+        let mut step = root.dot(&gradient.dot(&root));
+        step /= (step.dot(&step).sqrt() / LONGEST_STEP).max(1.0);
+        self.task.advance(1)?;
+        Ok(Some((step, Derivatives { gradient, root })))
+    }
+
+    fn has_converged(&self, _: &Iterate<Self::Value>, trial: &Trial<Derivatives>) -> bool {
+        let decrement = trial.step.dot(&trial.derivatives.gradient);
+        decrement <= DECREMENT_TOLERANCE || decrement.is_nan()
+    }
+
+    fn accept(
+        &mut self,
+        current: &Iterate<Self::Value>,
+        trial: &Trial<Derivatives>,
+    ) -> Result<Option<Self::Value>, Error> {
+        let next = self.approximator.at(&trial.position.to_vec(), Some(&current.value.sites));
+        Ok(unless_singular(next)?.filter(|next| next.log_posterior > current.value.log_posterior))
+    }
+}
+
 impl<'a> Mode<'a> {
-    /// By Newton's method with step halving.
+    /// Finds the posterior mode of the hyperparameters by Newton's method, shortening steps that fail.
     pub(in crate::latent) fn find(approximator: Approximator<'a>) -> Result<Self, Error> {
-        let mut point = Array1::from_iter(
-            approximator.problem.hyperparameters.unknown.iter().map(|own| own.start),
-        );
-        let mut base =
-            unless_singular(approximator.at(&point.to_vec(), None))?.ok_or(Error::NoMode {})?;
+        let unknown = &approximator.problem.hyperparameters.unknown;
+        let start = Vec::from_iter(unknown.iter().map(|parameter| parameter.start));
+        let value = unless_singular(approximator.at(&start, None))?.ok_or(Error::NoMode {})?;
+        let mut current = Iterate { position: start.into(), value };
         let task = approximator.monitor.task("steps to the mode", 12);
-        'search: for _ in 0..100 {
-            let Some((gradient, curvature)) =
-                unless_singular(differences(approximator, &base, &point))?
-            else {
-                break;
-            };
-            let root = inverse_root(&curvature)?;
-            let mut step = root.dot(&gradient.dot(&root));
-            step /= (step.dot(&step).sqrt() / LONGEST_STEP).max(1.0);
-            task.advance(1)?;
-            while step.dot(&gradient) > DECREMENT_TOLERANCE {
-                let next = unless_singular(
-                    approximator.at(&(&point + &step).to_vec(), Some(&base.sites)),
-                )?;
-                if let Some(next) = next.filter(|next| next.log_posterior > base.log_posterior) {
-                    (point, base) = (point + step, next);
-                    continue 'search;
-                }
-                step /= 3.0;
-            }
-            return Ok(Self { point, root, approximation: base });
+        match newton::maximise(&mut LogPosterior { approximator, task }, &mut current)? {
+            Termination::Converged(last) => Ok(Self {
+                point: current.position,
+                root: last.derivatives.root,
+                approximation: current.value,
+            }),
+            Termination::NoStep | Termination::OutOfSteps => Err(Error::NoMode {}),
         }
-        Err(Error::NoMode {})
     }
 }
