@@ -3,7 +3,7 @@
 use spatial_lattice::{Proximity, Seed, Style, Weights};
 use spatial_pp::{Binomial, Bounds, Grid, PointPattern, Raster, Sites, Stream, Window};
 
-use crate::Fallible;
+use crate::run::Fallible;
 
 pub(crate) const AREAS: usize = 100;
 

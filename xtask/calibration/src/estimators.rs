@@ -4,7 +4,7 @@ use spatial_geostat::{Component, Family};
 use spatial_lattice::{AutoModel, GibbsSampler, GridNeighbours, MarkovLikelihood};
 use spatial_pp::*;
 
-use crate::Fallible;
+use crate::run::Fallible;
 use crate::study::{Outcome, Study};
 
 /// A coefficient, a parameter, or `log` and a parameter.

@@ -7,7 +7,8 @@ use spatial_geostat::{
     SimulationMethod, Sites, Targets, Template, Variogram,
 };
 
-use crate::{Case, Fallible, SIMULATIONS};
+use crate::run::Fallible;
+use crate::sizes::{Case, SIMULATIONS};
 
 const MODEL: &str = "nugget(0.1) + exponential(1, 0.15)";
 const SITES: usize = 60;

@@ -6,8 +6,8 @@ use spatial_geostat::{
     Sites, Table, Targets,
 };
 
-use crate::Fallible;
 use crate::ranks::{Experiment, place};
+use crate::run::Fallible;
 
 const SITES: usize = 30;
 /// The number of draws in each of two chains.

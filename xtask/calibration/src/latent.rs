@@ -5,8 +5,8 @@ use spatial_core::{Monitor, Stream};
 use spatial_lattice::ndarray::Array1;
 use spatial_lattice::*;
 
-use crate::Fallible;
 use crate::ranks::{Experiment, place};
+use crate::run::Fallible;
 
 const AREAS: usize = 33;
 /// The area whose predictor is checked, and the one without a response.

@@ -7,7 +7,8 @@ use spatial_lattice::{
 };
 
 use crate::data::{AREAS, areas};
-use crate::{Case, Fallible, SIMULATIONS};
+use crate::run::Fallible;
+use crate::sizes::{Case, SIMULATIONS};
 
 const LOGNORMAL: &str = "Lognormal, 100 areas";
 

@@ -8,7 +8,8 @@ use spatial_lattice::{
 };
 
 use crate::data::{AREAS, areas};
-use crate::{Case, Fallible};
+use crate::run::Fallible;
+use crate::sizes::Case;
 
 const STRENGTH: f64 = 0.5;
 

@@ -4,7 +4,8 @@ use spatial_pp::EnvelopeKind::{IntegratedDeviation, MaximumDeviation, Pointwise,
 use spatial_pp::*;
 
 use crate::data::{clustered, field_marked, labelled, mask, polygon, sloping, superposed, uniform};
-use crate::{Case, Fallible, SIMULATIONS};
+use crate::run::Fallible;
+use crate::sizes::{Case, SIMULATIONS};
 
 trait Source: Fn(&mut Stream) -> Fallible<PointPattern> + Clone + Sync + 'static {}
 impl<F: Fn(&mut Stream) -> Fallible<PointPattern> + Clone + Sync + 'static> Source for F {}

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use spatial_core::Stream;
 use spatial_core::maths::chi_square_tails;
 
-use crate::{Fallible, seed_of};
+use crate::run::{Fallible, seed_of};
 
 const BINS: usize = 10;
 /// With some dozens of rows, one has a p-value this small in about one run of a hundred.

@@ -7,8 +7,8 @@ use spatial_core::Stream;
 use spatial_lattice::ndarray::{Array2, array, s};
 use spatial_lattice::{Blur, Bounds, Grid, ImagePrior, Raster, Restoration, RestorationMethod};
 
-use crate::Fallible;
 use crate::ranks::{Experiment, place};
+use crate::run::Fallible;
 
 /// The image's side. The blur reaches one pixel further.
 const SIDE: usize = 4;

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use spatial_pp::*;
 
-use crate::Fallible;
 use crate::data::polygon;
+use crate::run::Fallible;
 use crate::study::Study;
 
 const RUNS: u64 = 4000;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use spatial_core::Stream;
 use spatial_core::internal::text::significant;
 
-use crate::{Fallible, TOLERANCE, seed_of};
+use crate::run::{Fallible, TOLERANCE, seed_of};
 
 /// A value, and its standard error if the method gives one.
 pub(crate) type Outcome = (f64, Option<f64>);

@@ -1,5 +1,4 @@
 use ndarray::{Array2, s};
-use serde::Serialize;
 use spatial_core::internal::check;
 use spatial_core::internal::text::count;
 use spatial_core::{Coefficient, Monitor, Warning, WarningKind};
@@ -9,22 +8,9 @@ use super::inference::Inference;
 use super::model::Errors;
 use super::profile::Profile;
 use super::search::{Optimum, Search};
-use super::{RegressionFit, RegressionModel};
+use super::{Information, RegressionFit, RegressionModel};
 use crate::weights::Filter;
 use crate::{Error, Observations, Weights};
-
-/// The information matrix behind standard errors.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Information {
-    /// Fisher's information, as in spatialreg's default method. Beyond 1,500 areas, one small term of it is estimated
-    /// from fixed random vectors unless the weights are symmetric.
-    #[default]
-    Expected,
-    /// The curvature of the likelihood, as in spatialreg's sparse methods. It is always used if responses are missing.
-    Observed,
-}
 
 /// Fits a Gaussian regression on areas by exact maximum likelihood.
 ///

@@ -7,16 +7,18 @@ mod fit;
 mod hypotheses;
 mod impacts;
 mod inference;
+mod information;
 mod model;
 mod process;
 mod profile;
 mod search;
 mod traces;
 
-pub use estimate::{Information, Regression};
+pub use estimate::Regression;
 pub use fit::RegressionFit;
 pub use hypotheses::ChiSquareTest;
 pub use impacts::Impact;
+pub use information::Information;
 pub use model::RegressionModel;
 pub use process::{Autoregression, Prediction};
 

@@ -7,6 +7,7 @@ mod comparison;
 mod conditional;
 mod estimate;
 mod levels;
+mod method;
 mod modes;
 mod noise;
 mod outcome;
@@ -19,7 +20,8 @@ mod validation;
 
 pub use blur::Blur;
 pub use comparison::TruthComparison;
+pub use method::RestorationMethod;
 pub use outcome::RestoredImage;
 pub use prior::ImagePrior;
-pub use settings::{Restoration, RestorationMethod};
+pub use settings::Restoration;
 pub use validation::Holdout;

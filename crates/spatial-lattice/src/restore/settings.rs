@@ -1,29 +1,11 @@
 use ndarray::ArrayView2;
-use serde::Serialize;
 use spatial_core::internal::{check, memory};
 use spatial_core::{Monitor, Seed};
 use spatial_geom::Raster;
 
 use super::conditional::MOST_CLASSES;
-use super::{Blur, Holdout, ImagePrior, RestoredImage};
+use super::{Blur, Holdout, ImagePrior, RestorationMethod, RestoredImage};
 use crate::Error;
-
-/// The estimate that a [`Restoration`] makes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum RestorationMethod {
-    /// Iterated conditional modes. It finds the posterior mode under the Gaussian and Huber priors, where its steps are
-    /// over-relaxed, and a local mode under the others.
-    #[default]
-    Icm,
-    /// Simulated annealing, which can leave local modes, finished by conditional modes.
-    #[serde(rename = "anneal")]
-    Annealing,
-    /// The posterior mean and spread by Gibbs sampling, with a slice step for each pixel under the edge-preserving
-    /// priors. The noise, the weight and the levels are taken as known.
-    Gibbs,
-}
 
 /// Restores an image from a known blur and Gaussian noise, and fills in its missing pixels.
 ///

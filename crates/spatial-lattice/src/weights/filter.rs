@@ -32,7 +32,20 @@ fn roots(weights: &Weights) -> Option<Array1<f64>> {
         .map(|()| weights.divisors().iter().map(|divisor| divisor.sqrt()).collect())
 }
 
-pub(super) fn range(weights: &Weights, matrix: &SparseMatrix) -> Result<[f64; 2], Error> {
+impl Weights {
+    /// The open interval of `ρ` around 0 in which `I - ρW` can be inverted, and an autoregression exists.
+    ///
+    /// Its ends are the reciprocals of the least and greatest eigenvalues. If the weights were not symmetric before
+    /// they were standardised, eigenvalues can be complex, and the interval is ± the reciprocal of the spectral radius.
+    ///
+    /// # Errors
+    /// Fails if there are no links.
+    pub fn valid_range(&self) -> Result<[f64; 2], Error> {
+        range(self, &self.to_matrix()?)
+    }
+}
+
+fn range(weights: &Weights, matrix: &SparseMatrix) -> Result<[f64; 2], Error> {
     let (graph, is_stochastic) = (weights.graph(), weights.style() == Style::Row);
     if graph.links() == 0 {
         return Err(Error::TooFewAreas { needed: 2, found: 0 });

@@ -151,17 +151,6 @@ impl Weights {
         Ok(SparseMatrix::from_entries(self.graph.areas(), self.iter().chain(diagonal))?)
     }
 
-    /// The open interval of `ρ` around 0 in which `I - ρW` can be inverted, and an autoregression exists.
-    ///
-    /// Its ends are the reciprocals of the least and greatest eigenvalues. If the weights were not symmetric before
-    /// they were standardised, eigenvalues can be complex, and the interval is ± the reciprocal of the spectral radius.
-    ///
-    /// # Errors
-    /// Fails if there are no links.
-    pub fn valid_range(&self) -> Result<[f64; 2], Error> {
-        filter::range(self, &self.to_matrix()?)
-    }
-
     /// The graph's Laplacian, from the weights before any row-standardising, with 1 for an island.
     pub(crate) fn laplacian(&self) -> Result<SparseMatrix, Error> {
         Ok(self.to_matrix()?.map(|[i, j], weight| match self.row(i) {

@@ -1,15 +1,16 @@
 //! Residuals of a fitted model.
 
 mod measure;
+mod residual;
 mod result;
 
-use serde::Serialize;
 use spatial_core::internal::check;
 use spatial_core::{Monitor, Seed, Warning, WarningKind};
 use spatial_geom::{Grid, Raster};
 use spatial_mcmc::MonteCarlo;
 
 use self::measure::Measure;
+pub use self::residual::Residual;
 pub use self::result::{ResidualCurve, Residuals};
 use crate::fit::Nodes;
 use crate::trend::Covariate;
@@ -20,20 +21,6 @@ const LEVELS: usize = 64;
 const FIELD_CELLS: f64 = 128.0;
 /// The simulations that may be thrown away for each one kept, because the model cannot be fitted to them.
 const REDRAWS: usize = 50;
-
-/// The weight `h` in the residual `Σ h(x_i) - ∫ h λ`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Residual {
-    /// 1: points observed less points expected.
-    #[default]
-    Raw,
-    /// `1 / λ`, which gives Stoyan and Grabarnik's residual.
-    Inverse,
-    /// `1 / √λ`, whose variance does not depend on a Poisson intensity.
-    Pearson,
-}
 
 /// Checks a fitted model by its residuals: their smoothed field, their running sums along each variable, and a Q–Q plot.
 ///

@@ -8,11 +8,8 @@ use spatial_core::internal::memory;
 use spatial_core::vectorised;
 use spatial_geom::internal::square_limit;
 
-use super::{Frame, Neighbour};
+use super::{Frame, Neighbour, Slot};
 use crate::Error;
-
-/// Where a point is stored: its bucket times the lanes, plus its lane.
-pub(crate) type Slot = usize;
 
 /// The coordinates of a vector of points. Empty lanes are infinitely far away.
 #[derive(Clone, Copy)]

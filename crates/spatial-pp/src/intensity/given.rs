@@ -7,6 +7,7 @@ use spatial_core::{Monitor, Warning, WarningKind};
 use spatial_geom::{Raster, Sites};
 
 use super::KernelIntensity;
+use super::smoother::Surface;
 use crate::{Error, PointPattern};
 
 /// Where an inhomogeneous summary gets the intensity at each point.
@@ -37,9 +38,6 @@ pub(crate) enum Among {
     /// All points, in a summary between types.
     AnyType,
 }
-
-/// The intensity at a place, given which point of the pattern, if any, is known to be there.
-pub(crate) type Surface = Box<dyn Fn([f64; 3], Option<usize>) -> f64 + Send + Sync>;
 
 #[derive(Clone)]
 enum Source {

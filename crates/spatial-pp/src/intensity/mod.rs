@@ -7,6 +7,7 @@ mod gridded;
 mod kernel;
 mod quadrature;
 mod risk;
+mod selection;
 mod smoother;
 mod sums;
 

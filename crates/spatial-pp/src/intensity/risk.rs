@@ -8,7 +8,7 @@ use spatial_core::internal::text::{count, number};
 use spatial_core::{Warning, WarningKind};
 use spatial_geom::Raster;
 
-use super::bandwidth::{limit_warning, maximise};
+use super::selection::{limit_warning, maximise};
 use super::{Bandwidth, IntensityCorrection, KernelIntensity, SmoothedIntensity, sums};
 use crate::{Error, PointPattern};
 

@@ -8,10 +8,12 @@ use spatial_core::internal::{check, memory};
 use spatial_core::{Monitor, Stream, Warning, WarningKind};
 use spatial_geom::{Grid, Raster};
 
-use super::given::Surface;
 use super::gridded::GaussianMass;
 use super::{Bandwidth, Kernel, grid, sums};
 use crate::{Error, NullModel, PointPattern};
+
+/// The intensity at a place, given which point of the pattern, if any, is known to be there.
+pub(crate) type Surface = Box<dyn Fn([f64; 3], Option<usize>) -> f64 + Send + Sync>;
 
 /// How to make up for the part of a kernel that lies outside the window.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]

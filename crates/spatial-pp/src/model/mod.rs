@@ -1,6 +1,7 @@
 //! A point process with every parameter fixed, in the window where it was fitted.
 
 mod predict;
+mod refit;
 mod saved;
 
 use std::fmt;
@@ -14,9 +15,8 @@ use crate::gibbs::Kind;
 use crate::simulate::Shape;
 use crate::trend::Terms;
 use crate::{
-    Bandwidth, ClusterSize, Dispersal, Edges, Error, GibbsFitter, GibbsProcess,
-    InhomogeneousPoisson, IntensityCorrection, Interaction, Kernel, KernelIntensity, NeymanScott,
-    PointPattern, PointProcess, Thinned, Trend,
+    ClusterSize, Dispersal, Edges, Error, GibbsProcess, InhomogeneousPoisson, IntensityCorrection,
+    Interaction, Kernel, KernelIntensity, NeymanScott, PointPattern, PointProcess, Thinned, Trend,
 };
 
 /// A fitted model. It predicts, saves to JSON, and as a [`PointProcess`] simulates and serves as an envelope's null.
@@ -207,27 +207,6 @@ impl PatternModel {
                     GibbsProcess::strauss(beta, gamma, radius).monitor(&self.monitor.silent()),
                     retention,
                 ))
-            }
-        }
-    }
-
-    /// What residuals depend on, estimated again from another pattern: the trend, and any interaction's strengths.
-    pub(crate) fn refitted(&self, pattern: &PointPattern, cells: usize) -> Result<Self, Error> {
-        match &self.source {
-            Source::LogLinear(terms, _) => {
-                let fit = self
-                    .interaction()
-                    .map_or_else(GibbsFitter::poisson, |(interaction, _, edges)| {
-                        GibbsFitter::new(interaction).edges(edges)
-                    });
-                fit.quadrature(cells).monitor(&self.monitor.silent()).refit(pattern, terms.clone())
-            }
-            &Source::Smoothed(_, Smoothing { bandwidth, kernel, correction }) => {
-                let smoother = KernelIntensity::new(Bandwidth::Fixed(bandwidth))
-                    .kernel(kernel)
-                    .correction(correction);
-                let (smoothing, intensity, _) = Smoothing::estimate(&smoother, pattern)?;
-                Ok(Self::smoothed(pattern.window(), intensity, smoothing, self.structure.clone()))
             }
         }
     }

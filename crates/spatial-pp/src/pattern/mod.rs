@@ -3,6 +3,7 @@
 mod duplicates;
 mod marks;
 mod operations;
+mod types;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -14,7 +15,7 @@ use spatial_core::internal::text::{count, list, number};
 use spatial_core::{Warning, WarningKind};
 use spatial_geom::{Sites, Window};
 
-pub(crate) use self::marks::Types;
+pub(crate) use self::types::Types;
 use crate::Error;
 
 /// Points, and the window in which they were looked for. Each point may have a type and a numeric mark.

@@ -31,7 +31,16 @@ use crate::Error;
 pub struct Trend {
     pub(crate) form: Arc<Form>,
     /// The trend's bounds in the latest window, which are cached because every simulation needs them.
-    cached_bounds: Arc<Mutex<Option<surface::TrendBounds>>>,
+    cached_bounds: Arc<Mutex<Option<TrendBounds>>>,
+}
+
+/// A trend that has been checked in a window, with its greatest and mean value there.
+#[derive(Clone)]
+struct TrendBounds {
+    window: Window,
+    trend: Trend,
+    greatest: f64,
+    mean: f64,
 }
 
 pub(crate) enum Form {

@@ -4,21 +4,13 @@ use spatial_core::internal::check;
 use spatial_core::{Rows, Stream};
 use spatial_geom::Window;
 
-use super::{Covariate, Form, Trend};
+use super::{Covariate, Form, Trend, TrendBounds};
 use crate::Error;
 
 /// The steps along each side of the grid on which a trend is checked, unless a raster is finer.
 const STEPS: usize = 256;
 /// A log-linear trend may peak between those places.
 const HEADROOM: f64 = 1.05;
-
-#[derive(Clone)]
-pub(super) struct TrendBounds {
-    window: Window,
-    trend: Trend,
-    greatest: f64,
-    mean: f64,
-}
 
 /// Outside the window the trend is taken at the nearest place in the bounding rectangle, and is its mean where that
 /// is undefined. It never exceeds its greatest value in the window.

@@ -1,25 +1,28 @@
 //! The nested Laplace approximation.
 
+mod cells;
 mod grid;
+mod integral;
 mod mode;
 mod node;
 mod quadrature;
 
-use ndarray::{Array1, Array2};
+use ndarray::Array1;
 use rayon::prelude::*;
 use spatial_core::internal::text::count;
-use spatial_core::{Monitor, Task, Warning, WarningKind};
+use spatial_core::{Monitor, Warning, WarningKind};
 use spatial_mcmc::Marginal;
 use spatial_mcmc::internal::Unbounded;
 
-pub(super) use self::grid::Cells;
+pub(super) use self::cells::Cells;
+pub(super) use self::integral::Integral;
 pub(super) use self::mode::Mode;
-use self::node::{Evaluated, Evaluator, Sum};
-use super::approximation::{Approximator, Site, unless_singular};
+use self::node::Evaluator;
+use super::approximation::Approximator;
 use super::model::Problem;
 use super::posterior::{Estimates, Mixture, Predictors, Skewed};
 use super::spline::Spline;
-use super::{LatentModel, Posterior};
+use super::{LaplaceCorrection, LatentModel, Posterior};
 use crate::{Error, Observations, Weights};
 
 const MOST_AREAS_FOR_GRID: usize = 5000;
@@ -34,18 +37,6 @@ pub enum Integration {
     Grid,
     /// Three points along each axis, for a posterior that is nearly normal on the log and logit scales.
     Quadrature,
-}
-
-/// What is done to the Gaussian at the mode.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum LaplaceCorrection {
-    /// Nothing. It overstates risks where counts are small, and understates σ for binary data.
-    None,
-    /// Its means and variances are matched to the true likelihood's by expectation propagation, which also corrects
-    /// the hyperparameters' posterior. The marginals are then skewed to match third moments.
-    #[default]
-    Moments,
 }
 
 /// Fits a [`LatentModel`] without simulation, in the manner of INLA.
@@ -65,43 +56,6 @@ pub struct Laplace {
     integration: Option<Integration>,
     correction: LaplaceCorrection,
     monitor: Monitor,
-}
-
-/// The posterior, summed over values of the hyperparameters.
-pub(super) struct Integral {
-    /// The mean and covariance are those of the hyperparameters in their unbounded space.
-    pub(super) mean: Array1<f64>,
-    pub(super) covariance: Array2<f64>,
-    pub(super) cells: Option<Cells>,
-    /// Each hyperparameter's range, and its log density there up to a constant.
-    margins: Vec<([f64; 2], Spline)>,
-    log_evidence: f64,
-    points: usize,
-    is_trusted: bool,
-    /// The total of the weights in `sum`.
-    total: f64,
-    sum: Sum,
-}
-
-/// Evaluates points side by side, each from the sites given with it, and hands over in order those that have mass.
-fn evaluate(
-    evaluator: &Evaluator<'_>,
-    points: &[(Array1<f64>, &[Site])],
-    task: &Task<'_>,
-    mut take: impl FnMut(usize, Evaluated),
-) -> Result<(), Error> {
-    // This bounds the memory, and changes no result.
-    let at_once =
-        (200_000 / evaluator.approximator.problem.areas()).max(rayon::current_num_threads().min(4));
-    for (first, some) in (0..).step_by(at_once).zip(points.chunks(at_once)) {
-        let one = |(point, near): &(Array1<f64>, &[Site])| {
-            unless_singular(evaluator.at(&point.to_vec(), near))
-        };
-        let found: Vec<_> = some.par_iter().with_max_len(1).map(one).collect::<Result<_, _>>()?;
-        (first..).zip(found).for_each(|(k, node)| node.into_iter().for_each(|node| take(k, node)));
-        task.advance(some.len())?;
-    }
-    Ok(())
 }
 
 fn integrate(

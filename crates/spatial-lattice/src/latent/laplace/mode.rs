@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use spatial_core::Task;
 use spatial_linalg::internal::symmetric_eigen;
 
-use super::LaplaceCorrection;
 use crate::Error;
+use crate::latent::LaplaceCorrection;
 use crate::latent::approximation::{Approximation, Approximator, unless_singular};
 use crate::newton::{self, Iterate, Objective, Termination, Trial};
 

@@ -2,10 +2,13 @@
 
 use ndarray::{Array1, Axis};
 use rayon::prelude::*;
+use spatial_core::Task;
 
-use super::LaplaceCorrection;
 use crate::Error;
-use crate::latent::approximation::{AREAS_AT_ONCE, Approximation, Approximator, Site, normal_rule};
+use crate::latent::LaplaceCorrection;
+use crate::latent::approximation::{
+    AREAS_AT_ONCE, Approximation, Approximator, Site, normal_rule, unless_singular,
+};
 use crate::latent::posterior::{HeldOut, Quantity, Skewed, Tally};
 
 /// The skewness that an area takes from the others costs a solve for each area, and fades as they grow in number.
@@ -184,4 +187,25 @@ impl<'a> Evaluator<'a> {
             (tally, held_out),
         )
     }
+}
+
+/// Evaluates points side by side, each from the sites given with it, and hands over in order those that have mass.
+pub(super) fn evaluate(
+    evaluator: &Evaluator<'_>,
+    points: &[(Array1<f64>, &[Site])],
+    task: &Task<'_>,
+    mut take: impl FnMut(usize, Evaluated),
+) -> Result<(), Error> {
+    // This bounds the memory, and changes no result.
+    let at_once =
+        (200_000 / evaluator.approximator.problem.areas()).max(rayon::current_num_threads().min(4));
+    for (first, some) in (0..).step_by(at_once).zip(points.chunks(at_once)) {
+        let one = |(point, near): &(Array1<f64>, &[Site])| {
+            unless_singular(evaluator.at(&point.to_vec(), near))
+        };
+        let found: Vec<_> = some.par_iter().with_max_len(1).map(one).collect::<Result<_, _>>()?;
+        (first..).zip(found).for_each(|(k, node)| node.into_iter().for_each(|node| take(k, node)));
+        task.advance(some.len())?;
+    }
+    Ok(())
 }

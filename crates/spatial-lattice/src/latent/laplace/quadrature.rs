@@ -8,8 +8,8 @@ use ndarray::{Array1, Array2, Axis};
 use spatial_linalg::internal::SmallCholesky;
 
 use super::mode::inverse_root;
-use super::node::{Evaluated, Evaluator, Sum};
-use super::{Integral, Mode, evaluate};
+use super::node::{Evaluated, Evaluator, Sum, evaluate};
+use super::{Integral, Mode};
 use crate::Error;
 use crate::latent::spline::Spline;
 
