@@ -147,6 +147,7 @@ impl Rates {
     }
 
     /// Cases over size. It is NaN where the size is 0.
+    #[doc(alias = "SMR")]
     pub fn raw(&self) -> Array1<f64> {
         &self.cases / &self.sizes
     }
@@ -177,6 +178,7 @@ impl Rates {
     }
 
     /// Shrinks each rate towards the overall one, the more so the smaller its area. This is spdep's `EBest`.
+    #[doc(alias("EBest", "Empirical_Bayes"))]
     pub fn empirical_bayes(&self) -> Array1<f64> {
         let prior = pooled(self.cases.view(), self.sizes.view());
         (0..self.cases.len()).map(|area| self.shrunk(area, prior)).collect()
@@ -187,6 +189,7 @@ impl Rates {
     ///
     /// # Errors
     /// Fails unless the graph has the same areas.
+    #[doc(alias("EBlocal", "Spatial_Empirical_Bayes"))]
     pub fn local_empirical_bayes(&self, graph: &Graph) -> Result<Array1<f64>, Error> {
         check::length("cases", self.cases.len(), graph.areas())?;
         let one = |area: usize| {

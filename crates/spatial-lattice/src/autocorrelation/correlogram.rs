@@ -11,6 +11,7 @@ impl Autocorrelation {
     ///
     /// # Errors
     /// Fails as [`Autocorrelation::test`] does at the first order.
+    #[doc(alias = "sp.correlogram")]
     pub fn correlogram(
         &self,
         values: impl IntoIterator<Item = f64>,

@@ -54,6 +54,7 @@ impl Autocorrelation {
     /// Moran's `I = n / S₀ * Σ w_ij z_i z_j / Σ z_i²`, which has mean `-1 / (n - 1)` without autocorrelation.
     ///
     /// As in spdep, islands count towards the mean and the sum of squares, but not towards `n`.
+    #[doc(alias("moran.test", "moran.mc"))]
     pub fn moran() -> Self {
         Self {
             statistic: Statistic::Moran,
@@ -65,12 +66,14 @@ impl Autocorrelation {
     /// Geary's `c = (n - 1) / (2 S₀) * Σ w_ij (z_i - z_j)² / Σ z_i²`, which is below 1 if neighbours are alike.
     ///
     /// Islands count towards `n`, which keeps the mean at 1; spdep does so with `adjust.n = FALSE`.
+    #[doc(alias("geary.test", "geary.mc"))]
     pub fn geary() -> Self {
         Self { statistic: Statistic::Geary, ..Self::moran() }
     }
 
     /// Getis and Ord's `G = Σ w_ij x_i x_j / Σ_{i≠j} x_i x_j`, which is large if high values are neighbours. It is for
     /// values that are not negative, under randomisation.
+    #[doc(alias = "globalG.test")]
     pub fn getis_ord() -> Self {
         Self { statistic: Statistic::GetisOrd, ..Self::moran() }
     }

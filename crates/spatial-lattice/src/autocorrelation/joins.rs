@@ -29,6 +29,7 @@ const MOST_CLASSES: usize = 50;
 /// Cliff and Ord (1981), *Spatial Processes: Models and Applications*, Pion.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("joincount.test", "joincount.multi", "joincount.mc", "Join_Counts"))]
 pub struct JoinCounts {
     sampling: Sampling,
 }

@@ -17,6 +17,7 @@ impl Autocorrelation {
     /// # Errors
     /// Fails for other statistics, for missing responses, if the terms are collinear or fit exactly, and as
     /// [`Autocorrelation::test`] does.
+    #[doc(alias("lm.morantest", "MoranRes"))]
     pub fn test_residuals(
         &self,
         data: &Observations,

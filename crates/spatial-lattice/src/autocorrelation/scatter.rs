@@ -14,6 +14,7 @@ use crate::{Cluster, Error, Weights};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "moran.plot")]
 pub struct MoranScatter {
     values: Array1<f64>,
     lags: Array1<f64>,

@@ -36,6 +36,7 @@ pub(super) fn unit_deviations(mut values: Vec<f64>) -> Result<Vec<f64>, Error> {
 /// # References
 /// Assunção and Reis (1999), A new proposal to adjust Moran's I for population density, *Statistics in Medicine*
 /// 18, 2147–2162.
+#[doc(alias("EBImoran.mc", "Moran_Rate"))]
 pub fn standardised_rates(
     cases: impl IntoIterator<Item = f64>,
     population: impl IntoIterator<Item = f64>,

@@ -28,6 +28,7 @@ use crate::{Error, Weights, draws};
 /// # References
 /// Rue and Held (2005), *Gaussian Markov Random Fields*, Chapman & Hall.
 #[derive(Clone, Debug)]
+#[doc(alias = "GMRF")]
 pub struct GaussianField {
     given: Specification,
     law: Law,
@@ -290,6 +291,7 @@ impl GaussianField {
     ///
     /// # Errors
     /// Fails only if the factorisation's solves do.
+    #[doc(alias = "inla.qinv")]
     pub fn variances(&self) -> Result<Array1<f64>, Error> {
         let mut variances = self.law.variances(self.mean.len())?;
         if let Some(Constraints { covariances, gains, .. }) = &self.constraints {
@@ -352,6 +354,7 @@ impl GaussianField {
     ///
     /// # Errors
     /// Fails if there are none, or too many to hold, or if `monitor` is cancelled.
+    #[doc(alias = "inla.qsample")]
     pub fn simulate(
         &self,
         count: usize,

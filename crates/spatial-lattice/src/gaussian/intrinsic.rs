@@ -23,6 +23,7 @@ use crate::{Error, Weights};
 /// Freni-Sterrantino, Ventrucci and Rue (2018), A note on intrinsic conditional autoregressive models for disconnected
 /// graphs, *Spatial and Spatio-temporal Epidemiology* 26, 25–34.
 #[derive(Clone, Debug)]
+#[doc(alias = "ICAR")]
 pub struct IntrinsicField {
     unscaled: GaussianField,
     labels: Vec<usize>,
@@ -87,6 +88,7 @@ impl IntrinsicField {
     ///
     /// # Errors
     /// Fails if there is no room for its factorisation.
+    #[doc(alias = "inla.scale.model")]
     pub fn scaled(&self) -> Result<GaussianField, Error> {
         GaussianField::floating(self.scaled_precision(), self.groups.clone())
     }

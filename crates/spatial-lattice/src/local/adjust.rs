@@ -11,6 +11,7 @@ use serde::Serialize;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[doc(alias("p.adjust", "fdr"))]
 pub enum Adjustment {
     /// Benjamini and Hochberg's (1995) control of the false discovery rate.
     #[default]

@@ -28,6 +28,7 @@ use crate::{Adjustment, Cluster, Error, LocalTests, MoranScatter, Weights};
 /// Ord and Getis (1995), Local spatial autocorrelation statistics, *Geographical Analysis* 27, 286–306.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "LISA")]
 pub struct LocalAutocorrelation {
     indicator: Indicator,
     alternative: Alternative,
@@ -58,6 +59,7 @@ struct Local {
 
 impl LocalAutocorrelation {
     /// Local Moran, `I_i = n z_i Σ_j w_ij z_j / Σ z²`.
+    #[doc(alias("localmoran", "localmoran_perm", "Moran_Local"))]
     pub fn moran() -> Self {
         Self {
             indicator: Indicator::Moran,
@@ -71,11 +73,13 @@ impl LocalAutocorrelation {
     }
 
     /// Local Geary, `c_i = (n - 1) Σ_j w_ij (z_i - z_j)² / Σ z²`.
+    #[doc(alias("localC", "Geary_Local"))]
     pub fn geary() -> Self {
         Self { indicator: Indicator::Geary, ..Self::moran() }
     }
 
     /// Getis and Ord's `G_i`: the weighted sum of the neighbours' values, in standard deviations from its mean.
+    #[doc(alias("localG", "G_Local"))]
     pub fn getis_ord() -> Self {
         Self { indicator: Indicator::GetisOrd, ..Self::moran() }
     }

@@ -27,7 +27,7 @@ pub(super) fn expected(
     drift: Option<Array1<f64>>,
     traces: &Traces,
 ) -> Result<Option<Array2<f64>>, Error> {
-    let (basis, model) = (&profile.plain.basis, profile.model);
+    let (basis, model) = (&profile.ols.basis, profile.model);
     let (terms, spatial) =
         (basis.ncols(), usize::from(model.has_rho()) + usize::from(model.has_lambda()));
     let regressors = drift.map_or_else(

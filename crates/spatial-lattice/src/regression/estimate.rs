@@ -34,6 +34,7 @@ use crate::{Error, Observations, Weights};
 /// Anselin (1988), *Spatial Econometrics: Methods and Models*, Kluwer.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("spatialreg", "spreg"))]
 pub struct Regression {
     model: RegressionModel,
     information: Information,
@@ -68,11 +69,11 @@ impl Regression {
             weights.require_symmetry()?;
         }
         let data = if model.lags_covariates() { &data.with_lags(weights)? } else { data };
-        let (plain, filter) = rayon::join(|| data.least_squares(), || Filter::new(weights));
-        let (plain, filter, missing) = (plain?, filter?, data.missing());
+        let (ols, filter) = rayon::join(|| data.least_squares(), || Filter::new(weights));
+        let (ols, filter, missing) = (ols?, filter?, data.missing());
         let ranges = model.ranges(filter.range);
         let free = Vec::from_iter((0..2).filter_map(|index| Some((index, ranges[index]?))));
-        let mut profile = Profile::new(&filter, model, &plain, &missing, &self.monitor)?;
+        let mut profile = Profile::new(&filter, model, &ols, &missing, &self.monitor)?;
         let optimum = Search { profile: &mut profile, free: free.clone() }.run()?;
         let information = if missing.is_empty() { self.information } else { Information::Observed };
         let inference =
@@ -80,11 +81,11 @@ impl Regression {
 
         let (point, terms) = (&optimum.point, data.names.len());
         let mut transform = Array2::eye(inference.covariance.nrows());
-        transform.slice_mut(s![..terms, ..terms]).assign(&plain.transform);
+        transform.slice_mut(s![..terms, ..terms]).assign(&ols.transform);
         // Zero times a missing variance must not spread to the coefficients.
         let known = inference.covariance.mapv(|entry| if entry.is_nan() { 0.0 } else { entry });
         let covariance = transform.dot(&known).dot(&transform.t()) + 0.0 * &inference.covariance;
-        let estimates = plain.transform.dot(&point.coordinates);
+        let estimates = ols.transform.dot(&point.coordinates);
         let coefficient = |name: &str, estimate: f64, index: usize| {
             Coefficient::new(name, estimate, Some(covariance[(index, index)].sqrt()))
         };
@@ -99,7 +100,7 @@ impl Regression {
         let mut tests =
             Vec::from_iter(ratio.filter(|_| spatial > 0).into_iter().chain(inference.remaining));
         if missing.is_empty() {
-            tests.extend(lagrange_multipliers(&plain, &filter)?);
+            tests.extend(lagrange_multipliers(&ols, &filter)?);
         }
         let mut warnings = weights.graph().warnings().to_vec();
         warnings.extend(search_warning(&optimum, covariance.is_any_nan()));

@@ -84,6 +84,7 @@ impl RegressionFit {
     /// | `lm-sarma` | Least squares on the same terms | Both |
     ///
     /// The Lagrange multiplier tests need every response, and `lm-residual` also the expected information.
+    #[doc(alias("lm.LMtests", "lm.RStests", "LMtests"))]
     pub fn tests(&self) -> &[ChiSquareTest] {
         &self.tests
     }
@@ -142,6 +143,7 @@ impl RegressionFit {
     ///
     /// # Errors
     /// Fails as [`RegressionFit::process`] and [`Autoregression::predict`] do.
+    #[doc(alias = "predict.Sarlm")]
     pub fn predict(&self, data: &Observations, weights: &Weights) -> Result<Prediction, Error> {
         self.process(data, weights)?.predict(data.values.iter().copied(), weights)
     }

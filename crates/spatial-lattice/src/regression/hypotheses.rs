@@ -57,14 +57,14 @@ impl ChiSquareTest {
 
 /// The score tests of Anselin, Bera, Florax and Yoon (1996), from least squares with no response missing.
 pub(super) fn lagrange_multipliers(
-    plain: &LeastSquares,
+    ols: &LeastSquares,
     filter: &Filter,
 ) -> Result<Vec<ChiSquareTest>, Error> {
-    let LeastSquares { basis, residuals, .. } = plain;
+    let LeastSquares { basis, residuals, .. } = ols;
     let (matrix, variance) = (&filter.matrix, residuals.dot(residuals) / residuals.len() as f64);
     let trace: f64 =
         matrix.iter().map(|([i, j], weight)| weight * (weight + matrix.get([j, i]))).sum();
-    let drift = matrix.dot(basis.dot(&plain.coordinates).view())?;
+    let drift = matrix.dot(basis.dot(&ols.coordinates).view())?;
     let unexplained = &drift - basis.dot(&drift.dot(basis));
     // The lag's score is the error's plus `extra`, whose variance is `gain`.
     let of_error = residuals.dot(&matrix.dot(residuals.view())?) / variance;

@@ -9,6 +9,7 @@ use crate::observations::INTERCEPT;
 /// # References
 /// LeSage and Pace (2009), *Introduction to Spatial Econometrics*, CRC Press, section 2.7.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[doc(alias = "impacts")]
 pub struct Impact {
     name: String,
     direct: Coefficient,

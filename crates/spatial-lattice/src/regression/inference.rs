@@ -72,7 +72,7 @@ impl Inference {
         let found = if is_expected {
             let drift = model
                 .has_rho()
-                .then(|| spillover(&profile.plain.basis.dot(&point.coordinates)))
+                .then(|| spillover(&profile.ols.basis.dot(&point.coordinates)))
                 .transpose()?;
             covariance::expected(profile, point, &dependence, drift, &traces)?
         } else {
@@ -111,10 +111,10 @@ fn residuals(
     point: &Point,
     dependence: &Dependence<'_>,
 ) -> Result<Array1<f64>, Error> {
-    let (plain, filter, rho) = (profile.plain, profile.filter, point.spatial[0]);
-    let response = plain.basis.dot(&plain.coordinates) + &plain.residuals;
+    let (ols, filter, rho) = (profile.ols, profile.filter, point.spatial[0]);
+    let response = ols.basis.dot(&ols.coordinates) + &ols.residuals;
     let mut errors =
-        filter.apply(rho, column(&response), false)? - column(&plain.basis.dot(&point.coordinates));
+        filter.apply(rho, column(&response), false)? - column(&ols.basis.dot(&point.coordinates));
     errors += &filter.apply(rho, dependence.corrections(errors.view())?.view(), false)?;
     let mut residuals = vector(dependence.innovations(errors.view())?);
     profile.missing.iter().for_each(|&area| residuals[area] = f64::NAN);

@@ -8,26 +8,35 @@ use serde::Serialize;
 #[non_exhaustive]
 pub enum RegressionModel {
     /// `y = Xβ + ε`, by ordinary least squares.
+    #[doc(alias = "lm")]
     Ols,
     /// `y = Xβ + WXθ + ε`.
+    #[doc(alias = "lmSLX")]
     Slx,
     /// `y = ρWy + Xβ + ε`.
+    #[doc(alias("lagsarlm", "ML_Lag"))]
     Lag,
     /// `y = ρWy + Xβ + WXθ + ε`.
+    #[doc(alias = "SDM")]
     Durbin,
     /// `y = Xβ + u` with `u = λWu + ε`, the simultaneous autoregression.
+    #[doc(alias("errorsarlm", "ML_Error", "SEM"))]
     Error,
     /// The error model with the terms `WXθ`.
+    #[doc(alias = "SDEM")]
     DurbinError,
     /// `y = Xβ + u`, where given the others `u_i` has mean `λ Σ w_ij u_j` and variance `σ²`: the conditional
     /// autoregression. Row-standardising divides that variance by the same total as the area's weights. The weights
     /// must be symmetric before that.
+    #[doc(alias = "spautolm")]
     Car,
     /// `y = Xβ + ε + λWε`, the moving average.
+    #[doc(alias = "spautolm")]
     Sma,
     /// `y = ρWy + Xβ + ε + λWε` (Huang, 1984).
     Sarma,
     /// `y = ρWy + Xβ + u` with `u = λWu + ε`.
+    #[doc(alias("sacsarlm", "SARAR"))]
     Sac,
 }
 

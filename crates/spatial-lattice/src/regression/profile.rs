@@ -16,7 +16,7 @@ use crate::weights::Filter;
 pub(super) struct Profile<'a> {
     pub(super) filter: &'a Filter,
     pub(super) model: RegressionModel,
-    pub(super) plain: &'a LeastSquares,
+    pub(super) ols: &'a LeastSquares,
     pub(super) missing: &'a [usize],
     pub(super) task: Task<'a>,
     /// `Wy`, as coordinates in the basis and the rest.
@@ -47,21 +47,21 @@ impl<'a> Profile<'a> {
     pub(super) fn new(
         filter: &'a Filter,
         model: RegressionModel,
-        plain: &'a LeastSquares,
+        ols: &'a LeastSquares,
         missing: &'a [usize],
         monitor: &'a Monitor,
     ) -> Result<Self, Error> {
         let lagged =
-            filter.matrix.dot((plain.basis.dot(&plain.coordinates) + &plain.residuals).view())?;
+            filter.matrix.dot((ols.basis.dot(&ols.coordinates) + &ols.residuals).view())?;
         let mut known = lagged.clone();
         missing.iter().for_each(|&area| known[area] = 0.0);
-        let coordinates = known.dot(&plain.basis);
-        let rest = lagged - plain.basis.dot(&coordinates);
+        let coordinates = known.dot(&ols.basis);
+        let rest = lagged - ols.basis.dot(&coordinates);
         let usual_evaluations = if model.has_rho() && model.has_lambda() { 100 } else { 20 };
         Ok(Self {
             filter,
             model,
-            plain,
+            ols,
             missing,
             task: monitor.task("likelihoods", usual_evaluations),
             lag: [coordinates, rest],
@@ -95,8 +95,8 @@ impl<'a> Profile<'a> {
             return Ok(kept);
         }
         let dependence = Dependence::new(self.filter, self.model.errors(), spatial, self.missing)?;
-        let basis = dependence.weigh_observed(self.plain.basis.view())?;
-        let gram = Cholesky::of_lower_triangle(self.plain.basis.t().dot(&basis), &Monitor::new())?;
+        let basis = dependence.weigh_observed(self.ols.basis.view())?;
+        let gram = Cholesky::of_lower_triangle(self.ols.basis.t().dot(&basis), &Monitor::new())?;
         let log_scale = dependence.log_scale(|coefficient| self.log_determinant(coefficient))?;
         Ok(Weighted { dependence, basis, gram, log_scale })
     }
@@ -114,9 +114,9 @@ impl<'a> Profile<'a> {
     pub(super) fn at(&mut self, spatial @ [rho, _]: [f64; 2]) -> Result<Point, Error> {
         self.task.advance(1)?;
         let (weighted, jacobian) = (self.weighted(spatial)?, self.log_determinant(rho)?);
-        let filtered = &self.plain.residuals - rho * &self.lag[1];
+        let filtered = &self.ols.residuals - rho * &self.lag[1];
         let shift = weighted.gram.solve(filtered.dot(&weighted.basis).view())?;
-        let errors = filtered - self.plain.basis.dot(&shift);
+        let errors = filtered - self.ols.basis.dot(&shift);
         let n = self.responses() as f64;
         let variance =
             errors.dot(&vector(weighted.dependence.weigh_observed(column(&errors))?)) / n;
@@ -126,7 +126,7 @@ impl<'a> Profile<'a> {
         Ok(Point {
             spatial,
             log_likelihood,
-            coordinates: shift + &self.plain.coordinates - rho * &self.lag[0],
+            coordinates: shift + &self.ols.coordinates - rho * &self.lag[0],
             variance,
         })
     }

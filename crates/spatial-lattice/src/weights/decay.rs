@@ -57,6 +57,7 @@ enum Shape {
 
 impl Decay {
     /// `1 / distance^power`.
+    #[doc(alias = "nb2listwdist")]
     pub fn inverse_distance(power: f64) -> Self {
         Self(Shape::Inverse(power))
     }

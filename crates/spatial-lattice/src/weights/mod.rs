@@ -52,6 +52,7 @@ impl fmt::Display for Style {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[doc(alias("listw", "nb2listw", "W"))]
 pub struct Weights {
     #[serde(rename = "neighbours")]
     graph: Graph,
@@ -146,6 +147,7 @@ impl Weights {
     ///
     /// # Errors
     /// Fails with 2³¹ links or more.
+    #[doc(alias = "listw2mat")]
     pub fn to_matrix(&self) -> Result<SparseMatrix, Error> {
         let diagonal = (0..self.graph.areas()).map(|area| ([area, area], 0.0));
         Ok(SparseMatrix::from_entries(self.graph.areas(), self.iter().chain(diagonal))?)
@@ -186,6 +188,7 @@ impl Weights {
     ///
     /// # Errors
     /// Fails unless there is one finite value for each area.
+    #[doc(alias("lag.listw", "lag_spatial"))]
     pub fn lag(&self, values: impl IntoIterator<Item = f64>) -> Result<Array1<f64>, Error> {
         let values = self.checked(values)?;
         let mut lag = Array1::zeros(values.len());

@@ -16,6 +16,7 @@ use crate::{Error, PointPattern};
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias = "solist")]
 pub struct PatternSet {
     members: Vec<(String, Result<PointPattern, String>)>,
 }

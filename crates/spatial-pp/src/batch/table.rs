@@ -142,6 +142,7 @@ impl SummaryTable {
     ///
     /// Each pattern counts in proportion to its estimator's denominator: pairs for second-order summaries, the
     /// window's size for F, and otherwise points. L is the transform of the pooled K.
+    #[doc(alias = "pool")]
     pub fn pooled(&self) -> &[SummaryFunction] {
         &self.pooled
     }

@@ -47,6 +47,7 @@ impl Tabulator {
     }
 
     /// Gives a curve for each ordered pair of types instead. Any types chosen on the summary are ignored.
+    #[doc(alias = "alltypes")]
     pub fn type_pairs(self, type_pairs: bool) -> Self {
         Self { type_pairs, ..self }
     }

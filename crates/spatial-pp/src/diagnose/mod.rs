@@ -43,6 +43,7 @@ const REDRAWS: usize = 50;
 /// Baddeley, Turner, Møller and Hazelton (2005), Residual analysis for spatial point processes, *JRSS B* 67, 617–666.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("diagnose.ppm", "qqplot.ppm", "lurking", "residuals.ppm"))]
 pub struct Diagnosis {
     residual: Residual,
     covariates: Vec<Covariate>,

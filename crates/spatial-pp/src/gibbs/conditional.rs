@@ -70,6 +70,7 @@ impl Conditional {
 
 impl PointPattern {
     /// The least distance between two points; infinite if there are fewer.
+    #[doc(alias = "minnndist")]
     pub fn closest_distance(&self) -> f64 {
         nearest_distances(self.sites(), &Monitor::new())
             .into_iter()

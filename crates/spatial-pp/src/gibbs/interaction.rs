@@ -64,23 +64,27 @@ impl Interaction {
     }
 
     /// No pair within this distance.
+    #[doc(alias = "Hardcore")]
     pub fn hard_core(distance: f64) -> Self {
         Self(Kind::HardCore { hard_core: distance })
     }
 
     /// A Strauss interaction with a hard core, which lets `gamma` exceed 1.
+    #[doc(alias = "StraussHard")]
     pub fn strauss_hard_core(radius: f64, hard_core: f64) -> Self {
         Self(Kind::StraussHardCore { radius, hard_core })
     }
 
     /// Factors `gamma1`, `gamma2` and so on, for pairs in the rings up to each of these increasing radii. They are at
     /// most 1 unless the first is 0.
+    #[doc(alias = "PairPiece")]
     pub fn piecewise(radii: impl IntoIterator<Item = f64>) -> Self {
         Self(Kind::Piecewise { radii: radii.into_iter().collect() })
     }
 
     /// A Strauss interaction for each of these pairs of types, with its own radius and `gamma_A_B`. Other pairs ignore
     /// each other.
+    #[doc(alias = "MultiStrauss")]
     pub fn multitype_strauss<Name: Into<String>>(
         pairs: impl IntoIterator<Item = ([Name; 2], f64)>,
     ) -> Self {
@@ -100,6 +104,7 @@ impl Interaction {
 
     /// Area interaction: a new point gets `eta` to the power of the share of its disc that the others' discs cover, which
     /// is computed exactly. Above 1 it clusters.
+    #[doc(alias = "AreaInter")]
     pub fn area(radius: f64) -> Self {
         Self(Kind::Area { radius })
     }

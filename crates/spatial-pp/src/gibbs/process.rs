@@ -37,6 +37,7 @@ type Point = ([f64; 2], u32);
 /// spaces, *Advances in Applied Probability* 32, 844–865.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "rmh")]
 pub struct GibbsProcess {
     trend: Trend,
     interaction: Interaction,
@@ -102,6 +103,7 @@ impl GibbsProcess {
 
     /// Draws exactly, by coupling from the past. That suits pairwise interactions that only repel, while the trend times
     /// the area of interaction, weighted by 1 - γ, is below about 2.
+    #[doc(alias("rStrauss", "rHardcore"))]
     pub fn exact(self, is_exact: bool) -> Self {
         Self { is_exact, ..self }
     }

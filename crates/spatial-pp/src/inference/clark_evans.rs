@@ -25,6 +25,7 @@ pub enum ClarkEvansCorrection {
 /// R below 1 suggests clustering, and above 1 regularity.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("clarkevans", "clarkevans.test"))]
 pub struct ClarkEvans {
     correction: Option<ClarkEvansCorrection>,
     test: BarnardTest,

@@ -28,6 +28,7 @@ use crate::{Error, NullModel, PointPattern, Summary, SummaryEnvelope, SummaryFun
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("envelope", "mad.test", "dclf.test"))]
 pub struct EnvelopeTest {
     simulations: usize,
     rule: EnvelopeRule,

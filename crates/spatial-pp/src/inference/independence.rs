@@ -27,6 +27,7 @@ use crate::{Error, NullModel, PointPattern};
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
+#[doc(alias = "rlabel")]
 pub struct RandomLabels {
     resample: bool,
 }
@@ -71,6 +72,7 @@ impl NullModel for RandomLabels {
 /// the window shares with its shifted copy is kept. The smaller window makes a test conservative.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
+#[doc(alias = "rshift")]
 pub struct ToroidalShift {
     moving: String,
     radius: Option<f64>,

@@ -19,7 +19,8 @@ use crate::{Error, PointPattern};
 ///
 /// let row = Sites::from_points((0..40).map(|k| [f64::from(k) / 40.0, 0.5]))?;
 /// let row = PointPattern::from_sites(row, Window::unit_square())?;
-/// assert!(EnvelopeTest::new(99).run(&row, &KFunction::default(), &FreeInY)?.p_value().is_some_and(|p| p < 0.05));
+/// let test = EnvelopeTest::new(99).run(&row, &KFunction::default(), &FreeInY)?;
+/// assert!(test.p_value().is_some_and(|p| p < 0.05));
 /// # Ok::<(), Error>(())
 /// ```
 pub trait NullModel: Sync {

@@ -16,6 +16,7 @@ use crate::{BarnardTest, Csr, Error, PatternTest, PointPattern};
 /// the west or south one, as in spatstat. Large values mean clustering or a varying intensity.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("quadrat.test", "QStatistic"))]
 pub struct QuadratTest {
     cells: [usize; 2],
     test: BarnardTest,
@@ -40,6 +41,7 @@ impl QuadratTest {
     ///
     /// # Errors
     /// Fails if there are no quadrats, or too many to hold.
+    #[doc(alias = "quadratcount")]
     pub fn counts(&self, pattern: &PointPattern) -> Result<Raster, Error> {
         let quadrats = Quadrats::new(self.cells, pattern)?;
         let counts = quadrats.counts(pattern).into_iter().zip(&quadrats.shares);

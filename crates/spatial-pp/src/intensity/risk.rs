@@ -32,6 +32,7 @@ const NEGLIGIBLE: f64 = 1e-10;
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "relrisk")]
 pub struct RelativeRisk {
     smoother: KernelIntensity,
 }

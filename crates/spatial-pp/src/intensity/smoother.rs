@@ -44,6 +44,7 @@ pub enum IntensityCorrection {
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("density.ppp", "KDE"))]
 pub struct KernelIntensity {
     pub(super) bandwidth: Bandwidth,
     pub(super) kernel: Kernel,

@@ -31,6 +31,7 @@ use crate::{Correction, Error, PointPattern, Radii, Summary, SummaryFunction};
 /// processes, *JRSS B* 66, 79–93.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias = "markcorr")]
 pub struct MarkCorrelation {
     scope: Scope,
     function: TestFunction,
@@ -44,16 +45,19 @@ impl MarkCorrelation {
     estimator_methods!();
 
     /// The mark variogram γ(r): half the mean squared difference of marks r apart.
+    #[doc(alias = "markvario")]
     pub fn variogram(radii: impl Into<Radii>) -> Self {
         Self::new(radii).function(TestFunction::half_squared_difference()).normalise(false)
     }
 
     /// E(r): the mean mark of a point that has another r away. Normalised, it is the r-mark function.
+    #[doc(alias = "Emark")]
     pub fn mean(radii: impl Into<Radii>) -> Self {
         Self::new(radii).function(TestFunction::first()).normalise(false)
     }
 
     /// V(r): the variance of the mark of such a point.
+    #[doc(alias = "Vmark")]
     pub fn variance(radii: impl Into<Radii>) -> Self {
         Self { is_variance: true, ..Self::mean(radii) }
     }

@@ -25,6 +25,7 @@ use crate::{BarnardTest, Error, NullModel, PatternTest, PointPattern};
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias = "nncorr")]
 pub struct NeighbourMarks {
     function: TestFunction,
     uses_all: bool,

@@ -27,10 +27,12 @@ use crate::{
 /// let pattern = NeymanScott::thomas(20.0, 0.03, 8.0).simulate(&Window::unit_square(), &mut Seed::new(1).stream(0))?;
 /// let saved = ClusterFitter::thomas().fit(&pattern)?.model().to_json()?;
 /// let model = PatternModel::from_json(&saved)?;
-/// assert!(EnvelopeTest::new(39).run(&pattern, &LFunction::default(), &model)?.p_value().is_some_and(|p| p > 0.05));
+/// let test = EnvelopeTest::new(39).run(&pattern, &LFunction::default(), &model)?;
+/// assert!(test.p_value().is_some_and(|p| p > 0.05));
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("simulate.ppm", "simulate.kppm"))]
 pub struct PatternModel {
     window: Window,
     source: Source,

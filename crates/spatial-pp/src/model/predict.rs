@@ -10,14 +10,14 @@ use crate::{Error, PointPattern, Window};
 const SIMULATIONS: usize = 100;
 
 /// A model's conditional intensity given one pattern.
-pub(crate) struct Given<'a> {
+pub(crate) struct ConditionalIntensity<'a> {
     model: &'a PatternModel,
     interaction: Option<(Conditional, Vec<f64>)>,
     scratch: Scratch,
     change: Vec<f64>,
 }
 
-impl Given<'_> {
+impl ConditionalIntensity<'_> {
     /// The conditional intensity at a place, given the pattern less the points `without`.
     pub(crate) fn at(&mut self, place: [f64; 2], kind: u32, without: &[usize]) -> f64 {
         let trend = self.model.trend.of_kind(place, kind);
@@ -41,7 +41,7 @@ impl Given<'_> {
 }
 
 impl PatternModel {
-    pub(crate) fn given(&self, pattern: &PointPattern) -> Result<Given<'_>, Error> {
+    pub(crate) fn given(&self, pattern: &PointPattern) -> Result<ConditionalIntensity<'_>, Error> {
         pattern.require_planar("a fitted model")?;
         let prepare = |(interaction, strengths, edges)| {
             let rule = Rule::new(&interaction, self.trend.type_names())?;
@@ -59,12 +59,13 @@ impl PatternModel {
         let interaction = self.interaction().map(prepare).transpose()?;
         let change =
             vec![0.0; interaction.as_ref().map_or(0, |(_, coefficients)| coefficients.len())];
-        Ok(Given { model: self, interaction, scratch: Scratch::default(), change })
+        Ok(ConditionalIntensity { model: self, interaction, scratch: Scratch::default(), change })
     }
 
     /// The trend at the centre of each cell, summed over any types, and NaN outside the window.
+    #[doc(alias = "predict.ppm")]
     pub fn predict_trend(&self, grid: Grid) -> Raster {
-        let mut alone = Given {
+        let mut alone = ConditionalIntensity {
             model: self,
             interaction: None,
             scratch: Scratch::default(),

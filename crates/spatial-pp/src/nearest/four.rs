@@ -23,6 +23,7 @@ use crate::{Correction, Error, KFunction, PointPattern, Radii, SummaryFunction};
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias = "allstats")]
 pub struct FourSummaries {
     scope: Scope,
     correction: Correction,

@@ -25,6 +25,7 @@ use crate::{Error, Intensity, PointPattern, Summary, SummaryFunction};
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("Gest", "G3est", "Ginhom", "g_test"))]
 pub struct GFunction {
     scope: Scope,
     censoring: Option<Censoring>,
@@ -38,6 +39,7 @@ pub struct GFunction {
 /// from the centres of a grid.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("Fest", "F3est", "Finhom", "f_test"))]
 pub struct FFunction {
     scope: Scope,
     censoring: Option<Censoring>,
@@ -50,6 +52,7 @@ pub struct FFunction {
 /// r runs up to where a Poisson process has F = 0.99. Between types, F is that of the type looked to.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("Jest", "Jinhom", "j_test"))]
 pub struct JFunction {
     scope: Scope,
     censoring: Option<Censoring>,

@@ -10,6 +10,7 @@ use crate::{Error, PointPattern};
 impl PointPattern {
     /// Keeps only the first point of each type at each location, with a warning that lists the others.
     #[must_use]
+    #[doc(alias = "unique.ppp")]
     pub fn without_duplicates(&self) -> Self {
         let copies = self.copies(true);
         let mut merged = self.filter(|index| copies.binary_search(&index).is_err());

@@ -26,6 +26,7 @@ impl PointPattern {
     ///
     /// # Errors
     /// Fails unless there is one type for each point.
+    #[doc(alias = "setmarks")]
     pub fn with_types(
         self,
         types: impl IntoIterator<Item = impl AsRef<str>>,
@@ -82,6 +83,7 @@ impl PointPattern {
     ///
     /// # Errors
     /// Fails if there is no such type.
+    #[doc(alias = "split.ppp")]
     pub fn of_type(&self, name: &str) -> Result<Self, Error> {
         let types = self.require_types()?;
         let code = types.code(name)?;

@@ -31,6 +31,7 @@ use crate::Error;
 /// assert!(error.to_string().contains("by up to 0.2: row 2"));
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("ppp", "pp3"))]
 pub struct PointPattern {
     sites: Arc<Sites>,
     window: Window,

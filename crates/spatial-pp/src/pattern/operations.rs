@@ -25,6 +25,7 @@ impl PointPattern {
     ///
     /// # Errors
     /// Fails unless that is between 0 and 1 at every point.
+    #[doc(alias = "rthin")]
     pub fn thinned(&self, retention: impl Into<Trend>, stream: &mut Stream) -> Result<Self, Error> {
         let retention = retention.into();
         let kinds = self.kinds_among(retention.type_names())?;
@@ -49,6 +50,7 @@ impl PointPattern {
     ///
     /// # Errors
     /// Fails if any is outside it, or if only one of the patterns has types or marks.
+    #[doc(alias = "superimpose")]
     pub fn superposed(&self, other: &Self) -> Result<Self, Error> {
         let labels = |pattern: &Self| {
             (pattern.types.is_some(), pattern.marks.is_some(), pattern.window.dimensions())
@@ -76,6 +78,7 @@ impl PointPattern {
     ///
     /// # Errors
     /// Fails unless the radius is positive, and small enough for such places to be found.
+    #[doc(alias = "rjitter")]
     pub fn jittered(&self, radius: f64, stream: &mut Stream) -> Result<Self, Error> {
         let mut moved = self.with_moved(self.canonical_order(), radius, stream)?;
         moved.warnings.retain(|warning| warning.kind() != crate::WarningKind::DuplicateLocations);

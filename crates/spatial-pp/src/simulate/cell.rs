@@ -17,6 +17,7 @@ const NODES: u32 = 16;
 /// Baddeley, Møller and Waagepetersen (2000), Non- and semi-parametric estimation of interaction in inhomogeneous point
 /// patterns, *Statistica Neerlandica* 54, 329–350, section 2.4.
 #[derive(Clone, Debug)]
+#[doc(alias = "rcell")]
 pub struct CellProcess {
     intensity: Trend,
     cells: [usize; 2],

@@ -105,6 +105,7 @@ impl ClusterSize {
 /// Cox processes, *Advances in Applied Probability* 35, 614–640.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("rNeymanScott", "PoissonClusterPointProcess"))]
 pub struct NeymanScott {
     kappa: f64,
     dispersal: Dispersal,
@@ -120,11 +121,13 @@ impl NeymanScott {
     }
 
     /// A Poisson number of offspring with mean `mu`, each coordinate off by a normal of standard deviation `sigma`.
+    #[doc(alias = "rThomas")]
     pub fn thomas(kappa: f64, sigma: f64, mu: f64) -> Self {
         Self::new(kappa, Dispersal::gaussian(), sigma, ClusterSize::poisson(mu))
     }
 
     /// A Poisson number of offspring with mean `mu`, uniform in a disc of this radius.
+    #[doc(alias = "rMatClust")]
     pub fn matern(kappa: f64, radius: f64, mu: f64) -> Self {
         Self::new(kappa, Dispersal::disc(), radius, ClusterSize::poisson(mu))
     }

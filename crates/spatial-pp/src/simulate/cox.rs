@@ -23,6 +23,7 @@ use crate::{Error, PointPattern, PointProcess, Trend};
 /// Møller, Syversveen and Waagepetersen (1998), Log Gaussian Cox processes, *Scandinavian Journal of Statistics* 25, 451–482.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("rLGCP", "LGCP"))]
 pub struct LogGaussianCox {
     intensity: Trend,
     covariance: Model,

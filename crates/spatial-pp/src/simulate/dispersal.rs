@@ -62,6 +62,7 @@ impl Dispersal {
     }
 
     /// A density in proportion to `(1 + (d / scale)²)^(-3/2)`, whose tail is very heavy.
+    #[doc(alias = "rCauchy")]
     pub fn cauchy() -> Self {
         Self(Shape::Cauchy)
     }

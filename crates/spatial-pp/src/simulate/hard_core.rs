@@ -28,11 +28,13 @@ pub struct MaternHardCore {
 
 impl MaternHardCore {
     /// Of `kappa` points per unit area, deletes every one that has a neighbour.
+    #[doc(alias = "rMaternI")]
     pub fn first(kappa: f64, radius: f64) -> Self {
         Self { kappa, radius, keeps_eldest: false }
     }
 
     /// Gives `kappa` points per unit area random ages, and deletes every one that has an older neighbour.
+    #[doc(alias = "rMaternII")]
     pub fn second(kappa: f64, radius: f64) -> Self {
         Self { kappa, radius, keeps_eldest: true }
     }

@@ -25,6 +25,7 @@ const HALVINGS: usize = 40;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
+#[doc(alias = "rSSI")]
 pub struct SequentialInhibition {
     radius: f64,
     points: Option<usize>,

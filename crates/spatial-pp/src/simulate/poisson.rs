@@ -16,6 +16,7 @@ use crate::{Error, PointPattern, PointProcess, Trend};
 /// # Ok::<(), spatial_pp::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias("rpoispp", "PoissonPointProcess"))]
 pub struct Poisson {
     intensity: f64,
 }
@@ -39,6 +40,7 @@ impl Poisson {
 
 /// The binomial process: a fixed number of independent uniform points.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "runifpoint")]
 pub struct Binomial {
     points: usize,
 }
@@ -61,6 +63,7 @@ impl Binomial {
 
 /// The Poisson process whose intensity varies with place or type, drawn by thinning.
 #[derive(Clone, Debug)]
+#[doc(alias("rpoispp", "rmpoispp"))]
 pub struct InhomogeneousPoisson {
     intensity: Trend,
 }

@@ -34,6 +34,7 @@ pub enum Divisor {
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("pcf", "pcf3est"))]
 pub struct PairCorrelation {
     scope: Scope,
     correction: Correction,
@@ -65,6 +66,7 @@ impl PairCorrelation {
     }
 
     /// Makes the estimate inhomogeneous, as [`KFunction::intensity`](crate::KFunction::intensity) does.
+    #[doc(alias = "pcfinhom")]
     pub fn intensity(mut self, intensity: Intensity) -> Self {
         self.scope.intensity = Some(intensity);
         self

@@ -10,6 +10,7 @@ use crate::pairs::{Pairing, Sides};
 
 /// An estimated function of distance, beside its value for independent points and marks.
 #[derive(Clone, Debug, Serialize)]
+#[doc(alias = "fv")]
 pub struct SummaryFunction {
     #[serde(rename = "function")]
     pub(crate) name: String,

@@ -39,6 +39,7 @@ use crate::{
 /// Ripley (1977), Modelling spatial patterns, *JRSS B* 39, 172–212.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("Kest", "K3est", "Ripley", "k_test"))]
 pub struct KFunction {
     scope: Scope,
     correction: Option<Correction>,
@@ -58,6 +59,7 @@ impl KFunction {
 
     /// Makes the estimate inhomogeneous: each pair is divided by the intensities at its two points, and
     /// the sum by the window's size (Baddeley, Møller and Waagepetersen, 2000).
+    #[doc(alias("Kinhom", "Linhom"))]
     pub fn intensity(mut self, intensity: Intensity) -> Self {
         self.scope.intensity = Some(intensity);
         self
@@ -65,6 +67,7 @@ impl KFunction {
 
     /// Counts only the neighbours whose bearing, in degrees clockwise from north, is from `from` up to but
     /// not including `to`. Coincident points have no bearing.
+    #[doc(alias = "Ksector")]
     pub fn sector(self, from: f64, to: f64) -> Self {
         Self { offsets: Some(Offsets::Sector([from, to])), ..self }
     }
@@ -86,6 +89,7 @@ impl KFunction {
 
     /// Weights each pair by a function of its numeric marks, over that function's mean for independent
     /// marks. With independent marks the result is on average the unweighted K.
+    #[doc(alias = "Kmark")]
     pub fn mark_weighted(self, function: TestFunction) -> Self {
         Self { weighting: Some(function), ..self }
     }
@@ -186,6 +190,7 @@ impl Summary for KFunction {
 /// distance. Choose settings on a [`KFunction`], then call [`KFunction::into_l`].
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("Lest", "l_test"))]
 pub struct LFunction(KFunction);
 
 impl LFunction {

@@ -35,6 +35,7 @@ const TAIL: f64 = 4.0;
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias = "Kmeasure")]
 pub struct SecondMoment {
     scope: Scope,
     reach: Option<f64>,

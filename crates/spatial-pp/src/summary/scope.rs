@@ -65,12 +65,14 @@ macro_rules! estimator_methods {
 macro_rules! type_methods {
     () => {
         /// Looks only from the points of one type, and only to those of another or the same.
+        #[doc(alias("Kcross", "Lcross", "pcfcross", "Gcross", "Jcross"))]
         pub fn cross(mut self, from: impl Into<String>, to: impl Into<String>) -> Self {
             self.scope.between = crate::pairs::Between::Cross(from.into(), to.into());
             self
         }
 
         /// Looks only from the points of one type, to those of any.
+        #[doc(alias("Kdot", "Ldot", "pcfdot", "Gdot", "Jdot"))]
         pub fn dot(mut self, from: impl Into<String>) -> Self {
             self.scope.between = crate::pairs::Between::Dot(from.into());
             self

@@ -37,7 +37,7 @@ pub(super) struct Approximation<'a> {
     pub(super) sites: Vec<Site>,
     /// The logarithm of the hyperparameters' prior times their likelihood.
     pub(super) log_posterior: f64,
-    pub(super) has_settled: bool,
+    pub(super) has_converged: bool,
 }
 
 /// Returns `None` where the approximation fails at a value of the hyperparameters, so that a search can go on.
@@ -101,7 +101,7 @@ impl<'a> Approximator<'a> {
                 match unless_singular(
                     start.and_then(|start| self.expectation_propagation(start, &terms)),
                 )? {
-                    Some(found) if found.has_settled => found,
+                    Some(found) if found.has_converged => found,
                     _ => from_mode(None)?,
                 }
             }
@@ -113,7 +113,7 @@ impl<'a> Approximator<'a> {
 
     /// The Gaussian at `point` whose sites match the likelihood under the cavities of `base`. It costs one
     /// factorisation, and at `base`'s own point its evidence has the same value and gradient.
-    pub(super) fn beside(
+    pub(super) fn nearby_gaussian(
         &self,
         base: &Approximation<'_>,
         point: &[f64],
@@ -216,7 +216,7 @@ impl<'a> Approximator<'a> {
             }
             sweeps += 1;
             if divergence <= tolerance || sweeps == MOST_STEPS {
-                let (log_posterior, has_settled) =
+                let (log_posterior, has_converged) =
                     (gaussian.log_evidence() + gain, divergence <= tolerance);
                 return Ok(Approximation {
                     gaussian,
@@ -225,7 +225,7 @@ impl<'a> Approximator<'a> {
                     tilted,
                     sites,
                     log_posterior,
-                    has_settled,
+                    has_converged,
                 });
             }
             if divergence > 0.8 * std::mem::replace(&mut last_divergence, divergence) {

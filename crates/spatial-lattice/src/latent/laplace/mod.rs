@@ -52,6 +52,7 @@ pub enum Integration {
 /// Gaussian models, *Journal of Machine Learning Research* 12, 417–454.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias = "inla")]
 pub struct Laplace {
     integration: Option<Integration>,
     correction: LaplaceCorrection,
@@ -143,7 +144,7 @@ impl Laplace {
                 "the hyperparameters' posterior is too irregular for this rule of integration; use the grid or the sampler",
             ),
             (
-                sum.unsettled_weight > 1e-3 * total,
+                sum.unconverged_weight > 1e-3 * total,
                 "the correction did not settle; check the result with the sampler",
             ),
         ];

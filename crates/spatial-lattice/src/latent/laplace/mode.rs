@@ -56,7 +56,7 @@ fn differences(
             LaplaceCorrection::None => {
                 Ok(approximator.at(&there, Some(&base.sites))?.log_posterior)
             }
-            LaplaceCorrection::Moments => Ok(approximator.beside(base, &there)?.1),
+            LaplaceCorrection::Moments => Ok(approximator.nearby_gaussian(base, &there)?.1),
         }
     };
     let values: Vec<f64> = moves.par_iter().map(value).collect::<Result<_, Error>>()?;

@@ -24,7 +24,7 @@ struct Node {
 pub(super) struct Evaluated {
     pub(super) log_posterior: f64,
     pub(super) sites: Vec<Site>,
-    has_settled: bool,
+    has_converged: bool,
     node: Option<Node>,
 }
 
@@ -35,12 +35,12 @@ pub(super) struct Sum {
     pub(super) predictors: Vec<(f64, Vec<Skewed>)>,
     pub(super) tallies: Vec<Tally>,
     pub(super) held_out: Vec<HeldOut>,
-    pub(super) unsettled_weight: f64,
+    pub(super) unconverged_weight: f64,
 }
 
 impl Sum {
     pub(super) fn add(&mut self, weight: f64, evaluated: &mut Evaluated) {
-        self.unsettled_weight += if evaluated.has_settled { 0.0 } else { weight };
+        self.unconverged_weight += if evaluated.has_converged { 0.0 } else { weight };
         let Some(node) = evaluated.node.take() else { return };
         self.tallies.resize(node.tallies.len(), Tally::default());
         self.held_out.resize(node.tallies.len(), HeldOut::EMPTY);
@@ -119,7 +119,7 @@ impl<'a> Evaluator<'a> {
         Evaluated {
             log_posterior: found.log_posterior,
             sites: found.sites.clone(),
-            has_settled: found.has_settled,
+            has_converged: found.has_converged,
             node,
         }
     }

@@ -38,14 +38,18 @@ pub enum Effect {
     /// None, which leaves a generalised linear model.
     None,
     /// `σ v`.
+    #[doc(alias = "iid")]
     Independent,
     /// `σ u`, the intrinsic conditional autoregression.
+    #[doc(alias = "ICAR")]
     Besag,
     /// `σ u + σ_independent v`.
+    #[doc(alias = "S.CARbym")]
     Bym,
     /// `σ (√φ u + √(1 - φ) v)`, where φ is the mixing.
     Bym2,
     /// The precision is `(φ R + (1 - φ) I) / σ²`, where φ is the mixing.
+    #[doc(alias = "S.CARleroux")]
     Leroux,
     /// The proper autoregression of [`GaussianField::car`](crate::GaussianField::car) with coefficient ρ, times σ.
     Car,

@@ -53,6 +53,7 @@ const LEAST_SIZE_HELD_OUT: f64 = 5.0;
 /// Journal of Statistics* 29, 597–614.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "CARBayes")]
 pub struct BlockSampler {
     chains: usize,
     burn_in: usize,

@@ -59,7 +59,8 @@ fn acceptance(log_ratio: f64) -> f64 {
 impl Shared<'_> {
     /// The approximation at `point`. It depends on the point alone, as a reversible move needs.
     fn frame(&self, point: Array1<f64>) -> Result<Option<Frame<'_>>, Error> {
-        let found = unless_singular(self.approximator.beside(&self.mode, &point.to_vec()))?;
+        let found =
+            unless_singular(self.approximator.nearby_gaussian(&self.mode, &point.to_vec()))?;
         Ok(found.map(|(gaussian, log_posterior)| Frame {
             terms: self.approximator.problem.terms(gaussian.scales.nuisance),
             log_ratio: log_posterior - self.proposal.log_density(&point),

@@ -51,6 +51,7 @@ pub enum ClusterMethod {
 /// Tanaka, Ogata and Stoyan (2008), *Biometrical Journal* 50, 43–57.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("kppm", "mincontrast"))]
 pub struct ClusterFitter {
     family: Family,
     trend: GibbsFitter,
@@ -77,6 +78,7 @@ impl ClusterFitter {
     }
 
     /// Estimates `kappa`, `sigma` and, without a trend, `mu`.
+    #[doc(alias = "thomas.estK")]
     pub fn thomas() -> Self {
         Self::neyman_scott(Dispersal::gaussian())
     }
@@ -94,6 +96,7 @@ impl ClusterFitter {
     /// Estimates the `variance`, `scale` and, without a trend, mean `mu` of a log-Gaussian Cox process's field. That is
     /// isotropic, with the family and shape of `like`.
     #[cfg(feature = "geostat")]
+    #[doc(alias = "lgcp.estK")]
     pub fn log_gaussian(like: spatial_geostat::Component) -> Self {
         Self::new(Family::LogGaussian(like))
     }

@@ -57,6 +57,7 @@ pub enum GibbsMethod {
 /// computed from a spatial Gibbs point process, *Scandinavian Journal of Statistics* 40, 669–684.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "ppm")]
 pub struct GibbsFitter {
     interaction: Interaction,
     trend: Option<TrendFormula>,
@@ -154,6 +155,7 @@ impl GibbsFitter {
     ///
     /// # Errors
     /// Fails without radii, or as [`GibbsFitter::fit`] does.
+    #[doc(alias = "profilepl")]
     pub fn profile(
         &self,
         pattern: &PointPattern,

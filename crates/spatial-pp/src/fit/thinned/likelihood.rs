@@ -33,7 +33,7 @@ pub(super) struct Torus<'a> {
 }
 
 /// The points that were kept, and the intensity that they are taken to have.
-pub(super) struct Kept<'a> {
+pub(super) struct Retained<'a> {
     pub(super) pattern: &'a PointPattern,
     pub(super) intensity: &'a Raster,
 }
@@ -51,17 +51,18 @@ impl Torus<'_> {
     fn sample(
         &self,
         theta: [f64; 2],
-        kept: Option<&Kept<'_>>,
+        retained: Option<&Retained<'_>>,
         round: u64,
     ) -> Result<ImportanceSample, Error> {
         let (beta, rule, coefficients) =
             (theta[0].exp(), Rule::new(&Interaction::strauss(self.radius), &[])?, [theta[1]]);
         // Given what was kept, the other points are those that the thinning removed.
-        let removed = |place: [f64; 2], _| match kept
-            .filter(|kept| kept.pattern.window().contains(place))
+        let removed = |place: [f64; 2], _| match retained
+            .filter(|retained| retained.pattern.window().contains(place))
         {
-            Some(kept) => {
-                beta * (1.0 - kept.intensity.value_at(place).unwrap_or(0.0) / self.alpha).max(0.0)
+            Some(retained) => {
+                beta * (1.0 - retained.intensity.value_at(place).unwrap_or(0.0) / self.alpha)
+                    .max(0.0)
             }
             None => beta,
         };
@@ -70,10 +71,10 @@ impl Torus<'_> {
             region: None,
             kinds: 1,
             greatest: beta,
-            activity: kept.is_some().then_some(&removed),
+            activity: retained.is_some().then_some(&removed),
         };
         let (mut chain, mut given) = (Chain::new(space, &rule, &coefficients)?, [0.0; 2]);
-        if let Some(Kept { pattern, .. }) = kept {
+        if let Some(Retained { pattern, .. }) = retained {
             let mut cells = Cells::new(&self.frame, self.radius, pattern.len() as f64)?;
             for place in pattern.canonical_order().iter().map(|&index| pattern.place(index)) {
                 given = [given[0] + 1.0, given[1] + cells.count(place) as f64];
@@ -84,7 +85,7 @@ impl Torus<'_> {
         let points = self.alpha * self.frame.area();
         let (spacing, mut stream) = (
             (beta * self.frame.area()).clamp(points, 10.0 * points).ceil() as u64,
-            self.seed.stream(2 * round + u64::from(kept.is_some())),
+            self.seed.stream(2 * round + u64::from(retained.is_some())),
         );
         chain.run(spacing * BURN_IN as u64, &mut stream, self.monitor)?;
         let mut statistics = Array2::zeros((self.draws, 2));
@@ -134,13 +135,13 @@ impl Torus<'_> {
 
     /// Maximises the likelihood by Newton–Raphson from the Poisson process, with new samples wherever it leaves their
     /// trust region. Bridge sampling between successive samples gives the likelihood ratio.
-    pub(super) fn maximise(&self, kept: &Kept<'_>, trust: f64) -> Result<Maximum, Error> {
+    pub(super) fn maximise(&self, retained: &Retained<'_>, trust: f64) -> Result<Maximum, Error> {
         let (mut theta, mut log_ratio_so_far, mut round) = ([self.alpha.ln(), 0.0], 0.0, 0);
         let mut earlier: Option<[ImportanceSample; 2]> = None;
         loop {
             let (whole, given) = rayon::join(
                 || self.sample(theta, None, round),
-                || self.sample(theta, Some(kept), round),
+                || self.sample(theta, Some(retained), round),
             );
             let (whole, given) = (whole?, given?);
             log_ratio_so_far += earlier.map_or(0.0, |[old_whole, old_given]| {

@@ -10,7 +10,7 @@ use spatial_core::{Coefficient, Monitor, Seed, Warning, WarningKind};
 use spatial_geom::{Raster, Window};
 use spatial_mcmc::MonteCarlo;
 
-use self::likelihood::{Kept, LEAST_LOG_GAMMA, Torus};
+use self::likelihood::{LEAST_LOG_GAMMA, Retained, Torus};
 pub use self::result::{ThinnedBootstrap, ThinnedEstimate, ThinnedStraussFit};
 use crate::gibbs::Frame;
 use crate::model::{Smoothing, Structure};
@@ -256,7 +256,7 @@ impl ThinnedStraussFitter {
             let alpha = peak / retention;
             let found = self
                 .torus(pattern.window(), radius, alpha, seed, &silent)?
-                .maximise(&Kept { pattern, intensity }, 2.0 * trust)?;
+                .maximise(&Retained { pattern, intensity }, 2.0 * trust)?;
             let [beta, gamma] = found.theta.map(f64::exp);
             let wald = found.theta[1].powi(2) * found.information.max(0.0);
             task.advance(1)?;
