@@ -13,9 +13,11 @@ pub(crate) type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
 /// Opens an archive whose members have the sizes that they claim, and fit in memory.
 pub(crate) fn open<'a>(contents: &'a [u8], format: &'static str) -> Result<Archive<'a>, Error> {
-    let malformed = |reason: &dyn std::fmt::Display| Error::Malformed {
-        format,
-        reason: format!("its zip archive is damaged ({reason}); save or fetch the file again"),
+    let malformed = |reason: &dyn std::fmt::Display| {
+        Error::malformed(
+            format,
+            format!("its zip archive is damaged ({reason}); save or fetch the file again"),
+        )
     };
     let mut archive = ZipArchive::new(Cursor::new(contents)).map_err(|fault| malformed(&fault))?;
     let mut total = 0.0;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use spatial_core::internal::check;
-use spatial_core::{Warning, WarningKind};
+use spatial_core::{Remedy, Warning, WarningKind};
 
 use crate::Error;
 
@@ -52,7 +52,7 @@ pub(crate) fn guess<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> (&'static Enc
         encoding.name(),
         word.trim()
     );
-    (encoding, Warning::new(WarningKind::Assumption, message))
+    (encoding, Warning::new(WarningKind::Assumption, message).with_remedy(Remedy::NameEncoding))
 }
 
 /// Without a byte-order mark, UTF-16 shows itself by a zero in every other byte.
@@ -74,24 +74,30 @@ pub(crate) fn decode<'a>(
     let (chosen, mark) = (chosen(label)?, Encoding::for_bom(bytes));
     let bytes = &bytes[mark.map_or(0, |mark| mark.1)..];
     let known = mark.map(|mark| mark.0).or_else(|| unmarked_utf16(bytes)).or(chosen);
-    let malformed = |reason: String| Error::Malformed { format, reason };
     let is_wide = known == Some(UTF_16LE) || known == Some(UTF_16BE);
     let padding = bytes.iter().rev().take_while(|&&byte| byte == 0 || byte == 0x1a).count();
     let bytes = &bytes[..bytes.len() - if is_wide { 0 } else { padding }];
     if !is_wide && let Some(at) = memchr::memchr(0, bytes) {
         let line = 1 + memchr::memchr_iter(b'\n', &bytes[..at]).count();
-        return Err(malformed(format!(
-            "line {line} holds a zero byte, so the file is binary or damaged; export it again as text"
-        )));
+        return Err(Error::malformed(
+            format,
+            format!(
+                "line {line} holds a zero byte, so the file is binary or damaged; export it again as text"
+            ),
+        ));
     }
     let strictly =
         |own: &'static Encoding| own.decode_without_bom_handling_and_without_replacement(bytes);
     match (known, strictly(known.unwrap_or(UTF_8))) {
         (_, Some(text)) => Ok(text),
-        (Some(known), None) => Err(malformed(format!(
-            "the text is not {}; save it as UTF-8, or name its encoding",
-            known.name()
-        ))),
+        (Some(known), None) => Err(Error::Malformed {
+            format,
+            reason: format!(
+                "the text is not {}; save it as UTF-8, or name its encoding",
+                known.name()
+            ),
+            remedy: Some(Remedy::NameEncoding),
+        }),
         (None, None) => {
             let (encoding, warning) = guess(bytes.split(|byte| b"\r\n".contains(byte)));
             warnings.push(warning);

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use spatial_core::internal::text::list;
-use spatial_core::{InvalidArgument, Rows, TooLarge};
+use spatial_core::{InvalidArgument, Remedy, Rows, TooLarge};
 
 /// Why a file could not be read, understood or written.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -20,7 +20,7 @@ pub enum Error {
     /// The contents are not valid in their format.
     #[error("not valid {format}: {reason}")]
     #[non_exhaustive]
-    Malformed { format: &'static str, reason: String },
+    Malformed { format: &'static str, reason: String, remedy: Option<Remedy> },
     /// The format, or something in the file, is not supported, or its cargo feature is off.
     #[error("{reason}")]
     #[non_exhaustive]
@@ -102,4 +102,30 @@ pub enum Error {
     /// An argument is outside its allowed range.
     #[error(transparent)]
     InvalidArgument(#[from] InvalidArgument),
+}
+
+impl Error {
+    /// The remedy that the message proposes, if it is a change to how a file is read.
+    ///
+    /// ```
+    /// use spatial_core::Remedy;
+    ///
+    /// let error = spatial_io::Reader::new().parse(b"x\ty\n1,234\t5\n").unwrap_err();
+    /// assert_eq!(error.remedy(), Some(Remedy::StateDecimalMark));
+    /// ```
+    pub fn remedy(&self) -> Option<Remedy> {
+        match self {
+            Self::Malformed { remedy, .. } => *remedy,
+            Self::AmbiguousNumber { .. } => Some(Remedy::StateDecimalMark),
+            Self::UnknownPart { .. } => Some(Remedy::NamePart),
+            Self::NoCoordinates { .. } => Some(Remedy::NameCoordinates),
+            Self::UnmatchedIds { differ_in_padding: true, .. } => Some(Remedy::PadIds),
+            _ => None,
+        }
+    }
+
+    /// Reports a fault in the contents, which no way of reading them would mend.
+    pub(crate) fn malformed(format: &'static str, reason: String) -> Self {
+        Self::Malformed { format, reason, remedy: None }
+    }
 }

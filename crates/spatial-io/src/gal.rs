@@ -9,7 +9,7 @@ use crate::neighbours::{naming, open, own_links};
 use crate::{Error, NeighbourFile};
 
 fn malformed(line: usize, reason: String) -> Error {
-    Error::Malformed { format: "GAL", reason: format!("line {line} {reason}") }
+    Error::malformed("GAL", format!("line {line} {reason}"))
 }
 
 /// Reads a file with either kind of header. Ids are text, and an island's blank line may be absent.

@@ -20,10 +20,7 @@ pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
     let (mut indices, mut seen, mut weights, mut loops) =
         (HashMap::new(), HashSet::new(), Vec::new(), Vec::new());
     for (line, words) in lines {
-        let malformed = |reason: &str| Error::Malformed {
-            format: "GWT",
-            reason: format!("line {line} {reason}"),
-        };
+        let malformed = |reason: &str| Error::malformed("GWT", format!("line {line} {reason}"));
         let weight = words
             .last()
             .and_then(|word| word.replace(',', ".").parse().ok())

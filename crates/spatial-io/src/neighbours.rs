@@ -209,7 +209,7 @@ pub(crate) fn open<'a>(
     format: &'static str,
     warnings: Vec<Warning>,
 ) -> Result<(NeighbourFile, Lines<'a>), Error> {
-    let malformed = |reason: &str| Error::Malformed { format, reason: reason.into() };
+    let malformed = |reason: &str| Error::malformed(format, reason.into());
     let words =
         |line: &'a str| Vec::from_iter(line.split_whitespace().map(|word| word.trim_matches('"')));
     let mut lines = (1..)

@@ -1,7 +1,7 @@
 pub(crate) mod names;
 
 use spatial_core::internal::check;
-use spatial_core::{Table, Warning, WarningKind};
+use spatial_core::{Remedy, Table, Warning, WarningKind};
 use spatial_geom::Sites;
 use spatial_geom::geo_types::Geometry;
 
@@ -193,10 +193,13 @@ impl Located {
     fn doubt(&self) -> Option<Warning> {
         let bounds = self.sites.bounds()?;
         let [south, north] = bounds.y();
-        let message = match &self.crs {
+        match &self.crs {
             Some(crs) if crs.epsg() == Some(WEB_MERCATOR) => {
                 let stretch = (south.midpoint(north) / 6_378_137.0).cosh();
-                format!("{crs} makes distances here {stretch:.2} times too long; use longitude and latitude, or a local system")
+                let message = format!(
+                    "{crs} makes distances here {stretch:.2} times too long; use longitude and latitude, or a local system"
+                );
+                Some(Warning::new(WarningKind::Assumption, message))
             }
             None if crate::layer::could_be_degrees(bounds)
                 && bounds.width() < 20.0
@@ -204,11 +207,14 @@ impl Located {
                 && south.abs().min(north.abs()) > (2.0 * bounds.height()).max(10.0)
                 && self.sites.y().iter().any(|y| (4.0 * y).fract() != 0.0) =>
             {
-                "the coordinates are taken as planar, but look like longitude and latitude; if they are, declare their system".into()
+                let message = "the coordinates are taken as planar, but look like longitude and latitude; if they are, declare their system";
+                Some(
+                    Warning::new(WarningKind::Assumption, message)
+                        .with_remedy(Remedy::DeclareSystem),
+                )
             }
-            _ => return None,
-        };
-        Some(Warning::new(WarningKind::Assumption, message))
+            _ => None,
+        }
     }
 
     /// The sites, in the order of the rows.

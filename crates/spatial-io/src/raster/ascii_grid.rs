@@ -9,10 +9,7 @@ use crate::Error;
 use crate::table::{cell, csv::push_number};
 
 fn malformed(reason: String) -> Error {
-    Error::Malformed {
-        format: "as an ASCII grid",
-        reason: format!("{reason}; export the file again"),
-    }
+    Error::malformed("as an ASCII grid", format!("{reason}; export the file again"))
 }
 
 /// Reads a raster. Header keys may come in any order and case, with a corner or a centre as the origin,

@@ -75,7 +75,7 @@ impl Image {
 fn malformed(reason: impl Display) -> Error {
     let reason = reason.to_string();
     let reason = format!("{}; export the file again", reason.trim_end_matches('.'));
-    Error::Malformed { format: "as a PNG image", reason }
+    Error::malformed("as a PNG image", reason)
 }
 
 /// Reads grey, colour and palette images of any depth. Transparent pixels are missing.

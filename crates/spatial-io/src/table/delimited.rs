@@ -121,7 +121,7 @@ pub(super) fn layer<'a, R: Records<'a>>(
 ) -> Result<Layer, Error> {
     if records.clone().next_into(&mut Vec::new())?.is_none() {
         let reason = "the file is empty; it needs a header line and rows".into();
-        return Err(Error::Malformed { format: R::FORMAT, reason });
+        return Err(Error::malformed(R::FORMAT, reason));
     }
     let (sample, chosen) = (records.sample(), reader.checked_decimal()?);
     limits::cells(0, header::usual_width(&sample))?;

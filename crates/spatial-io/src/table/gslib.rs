@@ -8,7 +8,7 @@ use super::column::{self, Column};
 use crate::{Error, Layer, Reader, limits};
 
 fn malformed(reason: String) -> Error {
-    Error::Malformed { format: "GSLIB", reason }
+    Error::malformed("GSLIB", reason)
 }
 
 fn words(line: &str) -> impl Iterator<Item = &str> {

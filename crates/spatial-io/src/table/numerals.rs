@@ -1,6 +1,6 @@
 //! Decides whether `1,234` is a thousand or a fraction, from the other numbers of its table.
 
-use spatial_core::{Warning, WarningKind};
+use spatial_core::{Remedy, Warning, WarningKind};
 
 use super::cell::{is_missing_number, number};
 use super::{Cells, Record};
@@ -60,7 +60,7 @@ pub(super) fn doubt_about_points(data: &[Record<'_>], width: usize) -> Option<Wa
     let message = format!(
         "the point in {example} is taken as a decimal point; if it sets off thousands, state that the decimal mark is a comma"
     );
-    Some(Warning::new(WarningKind::Assumption, message))
+    Some(Warning::new(WarningKind::Assumption, message).with_remedy(Remedy::UseDecimalComma))
 }
 
 /// The decimal mark of each column, and whether any was found to be a comma.

@@ -65,7 +65,7 @@ impl Header {
                     "line {line} has {}, but the header has {named}; {remedy}",
                     count(cells.len(), "field")
                 );
-                return Err(Error::Malformed { format: R::FORMAT, reason });
+                return Err(Error::malformed(R::FORMAT, reason));
             }
             cells.resize(width, "".into());
             visit(line, cells);

@@ -1,7 +1,7 @@
 //! Numbers that stand for missing values.
 
 use spatial_core::internal::text::{count, significant};
-use spatial_core::{Warning, WarningKind};
+use spatial_core::{Remedy, Warning, WarningKind};
 
 use super::cell;
 
@@ -45,5 +45,5 @@ pub(crate) fn apply(values: &mut [f64], subject: &str, declared: &[String]) -> O
         "{subject} is {} {times}, far from its other values; if that means missing, declare it as a missing code",
         significant(code, 7)
     );
-    Some(Warning::new(WarningKind::Assumption, message))
+    Some(Warning::new(WarningKind::Assumption, message).with_remedy(Remedy::DeclareMissingCode))
 }

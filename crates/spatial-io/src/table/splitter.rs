@@ -79,7 +79,7 @@ impl<'a> Splitter<'a> {
         }
         let reason =
             format!("a quote opened on line {} is never closed; close or remove it", self.line);
-        Err(Error::Malformed { format: Self::FORMAT, reason })
+        Err(Error::malformed(Self::FORMAT, reason))
     }
 
     /// Reads one line, or more if a quoted cell spans them.

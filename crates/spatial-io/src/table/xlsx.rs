@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
 use spatial_core::internal::text::list;
-use spatial_core::{Warning, WarningKind};
+use spatial_core::{Remedy, Warning, WarningKind};
 
 use super::{Cells, Records, delimited};
 use crate::{Error, Layer, Reader, archive, limits};
@@ -12,7 +12,7 @@ use crate::{Error, Layer, Reader, archive, limits};
 const FORMAT: &str = "as a workbook";
 
 fn malformed(reason: impl std::fmt::Display) -> Error {
-    Error::Malformed { format: FORMAT, reason: format!("{reason}; save it again as .xlsx or CSV") }
+    Error::malformed(FORMAT, format!("{reason}; save it again as .xlsx or CSV"))
 }
 
 /// A filled cell's row, column and text.
@@ -102,7 +102,7 @@ pub(crate) fn read(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
             "read the sheet `{name}`, and not {}; name another to read that",
             list(&names[1..], 10)
         );
-        Warning::new(WarningKind::InputIgnored, message)
+        Warning::new(WarningKind::InputIgnored, message).with_remedy(Remedy::NamePart)
     });
     let all = cells(&mut book, name, usize::MAX)?;
     let cells =

@@ -20,7 +20,7 @@ use crate::{Crs, Error, Layer, Reader, encoding, limits};
 const OPEN_SEA: f64 = 4.0;
 
 fn malformed(reason: impl std::fmt::Display) -> Error {
-    Error::Malformed { format: "GeoJSON", reason: format!("{reason}; export the file again") }
+    Error::malformed("GeoJSON", format!("{reason}; export the file again"))
 }
 
 /// A collection, a feature or a geometry. The `geojson` crate's reader refuses what common writers leave out.

@@ -40,10 +40,7 @@ INSERT INTO gpkg_spatial_ref_sys VALUES ('Undefined Cartesian SRS', -1, 'NONE', 
 ";
 
 fn malformed(reason: impl std::fmt::Display) -> Error {
-    Error::Malformed {
-        format: "as a GeoPackage",
-        reason: format!("{reason}; export the layer again"),
-    }
+    Error::malformed("as a GeoPackage", format!("{reason}; export the layer again"))
 }
 
 fn quoted(name: &str) -> String {

@@ -72,9 +72,8 @@ pub(crate) fn take_shapes(
     let code = cells.iter().flatten().find_map(|text| split_system(text).0);
     let read = |(cell, line): (&Option<String>, &usize)| {
         let Some(text) = cell else { return Ok(Shape::None) };
-        let fault = |why: &str| Error::Malformed {
-            format: "WKT",
-            reason: format!("line {line} has \"{text:.60}\" in `{column}`, {why}"),
+        let fault = |why: &str| {
+            Error::malformed("WKT", format!("line {line} has \"{text:.60}\" in `{column}`, {why}"))
         };
         if split_system(text).0.is_some_and(|own| Some(own) != code) {
             return Err(fault(

@@ -9,6 +9,7 @@ mod neighbours;
 mod output;
 mod properties;
 mod rasters;
+mod remedies;
 #[cfg(feature = "shapefile")]
 mod shapefiles;
 #[cfg(feature = "epsg")]

@@ -17,10 +17,10 @@ use crate::{Bands, Error, Reader, limits};
 type Decoder<'a> = tiff::decoder::Decoder<Cursor<&'a [u8]>>;
 
 fn malformed(reason: impl std::fmt::Display) -> Error {
-    Error::Malformed {
-        format: "as a GeoTIFF",
-        reason: format!("{reason}; export it again, compressed by Deflate or LZW"),
-    }
+    Error::malformed(
+        "as a GeoTIFF",
+        format!("{reason}; export it again, compressed by Deflate or LZW"),
+    )
 }
 
 /// The decoder refuses a palette and inverts white-is-zero, but the data are the stored numbers, so those are

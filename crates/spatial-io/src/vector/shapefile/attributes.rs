@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use encoding_rs::{Encoding, UTF_8};
 use spatial_core::internal::text::{count, list};
-use spatial_core::{Table, Warning, WarningKind};
+use spatial_core::{Remedy, Table, Warning, WarningKind};
 
 use super::malformed;
 use crate::bytes::Bytes;
@@ -58,7 +58,10 @@ fn choose_encoding(
                 .is_some()
         })
     };
-    let mut warn = |message: String| warnings.push(Warning::new(WarningKind::Assumption, message));
+    let mut warn = |message: String| {
+        warnings
+            .push(Warning::new(WarningKind::Assumption, message).with_remedy(Remedy::NameEncoding))
+    };
     let by_page = page.and_then(|label| encoding::named(&String::from_utf8_lossy(label)));
     let by_header =
         DRIVERS.iter().find(|own| own.0 == driver).and_then(|own| codepage::to_encoding(own.1));
@@ -104,7 +107,11 @@ fn choose_encoding(
             }
             return Ok(own);
         }
-        Some(own) => warn(format!("{source} says {}, which the text is not", own.name())),
+        Some(own) => {
+            // The guess that follows carries the remedy.
+            let message = format!("{source} says {}, which the text is not", own.name());
+            warnings.push(Warning::new(WarningKind::Assumption, message));
+        }
         None if fits(UTF_8) => return Ok(UTF_8),
         None => {}
     }

@@ -20,7 +20,7 @@ const FORMAT: &str = "as a shapefile";
 const INDEXES: [&str; 4] = ["qix", "sbn", "sbx", "qpj"];
 
 fn malformed(reason: impl std::fmt::Display) -> Error {
-    Error::Malformed { format: FORMAT, reason: format!("{reason}; copy or export the files again") }
+    Error::malformed(FORMAT, format!("{reason}; copy or export the files again"))
 }
 
 pub(crate) fn read(
