@@ -6,7 +6,7 @@ use zip::ZipArchive;
 
 use crate::{Error, limits};
 
-/// Deflate cannot shrink anything by more.
+/// Deflate cannot shrink anything by more than this factor.
 const GREATEST_COMPRESSION: f64 = 1032.0;
 
 pub(crate) type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;

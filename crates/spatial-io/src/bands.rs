@@ -1,3 +1,5 @@
+//! Rasters that share a grid, and their conversion to and from a table.
+
 use std::path::{Path, PathBuf};
 
 use spatial_core::internal::check;
@@ -25,15 +27,16 @@ use crate::{Coordinates, Crs, Error, Files, Format, Layer, Reader};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("SpatRaster", "RasterStack"))]
 pub struct Bands {
-    /// There is at least one.
+    /// There is always at least one band.
     bands: Vec<(String, Raster)>,
     crs: Option<Crs>,
     warnings: Vec<Warning>,
 }
 
 impl Bands {
-    /// One band.
+    /// Makes a raster of one named band.
     pub fn new(name: impl Into<String>, raster: Raster) -> Self {
         Self { bands: vec![(name.into(), raster)], crs: None, warnings: Vec::new() }
     }
@@ -41,7 +44,7 @@ impl Bands {
     /// Adds a band.
     ///
     /// # Errors
-    /// Fails unless it is on the grid of the others.
+    /// Fails unless the raster is on the grid of the other bands.
     pub fn with(mut self, name: impl Into<String>, raster: Raster) -> Result<Self, Error> {
         check::that(
             raster.grid() == self.grid(),
@@ -125,16 +128,18 @@ impl Bands {
         self.crs.as_ref()
     }
 
-    /// What was guessed or ignored in reading.
+    /// Warnings about what was guessed or ignored in reading.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
-    /// A row for each cell that has a value in some band: its centre as `x` and `y`, and a column for each band.
+    /// Makes a row for each cell that has a value in some band, with its centre as `x` and `y`, and a column
+    /// for each band.
     pub(crate) fn to_layer(&self) -> Result<Layer, Error> {
         let centres = self.grid().centres();
         let bands = Vec::from_iter(
-            self.iter().map(|(name, own)| (name, Vec::from_iter(own.values().iter().copied()))),
+            self.iter()
+                .map(|(name, raster)| (name, Vec::from_iter(raster.values().iter().copied()))),
         );
         let cells = Vec::from_iter(
             (0..centres.len()).filter(|&cell| bands.iter().any(|band| !band.1[cell].is_nan())),
@@ -153,6 +158,7 @@ impl Bands {
     ///
     /// # Errors
     /// Fails for another extension, or if the format cannot hold the bands.
+    #[doc(alias("writeRaster"))]
     pub fn to_files(&self, path: impl AsRef<Path>) -> Result<Files, Error> {
         let path = path.as_ref();
         let files = match Format::of(path) {

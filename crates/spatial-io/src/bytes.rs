@@ -1,6 +1,6 @@
 //! Numbers from binary formats, with every read checked against the end.
 
-/// What is left to read.
+/// A cursor over the bytes that are left to read.
 #[derive(Clone, Copy)]
 pub(crate) struct Bytes<'a> {
     pub(crate) rest: &'a [u8],
@@ -16,14 +16,14 @@ impl<'a> Bytes<'a> {
         self.rest.split_off(..length)
     }
 
-    /// An unsigned integer of up to eight bytes.
+    /// Reads an unsigned integer of up to eight bytes.
     pub(crate) fn unsigned(&mut self, length: usize) -> Option<u64> {
         let (bytes, push) =
             (self.take(length)?.iter(), |value: u64, byte: &u8| value << 8 | u64::from(*byte));
         Some(if self.is_little_endian { bytes.rev().fold(0, push) } else { bytes.fold(0, push) })
     }
 
-    /// A count of items of at least `size` bytes each, if that many can follow.
+    /// Reads a count of items of at least `size` bytes each, and refuses one that the remaining bytes cannot hold.
     #[cfg(any(feature = "shapefile", feature = "geopackage"))]
     pub(crate) fn count(&mut self, size: usize) -> Option<usize> {
         let count = self.unsigned(4)? as usize;

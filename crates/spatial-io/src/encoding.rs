@@ -1,4 +1,4 @@
-//! Bytes to text.
+//! Decodes bytes to text, and guesses the encoding where nothing states it.
 
 use std::borrow::Cow;
 
@@ -9,10 +9,10 @@ use spatial_core::{Remedy, Warning, WarningKind};
 
 use crate::Error;
 
-/// The bytes that a guess is made from.
+/// The number of bytes that an encoding is guessed from.
 const SAMPLE: usize = 1 << 16;
 
-/// Takes the web's labels, and code pages as in `1252`, `ANSI 1252` or `88591`.
+/// Finds an encoding by its label on the web, or by its code page as in `1252`, `ANSI 1252` or `88591`.
 pub(crate) fn named(label: &str) -> Option<&'static Encoding> {
     let label = label.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
     let by_label = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
@@ -55,16 +55,19 @@ pub(crate) fn guess<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> (&'static Enc
     (encoding, Warning::new(WarningKind::Assumption, message).with_remedy(Remedy::NameEncoding))
 }
 
-/// Without a byte-order mark, UTF-16 shows itself by a zero in every other byte.
+/// Detects UTF-16 without a byte-order mark, which shows itself by a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
     let is_zero = |side: usize| {
         2 * pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count() > pairs.len()
     };
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|own| is_zero(own.0)).map(|own| own.1)
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|candidate| is_zero(candidate.0))
+        .map(|candidate| candidate.1)
 }
 
-/// A byte-order mark decides, then the user's label, and then a guess.
+/// Decodes text. A byte-order mark decides the encoding, or else the user's label, or else a guess.
 pub(crate) fn decode<'a>(
     bytes: &'a [u8],
     label: Option<&str>,
@@ -86,8 +89,9 @@ pub(crate) fn decode<'a>(
             ),
         ));
     }
-    let strictly =
-        |own: &'static Encoding| own.decode_without_bom_handling_and_without_replacement(bytes);
+    let strictly = |encoding: &'static Encoding| {
+        encoding.decode_without_bom_handling_and_without_replacement(bytes)
+    };
     match (known, strictly(known.unwrap_or(UTF_8))) {
         (_, Some(text)) => Ok(text),
         (Some(known), None) => Err(Error::Malformed {

@@ -1,3 +1,5 @@
+//! The crate's error, and the remedies that it proposes.
+
 use std::path::PathBuf;
 use std::sync::Arc;
 

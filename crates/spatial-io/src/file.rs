@@ -9,11 +9,11 @@ use crate::{Error, limits};
 /// Reads a whole file.
 ///
 /// # Errors
-/// Fails, naming the path, if it cannot be read or would not fit in memory.
+/// Fails, header_and_ids the path, if it cannot be read or would not fit in memory.
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<u8>, Error> {
     let path = path.as_ref();
-    let file = std::fs::File::open(path).map_err(unread(path))?;
-    let size = file.metadata().map_err(unread(path))?.len();
+    let file = std::fs::File::open(path).map_err(read_error(path))?;
+    let size = file.metadata().map_err(read_error(path))?.len();
     limits::bytes(size as f64)?;
     read_rest(file, Vec::with_capacity(size as usize + 1), path)
 }
@@ -26,22 +26,22 @@ pub fn read_standard_input() -> Result<Vec<u8>, Error> {
     read_rest(std::io::stdin(), Vec::new(), Path::new("standard input"))
 }
 
-/// A pipe does not tell its size beforehand.
+/// Reads to the end and checks the memory limit on the way, since a pipe does not tell its size beforehand.
 fn read_rest(mut source: impl Read, mut contents: Vec<u8>, path: &Path) -> Result<Vec<u8>, Error> {
-    while source.by_ref().take(1 << 26).read_to_end(&mut contents).map_err(unread(path))? > 0 {
+    while source.by_ref().take(1 << 26).read_to_end(&mut contents).map_err(read_error(path))? > 0 {
         limits::bytes(contents.len() as f64)?;
     }
     Ok(contents)
 }
 
-fn unread(path: &Path) -> impl Fn(std::io::Error) -> Error {
+fn read_error(path: &Path) -> impl Fn(std::io::Error) -> Error {
     |cause| Error::Read { path: path.into(), cause: Arc::new(cause) }
 }
 
 /// The file of the same stem with this extension, in either case, if there is one.
 pub(crate) fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
     [extension.into(), extension.to_uppercase()]
-        .map(|own| path.with_extension(own))
+        .map(|ending| path.with_extension(ending))
         .into_iter()
-        .find(|own| own.is_file())
+        .find(|candidate| candidate.is_file())
 }

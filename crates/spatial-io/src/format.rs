@@ -1,3 +1,5 @@
+//! Tells formats apart by their extensions and their contents.
+
 use std::path::Path;
 
 use crate::Error;

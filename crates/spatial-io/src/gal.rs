@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use spatial_core::Table;
 use spatial_geom::Graph;
 
-use crate::neighbours::{naming, open, own_links};
+use crate::neighbours::{header_and_ids, open, self_link_warning};
 use crate::{Error, NeighbourFile};
 
 fn malformed(line: usize, reason: String) -> Error {
@@ -15,7 +15,8 @@ fn malformed(line: usize, reason: String) -> Error {
 /// Reads a file with either kind of header. Ids are text, and an island's blank line may be absent.
 ///
 /// # Errors
-/// Fails, naming the line, if a count is wrong, an id has two records, or a neighbour has none.
+/// Fails, header_and_ids the line, if a count is wrong, an id has two records, or a neighbour has none.
+#[doc(alias("read.gal"))]
 pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
     let mut warnings = Vec::new();
     let text = crate::encoding::decode(contents, None, "GAL", &mut warnings)?;
@@ -71,7 +72,7 @@ pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
             }
         }
     }
-    file.warnings.extend(own_links(&loops));
+    file.warnings.extend(self_link_warning(&loops));
     Ok(file)
 }
 
@@ -85,8 +86,9 @@ pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
 ///
 /// # Errors
 /// Fails unless each area has an id of its own, without spaces.
+#[doc(alias("write.nb.gal"))]
 pub fn write(graph: &Graph, ids: Option<(&Table, &str)>) -> Result<String, Error> {
-    let (header, ids) = naming(graph, ids)?;
+    let (header, ids) = header_and_ids(graph, ids)?;
     let record = |(area, id): (usize, &String)| {
         let neighbours =
             Vec::from_iter(graph.neighbours(area).iter().map(|&other| ids[other].as_str()));

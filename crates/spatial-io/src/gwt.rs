@@ -6,13 +6,14 @@ use spatial_core::Table;
 use spatial_core::internal::check;
 use spatial_geom::Graph;
 
-use crate::neighbours::{naming, open, own_links};
+use crate::neighbours::{header_and_ids, open, self_link_warning};
 use crate::{Error, NeighbourFile};
 
 /// Reads a file with either kind of header. Ids are text.
 ///
 /// # Errors
-/// Fails, naming the line, unless each is two ids and a number that is not negative, and no link is repeated.
+/// Fails, header_and_ids the line, unless each is two ids and a number that is not negative, and no link is repeated.
+#[doc(alias("read.gwt2nb"))]
 pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
     let mut warnings = Vec::new();
     let text = crate::encoding::decode(contents, None, "GWT", &mut warnings)?;
@@ -45,7 +46,7 @@ pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
             weights.push(weight);
         }
     }
-    file.warnings.extend(own_links(&loops));
+    file.warnings.extend(self_link_warning(&loops));
     file.weights = Some(weights);
     Ok(file)
 }
@@ -61,12 +62,13 @@ pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
 ///
 /// # Errors
 /// Fails unless each link has a weight, and each area an id of its own, without spaces.
+#[doc(alias("write.sn2gwt"))]
 pub fn write(
     graph: &Graph,
     weights: impl IntoIterator<Item = f64>,
     ids: Option<(&Table, &str)>,
 ) -> Result<String, Error> {
-    let ((header, ids), weights) = (naming(graph, ids)?, Vec::from_iter(weights));
+    let ((header, ids), weights) = (header_and_ids(graph, ids)?, Vec::from_iter(weights));
     check::length("weights", weights.len(), graph.links())?;
     let lines = graph
         .iter()

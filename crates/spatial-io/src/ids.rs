@@ -56,7 +56,7 @@ fn unpadded(id: &str) -> String {
     }
 }
 
-/// Where each of `wanted` is among `ids`.
+/// Finds the position of each of `wanted` among `ids`.
 pub(crate) fn positions<'a>(
     wanted: impl Iterator<Item = &'a String>,
     ids: &[String],
@@ -111,6 +111,7 @@ pub(crate) fn unmatched<'a>(
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias("merge", "left_join"))]
 pub struct Join {
     columns: [String; 2],
     pads_ids: bool,
@@ -140,8 +141,8 @@ impl Join {
     /// # Errors
     /// Fails if ids are missing or repeated, or the table has ids that the layer lacks.
     pub fn apply(&self, layer: &Layer, table: &Table) -> Result<Layer, Error> {
-        let [own, other] = &self.columns;
-        let (ours, theirs) = (ids(&layer.table, own)?, ids(table, other)?);
+        let [layer_column, other] = &self.columns;
+        let (ours, theirs) = (ids(&layer.table, layer_column)?, ids(table, other)?);
         let found = positions(ours.iter(), &theirs, other, self.pads_ids)?;
         let used: HashSet<&usize> = found.iter().flatten().collect();
         let lacking: Rows = (0..ours.len()).filter(|&row| found[row].is_none()).collect();

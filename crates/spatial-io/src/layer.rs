@@ -1,3 +1,5 @@
+//! A table with its shapes and its coordinate system.
+
 use std::path::Path;
 
 use spatial_core::internal::check;
@@ -11,6 +13,7 @@ use crate::{Crs, Error, Files, Format, Reader};
 
 /// A table whose rows may each have a shape.
 #[derive(Clone, Debug)]
+#[doc(alias("sf", "GeoDataFrame", "SpatialPointsDataFrame", "SpatialPolygonsDataFrame"))]
 pub struct Layer {
     pub(crate) table: Table,
     pub(crate) shapes: Option<Vec<Option<Geometry>>>,
@@ -37,7 +40,7 @@ pub(crate) fn could_be_degrees(bounds: Bounds) -> bool {
 }
 
 impl Layer {
-    /// A layer without shapes.
+    /// Makes a layer without shapes.
     pub fn new(table: Table) -> Self {
         Self {
             table,
@@ -50,7 +53,7 @@ impl Layer {
         }
     }
 
-    /// A layer with polygons for each row.
+    /// Gives each row its polygons.
     ///
     /// # Errors
     /// Fails unless there is one area for each row.
@@ -61,7 +64,7 @@ impl Layer {
         Ok(Self { shapes: Some(shapes), ..self })
     }
 
-    /// A layer with a point, at the first two coordinates of a site, for each row.
+    /// Gives each row a point, at the first two coordinates of its site.
     ///
     /// # Errors
     /// Fails unless there is one site for each row.
@@ -96,7 +99,7 @@ impl Layer {
             };
         }
         let shapes = match (&self.shapes, &other.shapes) {
-            (Some(own), Some(added)) => Some([own.as_slice(), added].concat()),
+            (Some(kept), Some(added)) => Some([kept.as_slice(), added].concat()),
             (None, None) => None,
             _ => return Err(Error::NoShapes {}),
         };
@@ -114,6 +117,7 @@ impl Layer {
 
     /// States the coordinate system, or that none is known.
     #[must_use]
+    #[doc(alias("st_set_crs", "set_crs"))]
     pub fn with_crs(self, crs: Option<Crs>) -> Self {
         Self { crs, presumes_degrees: false, ..self }
     }
@@ -129,12 +133,14 @@ impl Layer {
     ///
     /// # Errors
     /// Fails as [`Reader::read`] does.
+    #[doc(alias("st_read", "read_sf"))]
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         Reader::new().read(path)?.into_layer()
     }
 
     /// The table as CSV, with every digit, and `NA` for missing values. Text that a spreadsheet would run as a formula
     /// gets an apostrophe in front, which reading takes off again.
+    #[doc(alias("write.csv"))]
     pub fn to_csv(&self) -> String {
         let mut columns = csv::columns(&self.table);
         let mut name = self.wkt_column.clone().unwrap_or_default();
@@ -144,7 +150,7 @@ impl Layer {
         if let Some(shapes) = self.shapes.as_ref().filter(|_| self.wkt_column.is_some()) {
             columns.push((
                 &name,
-                Values::Text(shapes.iter().map(|own| own.as_ref().map(wkt::write)).collect()),
+                Values::Text(shapes.iter().map(|shape| shape.as_ref().map(wkt::write)).collect()),
             ));
         }
         csv::write(&columns, self.table.len())
@@ -159,6 +165,7 @@ impl Layer {
     ///
     /// # Errors
     /// Fails for another extension, or if the format cannot hold the layer.
+    #[doc(alias("st_write", "write_sf", "to_file"))]
     pub fn to_files(&self, path: impl AsRef<Path>) -> Result<Files, Error> {
         let path = path.as_ref();
         match Format::of(path) {
@@ -187,7 +194,7 @@ impl Layer {
         self.crs.clone().or_else(|| self.presumes_degrees.then(Crs::wgs84))
     }
 
-    /// A column that must be complete.
+    /// Reads a column of coordinates, in which no value may be missing.
     pub(crate) fn coordinate(&self, name: &str) -> Result<Vec<f64>, Error> {
         let gap = self.gaps.iter().find(|gap| self.table.find(name) == Some(&gap.column));
         match (self.table.finite_numbers(name), gap.cloned()) {
@@ -210,6 +217,7 @@ impl Layer {
     }
 
     /// The columns, without the shapes.
+    #[doc(alias("st_drop_geometry"))]
     pub fn into_table(self) -> Table {
         self.table
     }
@@ -219,7 +227,7 @@ impl Layer {
         self.crs.as_ref()
     }
 
-    /// What was guessed or ignored in reading.
+    /// Warnings about what was guessed or ignored in reading.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -240,7 +248,8 @@ impl Layer {
     /// The union of the layer's polygons or, for a table, the polygon whose vertices its rows are.
     ///
     /// # Errors
-    /// Fails if those do not make a valid window.
+    /// Fails if the polygons or vertices do not make a valid window.
+    #[doc(alias("as.owin"))]
     pub fn window(&self) -> Result<Window, Error> {
         if self.shapes.is_some() {
             return Ok(Window::from_polygons(MultiPolygon::from_iter(

@@ -1,10 +1,10 @@
-//! What is refused before memory is set aside for it.
+//! Refuses files and tables that are too large, before memory is set aside for them.
 
 use spatial_core::internal::memory::room_for;
 
 use crate::Error;
 
-/// More than a spreadsheet can have.
+/// The widest table that is read, which is wider than a spreadsheet can be.
 const MOST_COLUMNS: usize = 20_000;
 /// A file and what is read from it take about this many times its size.
 const GROWTH: f64 = 3.0;

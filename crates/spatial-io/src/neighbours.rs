@@ -25,7 +25,7 @@ pub struct NeighbourFile {
     /// Each id with the line that brings it in. In GAL these are all the areas, in order.
     pub(crate) ids: Vec<(String, usize)>,
     pub(crate) links: Vec<[usize; 2]>,
-    /// For GWT, one for each link.
+    /// A GWT file has a weight for each link, and a GAL file has none.
     pub(crate) weights: Option<Vec<f64>>,
     pads_ids: bool,
     pub(crate) warnings: Vec<Warning>,
@@ -64,7 +64,7 @@ impl NeighbourFile {
     /// Fails with the ids that are missing, repeated, or on one side only.
     pub fn join(&self, table: &Table, column: &str) -> Result<Joined, Error> {
         let ids = ids(table, column)?;
-        let found = ids::positions(self.ids.iter().map(|own| &own.0), &ids, column, self.pads_ids)?;
+        let found = ids::positions(self.ids.iter().map(|id| &id.0), &ids, column, self.pads_ids)?;
         let mut is_listed = vec![false; ids.len()];
         found.iter().flatten().for_each(|&row| is_listed[row] = true);
         let unknown = Vec::from_iter(
@@ -75,7 +75,7 @@ impl NeighbourFile {
         let are_islands =
             self.weights.is_some() && (self.areas == ids.len() || self.areas == self.ids.len());
         if unknown.is_empty() && (unlisted.is_empty() || are_islands) {
-            return self.onto(
+            return self.joined_to_rows(
                 ids.len(),
                 &Vec::from_iter(found.into_iter().flatten()),
                 format!(
@@ -96,7 +96,7 @@ impl NeighbourFile {
         Err(ids::unmatched(
             column,
             &faults.join(", and "),
-            unknown.iter().map(|own| &own.0),
+            unknown.iter().map(|id| &id.0),
             &unlisted,
         ))
     }
@@ -119,7 +119,11 @@ impl NeighbourFile {
                 number.checked_sub(first).filter(|&row| row < rows)
             };
             if let Some(found) = self.ids.iter().map(row).collect::<Option<Vec<_>>>() {
-                return self.onto(rows, &found, format!("ids read as row numbers from {first}"));
+                return self.joined_to_rows(
+                    rows,
+                    &found,
+                    format!("ids read as row numbers from {first}"),
+                );
             }
         }
         check::that(
@@ -128,10 +132,19 @@ impl NeighbourFile {
             "row numbers to match GWT by position",
             "not; name a column of ids",
         )?;
-        self.onto(rows, &Vec::from_iter(0..rows), "records taken in the order of the rows".into())
+        self.joined_to_rows(
+            rows,
+            &Vec::from_iter(0..rows),
+            "records taken in the order of the rows".into(),
+        )
     }
 
-    fn onto(&self, areas: usize, rows: &[usize], matching: String) -> Result<Joined, Error> {
+    fn joined_to_rows(
+        &self,
+        areas: usize,
+        rows: &[usize],
+        matching: String,
+    ) -> Result<Joined, Error> {
         let links = self.links.iter().map(|link| link.map(|end| rows[end]));
         let graph = Graph::from_links(areas, links.clone())?;
         let weights = self.weights.as_ref().map(|given| {
@@ -170,14 +183,14 @@ impl Joined {
         &self.matching
     }
 
-    /// Restored islands, and links that were ignored.
+    /// Warnings about islands that were restored and links that were ignored.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 }
 
 /// The header and the ids for writing: a column's, or else numbers from 1.
-pub(crate) fn naming(
+pub(crate) fn header_and_ids(
     graph: &Graph,
     named: Option<(&Table, &str)>,
 ) -> Result<(String, Vec<String>), Error> {
@@ -203,7 +216,7 @@ pub(crate) fn naming(
 /// The words of each line that has any, with its number.
 pub(crate) type Lines<'a> = Box<dyn Iterator<Item = (usize, Vec<&'a str>)> + 'a>;
 
-/// A file with only its header read, and the other lines.
+/// Reads the header, and returns a file without links together with the lines that remain.
 pub(crate) fn open<'a>(
     text: &'a str,
     format: &'static str,
@@ -237,7 +250,7 @@ pub(crate) fn open<'a>(
 }
 
 /// Says that links from areas to themselves were left out, if any were.
-pub(crate) fn own_links(lines: &[usize]) -> Option<Warning> {
+pub(crate) fn self_link_warning(lines: &[usize]) -> Option<Warning> {
     let message = format!(
         "ignored {} from an area to itself, first on line {}",
         count(lines.len(), "link"),

@@ -14,7 +14,7 @@ use crate::{Crs, Error};
 /// Writes one file, as [`Files`] does.
 ///
 /// # Errors
-/// Fails, naming the path, if it cannot be written.
+/// Fails, header_and_ids the path, if it cannot be written.
 pub fn write_file(path: impl AsRef<Path>, contents: impl Into<Vec<u8>>) -> Result<(), Error> {
     Files::new().with(path, contents).write()
 }
@@ -37,12 +37,12 @@ enum Contents {
     Spooled(File),
 }
 
-fn unwritten(path: &Path) -> impl Fn(std::io::Error) -> Error {
+fn write_error(path: &Path) -> impl Fn(std::io::Error) -> Error {
     // The cause's own text would name the temporary file.
     |cause| Error::Write { path: path.into(), cause: Arc::new(cause.kind().into()) }
 }
 
-/// Where the file really is, past any links.
+/// Finds where the file really is, by following any symbolic links.
 fn target(path: &Path) -> std::io::Result<PathBuf> {
     path.canonicalize().or_else(|_| std::path::absolute(path))
 }
@@ -73,7 +73,7 @@ fn stage(path: &Path, contents: Contents) -> std::io::Result<(NamedTempFile, Pat
 }
 
 impl Files {
-    /// No files yet.
+    /// Starts an empty set of files.
     pub fn new() -> Self {
         Self::default()
     }
@@ -106,10 +106,10 @@ impl Files {
             ));
         }
         let old = beside(path, "prj");
-        let own = crate::format::extension(path);
+        let ending = crate::format::extension(path);
         let sharer = ["shp", "asc"]
             .into_iter()
-            .filter(|other| *other != own)
+            .filter(|other| *other != ending)
             .find_map(|other| beside(path, other));
         let stated =
             old.as_ref().and_then(|old| std::fs::read_to_string(old).ok()?.parse::<Crs>().ok());
@@ -142,7 +142,7 @@ impl Files {
 
     /// The files that will be written.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.written.iter().map(|own| own.0.as_path())
+        self.written.iter().map(|file| file.0.as_path())
     }
 
     /// The files that will be removed, such as the index of a shapefile that is replaced.
@@ -150,24 +150,24 @@ impl Files {
         self.stale.iter().map(PathBuf::as_path)
     }
 
-    /// What the formats cannot hold.
+    /// Warnings about what the formats cannot hold.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
-    /// Writes them all.
+    /// Writes all the files.
     ///
     /// # Errors
-    /// Fails, naming the path, if one cannot be written.
+    /// Fails, header_and_ids the path, if one cannot be written.
     pub fn write(self) -> Result<(), Error> {
         let prepare = |(path, contents): (PathBuf, Contents)| {
-            Ok((stage(&path, contents).map_err(unwritten(&path))?, path))
+            Ok((stage(&path, contents).map_err(write_error(&path))?, path))
         };
         let staged: Vec<_> = self.written.into_iter().map(prepare).collect::<Result<_, Error>>()?;
         for ((file, target), path) in staged {
-            file.persist(target).map_err(|failure| unwritten(&path)(failure.error))?;
+            file.persist(target).map_err(|failure| write_error(&path)(failure.error))?;
         }
-        self.stale.iter().try_for_each(|path| std::fs::remove_file(path).map_err(unwritten(path)))
+        self.stale.iter().try_for_each(|path| std::fs::remove_file(path).map_err(write_error(path)))
     }
 }
 
@@ -183,20 +183,20 @@ impl NewFile {
     /// Starts the file.
     ///
     /// # Errors
-    /// Fails, naming the path, if its folder cannot be written.
+    /// Fails, header_and_ids the path, if its folder cannot be written.
     pub fn create(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let spool = target(path)
             .and_then(|target| tempfile::tempfile_in(target.parent().unwrap_or(&target)));
-        Ok(Self { spool: spool.map_err(unwritten(path))?, path: path.into() })
+        Ok(Self { spool: spool.map_err(write_error(path))?, path: path.into() })
     }
 
     /// Adds a piece, which is not buffered.
     ///
     /// # Errors
-    /// Fails, naming the path, if it cannot be written.
+    /// Fails, header_and_ids the path, if it cannot be written.
     pub fn push(&mut self, piece: impl AsRef<[u8]>) -> Result<(), Error> {
-        self.spool.write_all(piece.as_ref()).map_err(unwritten(&self.path))
+        self.spool.write_all(piece.as_ref()).map_err(write_error(&self.path))
     }
 
     /// The complete file, ready to [write](Files::write).

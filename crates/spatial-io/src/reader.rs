@@ -1,3 +1,5 @@
+//! Tells a file's format, and hands it to the reader of that format.
+
 use std::path::{Path, PathBuf};
 
 use spatial_core::Warning;
@@ -24,6 +26,7 @@ use crate::{Bands, Error, Format, Layer, encoding, read_file};
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("st_read", "read_sf", "read.csv", "read_excel", "rast", "readGDAL"))]
 pub struct Reader {
     pub(crate) encoding: Option<String>,
     separator: Option<char>,
@@ -150,7 +153,7 @@ impl Reader {
             "asc" | "tif" | "tiff" => &["prj"],
             _ => &[],
         };
-        extensions.iter().filter_map(|own| beside(path, own)).chain([path.into()]).collect()
+        extensions.iter().filter_map(|ending| beside(path, ending)).chain([path.into()]).collect()
     }
 
     fn dataset(
@@ -163,7 +166,7 @@ impl Reader {
         let binary = [Format::Xlsx, Format::Shapefile, Format::GeoPackage, Format::GeoTiff];
         // Programs export text under the names of workbooks, but the other names are kept to.
         let announced =
-            Format::of_bytes(contents)?.or(named.filter(|own| binary[1..].contains(own)));
+            Format::of_bytes(contents)?.or(named.filter(|format| binary[1..].contains(format)));
         match announced {
             #[cfg(feature = "xlsx")]
             Some(Format::Xlsx) => crate::table::xlsx::read(contents, self).map(Dataset::Layer),
@@ -198,7 +201,7 @@ impl Reader {
         }
         self.choose(&[], "part")?;
         let format = match (Format::of_text(&text), named) {
-            (Format::Delimited, Some(own @ (Format::GeoJson | Format::Gslib))) => own,
+            (Format::Delimited, Some(stated @ (Format::GeoJson | Format::Gslib))) => stated,
             (Format::Delimited, Some(Format::AsciiGrid))
                 if text.to_lowercase().contains("ncols") =>
             {
@@ -243,7 +246,7 @@ impl Reader {
         })
     }
 
-    /// The same, where a choice must be made unless there is only one.
+    /// Finds the index of the part to read, which must be named unless the file has only one.
     #[cfg(any(feature = "shapefile", feature = "geopackage"))]
     pub(crate) fn choose_one(&self, names: &[String], kind: &'static str) -> Result<usize, Error> {
         let chosen = self.choose(names, kind)?.or((names.len() == 1).then_some(0));

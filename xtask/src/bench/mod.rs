@@ -93,8 +93,10 @@ pub(crate) fn perform(chosen: &[String]) -> Fallible {
         if !used.contains(machine) {
             used.push(machine.clone());
         }
-        table +=
-            &format!("{cells} | {} |\n", used.iter().take_while(|own| *own != machine).count() + 1);
+        table += &format!(
+            "{cells} | {} |\n",
+            used.iter().take_while(|other| *other != machine).count() + 1
+        );
     }
     std::fs::write(CHART, chart::svg(rows.iter().map(|row| row.1.as_str())))?;
     let key = String::from_iter(
@@ -151,7 +153,8 @@ fn measure(workload: &Workload, all: &[Workload], times: &mut Times) -> Fallible
     cells[6] = workload.target.map(|target| format!("{target}×")).unwrap_or_default();
     let peak: Option<f64> = read(folder.join("memory.json"))?;
     cells[8] = peak.map(|bytes| format!("{:.0}", bytes / 1e6)).unwrap_or_default();
-    if let Some(baseline) = all.iter().find(|own| Some(&own.name) == workload.baseline.as_ref()) {
+    if let Some(baseline) = all.iter().find(|other| Some(&other.name) == workload.baseline.as_ref())
+    {
         let [unit_on_one, unit] =
             times.get(&baseline.name).copied().map_or_else(|| time(baseline, folder), Ok)?;
         times.insert(baseline.name.clone(), [unit_on_one, unit]);

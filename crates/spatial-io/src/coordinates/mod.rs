@@ -1,3 +1,5 @@
+//! Finds the sites of a layer, in its shapes or its columns.
+
 pub(crate) mod names;
 
 use spatial_core::internal::check;
@@ -17,6 +19,7 @@ const WEB_MERCATOR: u32 = 3857;
 /// system, by the names of their columns, or by coming from GeoJSON that names no other system.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[doc(alias("st_coordinates", "st_as_sf", "points_from_xy"))]
 pub struct Coordinates {
     names: [Option<String>; 3],
     planar: bool,
@@ -120,7 +123,7 @@ impl Coordinates {
                     located.names.splice(..2, ["lon".into(), "lat".into()]);
                 }
             }
-            None => located.warnings.extend(located.doubt()),
+            None => located.warnings.extend(located.distance_warning()),
         }
         Ok(located)
     }
@@ -189,8 +192,8 @@ impl Located {
         })
     }
 
-    /// Why planar distances may be wrong all the same.
-    fn doubt(&self) -> Option<Warning> {
+    /// Warns if distances may be wrong even though the coordinates are taken as planar.
+    fn distance_warning(&self) -> Option<Warning> {
         let bounds = self.sites.bounds()?;
         let [south, north] = bounds.y();
         match &self.crs {
@@ -242,7 +245,7 @@ impl Located {
         self.crs.as_ref()
     }
 
-    /// Coordinates that may be degrees, or are in a system that stretches distances.
+    /// Warnings that the coordinates may be degrees, or are in a system that stretches distances.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -1,6 +1,6 @@
 //! The usual names of coordinates.
 
-/// In order of preference, in lower case and without punctuation or unit.
+/// The usual names of planar coordinates, in order of preference. They are spelt as [`simplified`] gives them.
 const PLANAR: [[&str; 2]; 17] = [
     ["x", "y"],
     ["easting", "northing"],
@@ -24,7 +24,7 @@ const LONGITUDES: [&str; 7] =
     ["lon", "long", "longitude", "lng", "decimallongitude", "londd", "longdd"];
 const LATITUDES: [&str; 4] = ["lat", "latitude", "decimallatitude", "latdd"];
 
-/// `Easting (m)` becomes `easting`.
+/// Drops a name's case, punctuation and unit, so that `Easting (m)` becomes `easting`.
 pub(super) fn simplified(name: &str) -> String {
     let bare = name.split(['(', '[']).next().unwrap_or(name);
     bare.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()

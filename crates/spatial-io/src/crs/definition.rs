@@ -11,7 +11,7 @@ const WRAPPERS: [&str; 4] = ["COMPD_CS", "COMPOUNDCRS", "BOUNDCRS", "ENGCRS"];
 #[derive(Debug)]
 pub(super) struct Definition {
     pub(super) wkt: String,
-    /// The same in PROJ's notation, if it can be put so.
+    /// The definition in PROJ's notation, if it can be converted.
     pub(super) proj: Option<String>,
 }
 
@@ -67,7 +67,7 @@ impl Definition {
         has(&["GEOGCS[", "GEOGCRS[", "GEODCRS["]) && !has(&["PROJCS[", "PROJCRS["])
     }
 
-    /// The code that ends the text, which is that of the whole.
+    /// The EPSG code that ends the text, if it belongs to the whole system and not to its last part.
     pub(super) fn stated_code(&self) -> Option<u32> {
         let (before, last) = self.wkt.rsplit_once('[')?;
         let is_whole = (before.ends_with("AUTHORITY") || before.ends_with("ID"))
@@ -77,7 +77,7 @@ impl Definition {
         code.trim_matches(|c: char| !c.is_ascii_digit()).parse().ok()
     }
 
-    /// Datums that shift by a grid, which we do not have, are left unshifted.
+    /// Builds the projection. A datum that shifts by a grid is left unshifted, since we ship no grids.
     pub(super) fn projection(&self) -> Option<Proj> {
         let text = self.proj.as_ref()?.replace("+datum=NAD27", "+ellps=clrk66");
         let words = text
@@ -93,7 +93,7 @@ impl Definition {
         })
     }
 
-    /// Whether both put the same places at the same coordinates, however they are spelt.
+    /// Whether both definitions put the same places at the same coordinates, however they are spelt.
     pub(super) fn agrees_with(&self, other: &Self) -> bool {
         self.wkt == other.wkt
             || self.projection().zip(other.projection()).is_some_and(|(a, b)| coincide(&a, &b))
@@ -101,7 +101,7 @@ impl Definition {
 }
 
 /// Longitude and latitude on a projection's own ellipsoid, with no shift of datum.
-pub(super) fn underlying(projection: &Proj) -> Option<Proj> {
+pub(super) fn geographic_base(projection: &Proj) -> Option<Proj> {
     let (a, b) = projection.ellipse_parameters();
     Proj::from_proj_string(&format!("+proj=longlat +a={a} +b={b}")).ok()
 }
@@ -117,9 +117,9 @@ fn coincide(ours: &Proj, theirs: &Proj) -> bool {
     let unit = ours.to_meter();
     let agree_at = |[east, north]: [f64; 2]| {
         let (x, y) = ((ours.false_easting() + east) / unit, (ours.false_northing() + north) / unit);
-        let (lon, lat) = transform_xy(ours, &underlying(ours)?, x, y).ok()?;
-        let [first, second] =
-            [ours, theirs].map(|own| transform_xy(&underlying(own)?, own, lon, lat).ok());
+        let (lon, lat) = transform_xy(ours, &geographic_base(ours)?, x, y).ok()?;
+        let [first, second] = [ours, theirs]
+            .map(|plane| transform_xy(&geographic_base(plane)?, plane, lon, lat).ok());
         let (first, second) = first.zip(second)?;
         Some((first.0 - second.0).hypot(first.1 - second.1) * unit < 0.05)
     };

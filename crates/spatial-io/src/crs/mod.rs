@@ -30,6 +30,7 @@ use crate::reader::Companions;
 /// # Ok::<(), spatial_io::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("st_crs"))]
 pub struct Crs {
     code: Option<u32>,
     definition: Option<Arc<Definition>>,
@@ -53,21 +54,28 @@ impl Crs {
 
     /// The definition as well-known text, if it is known.
     pub fn wkt(&self) -> Option<&str> {
-        self.definition.as_ref().map(|own| own.wkt.as_str())
+        self.definition.as_ref().map(|definition| definition.wkt.as_str())
     }
 
     /// Whether the coordinates are longitude and latitude.
+    #[doc(alias("st_is_longlat"))]
     pub fn is_geographic(&self) -> bool {
         match &self.definition {
             Some(definition) => definition.is_geographic(),
-            // The register keeps this range for them.
+            // The EPSG register keeps this range of codes for geographic systems.
             None => self.code.is_some_and(|code| (4001..5000).contains(&code)),
         }
     }
 
     /// The length of a projected system's unit in metres, if it is known.
     pub fn metres_per_unit(&self) -> Option<f64> {
-        Some(self.definition.as_ref()?.projection().filter(|own| !own.is_latlong())?.to_meter())
+        Some(
+            self.definition
+                .as_ref()?
+                .projection()
+                .filter(|projection| !projection.is_latlong())?
+                .to_meter(),
+        )
     }
 
     /// Text that parses to this system again: its code if it has one, and otherwise its definition.
@@ -79,7 +87,7 @@ impl Crs {
     /// Requires that `other` is this system.
     ///
     /// # Errors
-    /// Fails, naming both, if it is not.
+    /// Fails, header_and_ids both, if it is not.
     pub fn expect_same(&self, other: &Self) -> Result<(), Error> {
         match self == other {
             true => Ok(()),
@@ -90,7 +98,7 @@ impl Crs {
     }
 
     pub(crate) fn name(&self) -> Option<&str> {
-        self.definition.as_ref().map(|own| own.name())
+        self.definition.as_ref().map(|definition| definition.name())
     }
 
     /// The system that a file states. One that is not understood is no reason to refuse its data.
@@ -105,7 +113,7 @@ impl Crs {
     }
 }
 
-/// That of the `.prj` file.
+/// Reads the coordinate system from the `.prj` file beside a data set, if there is one.
 pub(crate) fn of_companion(
     companions: Companions<'_>,
     warnings: &mut Vec<Warning>,

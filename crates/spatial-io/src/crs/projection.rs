@@ -1,3 +1,5 @@
+//! Projects sites, windows and rasters from longitude and latitude to a plane.
+
 use std::fmt::Display;
 
 use proj4rs::Proj;
@@ -8,7 +10,7 @@ use spatial_geom::geo_types::{LineString, MultiPolygon, Polygon};
 use spatial_geom::{Bounds, Grid, Raster, Sites, Window};
 
 use super::Crs;
-use super::definition::{datum_of, underlying};
+use super::definition::{datum_of, geographic_base};
 use crate::Error;
 
 /// The longest piece, in degrees, of an edge that is projected as a straight line.
@@ -28,6 +30,7 @@ const SAG: f64 = 3e-6;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("st_transform", "spTransform", "to_crs"))]
 pub struct Projection {
     systems: [Crs; 2],
     angles: Proj,
@@ -56,7 +59,7 @@ impl Projection {
         let plane = target.projection().ok_or_else(|| unknown(to))?;
         let angles =
             if datum_of(&source.wkt) == datum_of(&target.wkt) && plane.from_greenwich() == 0.0 {
-                underlying(&plane)
+                geographic_base(&plane)
             } else if source.shifts_to_wgs84() && target.shifts_to_wgs84() {
                 source.projection()
             } else {
@@ -79,7 +82,7 @@ impl Projection {
     pub fn local(from: &Crs, sites: &Sites) -> Result<Self, Error> {
         let mut sum = [0.0; 3];
         for [lon, lat, _] in sites.iter() {
-            let [lon, lat] = checked([lon, lat])?.map(f64::to_radians);
+            let [lon, lat] = checked_degrees([lon, lat])?.map(f64::to_radians);
             let direction = [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()];
             sum = [0, 1, 2].map(|axis| sum[axis] + direction[axis]);
         }
@@ -116,7 +119,7 @@ impl Projection {
     }
 
     fn forward(&self, point: [f64; 2]) -> Result<[f64; 2], Error> {
-        let [lon, lat] = checked(point)?.map(f64::to_radians);
+        let [lon, lat] = checked_degrees(point)?.map(f64::to_radians);
         match transform_xy(&self.angles, &self.plane, lon, lat) {
             Ok((x, y)) if x.is_finite() && y.is_finite() => Ok([x, y]),
             _ => Err(failed(format_args!(
@@ -140,7 +143,7 @@ impl Projection {
     /// # Errors
     /// Fails if a site is not a longitude and a latitude within the projection's reach.
     pub fn sites(&self, degrees: &Sites) -> Result<Sites, Error> {
-        moved(degrees, |point| self.forward(point))
+        transform_sites(degrees, |point| self.forward(point))
     }
 
     /// Takes projected sites back to longitude and latitude.
@@ -148,7 +151,7 @@ impl Projection {
     /// # Errors
     /// Fails if a site is not on the Earth.
     pub fn degrees(&self, sites: &Sites) -> Result<Sites, Error> {
-        moved(sites, |point| self.backward(point))
+        transform_sites(sites, |point| self.backward(point))
     }
 
     /// The greatest relative error of a short distance, in any direction, at the sites. Of many, a thousand are tried
@@ -209,7 +212,7 @@ impl Projection {
             let mut vertices = Vec::new();
             for edge in ring.lines() {
                 let (start, step, length) = (edge.start, edge.delta(), edge.dx().hypot(edge.dy()));
-                checked(start.into()).and(checked(edge.end.into()))?;
+                checked_degrees(start.into()).and(checked_degrees(edge.end.into()))?;
                 let pieces = (length / PIECE).ceil();
                 let mut stops = Vec::from_iter(
                     (0..pieces as usize)
@@ -236,10 +239,10 @@ impl Projection {
             }
             Ok(vertices.into())
         };
-        let polygon = |own: &Polygon| {
+        let polygon = |polygon: &Polygon| {
             Ok(Polygon::new(
-                ring(own.exterior())?,
-                own.interiors().iter().map(ring).collect::<Result<_, _>>()?,
+                ring(polygon.exterior())?,
+                polygon.interiors().iter().map(ring).collect::<Result<_, _>>()?,
             ))
         };
         Ok(Window::from_polygons(
@@ -255,8 +258,8 @@ impl Projection {
     pub fn raster(&self, degrees: &Raster, within: Bounds) -> Result<Raster, Error> {
         let (grid, [dx, dy]) = (degrees.grid(), degrees.grid().cell_size());
         let ([west, east], [south, north]) = (grid.bounds().x(), grid.bounds().y());
-        checked([west + dx / 2.0, south + dy / 2.0])
-            .and(checked([east - dx / 2.0, north - dy / 2.0]))?;
+        checked_degrees([west + dx / 2.0, south + dy / 2.0])
+            .and(checked_degrees([east - dx / 2.0, north - dy / 2.0]))?;
         let [lon, lat] =
             self.backward([within.x(), within.y()].map(|[low, high]| low.midpoint(high)))?;
         let (centre, towards) = (self.forward([lon, lat])?, -lat.signum());
@@ -286,7 +289,7 @@ impl Projection {
     }
 }
 
-fn checked(point @ [lon, lat]: [f64; 2]) -> Result<[f64; 2], Error> {
+fn checked_degrees(point @ [lon, lat]: [f64; 2]) -> Result<[f64; 2], Error> {
     if lon.abs() <= 361.0 && lat.abs() <= 90.0 {
         return Ok(point);
     }
@@ -297,7 +300,7 @@ fn checked(point @ [lon, lat]: [f64; 2]) -> Result<[f64; 2], Error> {
     )))
 }
 
-fn moved(
+fn transform_sites(
     sites: &Sites,
     place: impl Fn([f64; 2]) -> Result<[f64; 2], Error>,
 ) -> Result<Sites, Error> {

@@ -24,6 +24,7 @@ fn malformed(reason: String) -> Error {
 ///
 /// # Errors
 /// Fails if a key is missing, a value is not a number, or the number of values is wrong.
+#[doc(alias("read.asciigrid"))]
 pub fn read(contents: &[u8]) -> Result<Raster, Error> {
     parse(&crate::encoding::decode(contents, None, "as an ASCII grid", &mut Vec::new())?)
 }
@@ -80,6 +81,7 @@ pub(crate) fn parse(text: &str) -> Result<Raster, Error> {
 
 /// Writes a raster with every digit. Cells that are not square get GDAL's `dx` and `dy` keys, and the
 /// code for a missing value differs from every real one.
+#[doc(alias("write.asciigrid"))]
 pub fn write(raster: &Raster) -> String {
     let (grid, values) = (raster.grid(), raster.values());
     let mut missing = -9999.0;

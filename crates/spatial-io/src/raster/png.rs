@@ -22,7 +22,7 @@ use spatial_geom::{Bounds, Grid, Raster};
 
 use crate::Error;
 
-/// Deflate cannot shrink anything by more.
+/// Deflate cannot shrink anything by more than this factor.
 const GREATEST_COMPRESSION: f64 = 1032.0;
 
 /// The bits of each value.
@@ -56,12 +56,12 @@ impl Image {
         &self.channels
     }
 
-    /// The same, without copying them.
+    /// Takes the [channels](Self::channels) without copying them.
     pub fn into_channels(self) -> Vec<Raster> {
         self.channels
     }
 
-    /// The depth. Files of fewer than 8 bits are scaled up to 8.
+    /// The bits of each value. Files of fewer than 8 bits are scaled up to 8.
     pub fn depth(&self) -> Depth {
         self.depth
     }
@@ -88,7 +88,7 @@ pub fn read(contents: &[u8]) -> Result<Image, Error> {
     decoder.set_transformations(Transformations::EXPAND);
     check_size(decoder.read_header_info().map_err(malformed)?, contents.len())?;
     let mut reader = decoder.read_info().map_err(malformed)?;
-    let frames = reader.info().animation_control.map_or(1, |own| own.num_frames);
+    let frames = reader.info().animation_control.map_or(1, |animation| animation.num_frames);
     check::that(frames == 1, "image", "one frame", format_args!("an animation of {frames}"))?;
     let mut bytes = vec![0; reader.output_buffer_size().unwrap_or_default()];
     let frame = reader.next_frame(&mut bytes).map_err(malformed)?;
@@ -123,7 +123,7 @@ pub fn read(contents: &[u8]) -> Result<Image, Error> {
         Raster::new(grid, pixels().map(value))
     };
     let channels = (0..colours).map(channel).collect::<Result<_, _>>()?;
-    Ok(Image { channels, depth, warnings: Vec::from_iter(unused(reader.info())) })
+    Ok(Image { channels, depth, warnings: Vec::from_iter(ignored_chunks_warning(reader.info())) })
 }
 
 fn check_size(header: &Info<'_>, length: usize) -> Result<(), Error> {
@@ -140,14 +140,14 @@ fn check_size(header: &Info<'_>, length: usize) -> Result<(), Error> {
         .map_err(|error| Error::Geometry(error.into()))
 }
 
-fn unused(info: &Info<'_>) -> Option<Warning> {
+fn ignored_chunks_warning(info: &Info<'_>) -> Option<Warning> {
     let is_unusual = |gamma: png::ScaledFloat| (gamma.into_value() - 1.0 / 2.2).abs() > 0.01;
     let all = [
         (info.icc_profile.is_some(), "colour profile"),
         (info.gama_chunk.is_some_and(is_unusual), "gamma"),
         (info.exif_metadata.is_some(), "Exif data"),
     ];
-    let found = Vec::from_iter(all.iter().filter(|own| own.0).map(|own| own.1));
+    let found = Vec::from_iter(all.iter().filter(|chunk| chunk.0).map(|chunk| chunk.1));
     (!found.is_empty()).then(|| {
         let message = format!(
             "the values are read as stored, without the image's {}, so a copy may look different; convert it to \
@@ -167,12 +167,18 @@ pub fn write(channels: &[Raster], depth: Depth) -> Result<Vec<u8>, Error> {
     check::that(matches!(channels.len(), 1 | 3), "channels", "1 or 3", channels.len())?;
     let all = Vec::from_iter(channels.iter().map(Raster::values));
     let shape @ (rows, columns) = all[0].dim();
-    check::that(all.iter().all(|own| own.dim() == shape), "channels", "of one shape", "not")?;
+    check::that(
+        all.iter().all(|channel| channel.dim() == shape),
+        "channels",
+        "of one shape",
+        "not",
+    )?;
     let has_gaps = all.iter().flatten().any(|value| value.is_nan());
     let mut bytes = Vec::new();
     for place in (0..rows).rev().flat_map(|row| (0..columns).map(move |column| [row, column])) {
-        let is_missing = all.iter().any(|own| own[place].is_nan());
-        let values = all.iter().map(|own| if is_missing { 0.0 } else { own[place].round() });
+        let is_missing = all.iter().any(|channel| channel[place].is_nan());
+        let values =
+            all.iter().map(|channel| if is_missing { 0.0 } else { channel[place].round() });
         for value in values.chain(has_gaps.then_some(f64::from(!is_missing) * depth.white())) {
             let expected = format_args!("between 0 and {}", depth.white());
             check::that((0.0..=depth.white()).contains(&value), "pixel", expected, value)?;
@@ -219,16 +225,16 @@ mod tests {
     }
 
     fn values(file: &[u8]) -> String {
-        let values = |own: &Raster| Vec::from_iter(own.values().iter().copied());
+        let values = |channel: &Raster| Vec::from_iter(channel.values().iter().copied());
         format!("{:?}", Vec::from_iter(read(file).unwrap().channels().iter().map(values)))
     }
 
     #[test]
     fn each_kind_is_read_with_its_top_row_last_and_survives_a_round_trip() {
         use {BitDepth::*, ColorType::*};
-        let palette = |own: Settings<'_, '_>| {
-            own.set_palette(&[9, 9, 9, 1, 2, 3]);
-            own.set_trns(&[255, 0]);
+        let palette = |encoder: Settings<'_, '_>| {
+            encoder.set_palette(&[9, 9, 9, 1, 2, 3]);
+            encoder.set_trns(&[255, 0]);
         };
         let all = [
             (file([1, 2], (Grayscale, Eight), &[7, 200], |_| ()), "[[200.0, 7.0]]"),
@@ -255,7 +261,10 @@ mod tests {
         let faults = [
             (file([20_000, 20_000], grey, &[], |_| ()), "claims 20000 by 20000 pixels"),
             (veiled, "neither in 1 pixel"),
-            (file([1, 1], grey, &[1], |own| own.set_animated(2, 0).unwrap()), "an animation of 2"),
+            (
+                file([1, 1], grey, &[1], |encoder| encoder.set_animated(2, 0).unwrap()),
+                "an animation of 2",
+            ),
             (whole[..45].to_vec(), "not valid as a PNG"),
             (b"GIF89a".to_vec(), "not valid as a PNG"),
         ];
@@ -263,8 +272,9 @@ mod tests {
             let message = read(&file).unwrap_err().to_string();
             assert!(message.contains(expected), "{message}");
         }
-        let linear =
-            file([1, 1], grey, &[1], |own| own.set_source_gamma(png::ScaledFloat::new(1.0)));
+        let linear = file([1, 1], grey, &[1], |encoder| {
+            encoder.set_source_gamma(png::ScaledFloat::new(1.0))
+        });
         assert!(read(&linear).unwrap().warnings()[0].to_string().contains("gamma"));
         let grid = read(&whole).unwrap().channels()[0].grid();
         let bright = write(&[Raster::new(grid, [0.0, 255.6]).unwrap()], Depth::Eight);

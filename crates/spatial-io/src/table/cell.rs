@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 const MISSING_ANYWHERE: [&str; 8] = ["", "NA", "N/A", "#N/A", "NULL", "<NA>", "\\N", "NaN"];
-/// In a column of text these may be real values. They match in any letter case.
+/// These mark a missing number in any letter case. In a column of text they may be real values.
 const MISSING_NUMBERS: [&str; 22] = [
     "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "missing", "nodata",
     "no data", "-", "--", "---", "–", "—", ".", "..", "...", "?", "*",
@@ -13,7 +13,7 @@ const MISSING_NUMBERS: [&str; 22] = [
 const SPREADSHEET_ERRORS: [&str; 9] =
     ["#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV", "#WERT!", "#N/D"];
 
-/// Without invisible padding, and with accents composed, so that what looks equal is equal.
+/// Removes invisible padding and composes accents, so that what looks equal is equal.
 pub(crate) fn tidy(cell: &str) -> Cow<'_, str> {
     let cell = cell.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}".contains(c));
     if cell.is_ascii() || unicode_normalization::is_nfc(cell) {
@@ -34,13 +34,13 @@ pub(super) fn is_missing_number(cell: &str) -> bool {
             || MISSING_NUMBERS.iter().any(|mark| mark.eq_ignore_ascii_case(cell)))
 }
 
-/// Digits that a number would alter.
+/// Whether the cell is digits that reading as a number would alter, as with leading zeros or a long id.
 pub(super) fn is_code(cell: &str) -> bool {
     (cell.len() > 15 || cell.len() > 1 && cell.starts_with('0'))
         && cell.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Whether it begins as a number does, like `36.6N` or `<0.5`.
+/// Whether the cell begins as a number does, like `36.6N` or `<0.5`.
 pub(super) fn starts_as_number(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+', '−', '.', ',', '<', '>', ' ']).starts_with(char::is_numeric)
 }
@@ -49,18 +49,18 @@ pub(super) fn is_word(cell: &str) -> bool {
     !starts_as_number(cell) && !is_missing_number(cell)
 }
 
-/// Whether a spreadsheet would run it as a formula, once any apostrophes were gone.
+/// Whether a spreadsheet would run the text as a formula, once any apostrophes were gone.
 pub(super) fn looks_like_formula(text: &str) -> bool {
     let bare = text.trim_start_matches('\'').trim_start();
     bare.len() > 1 && bare.starts_with(['=', '+', '-', '@']) && bare.parse::<f64>().is_err()
 }
 
-/// Undoes the apostrophe that is written before such text.
+/// Removes the apostrophe that is written before text that looks like a formula.
 pub(super) fn unguarded(text: &str) -> &str {
     text.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(text)
 }
 
-/// A number with this decimal mark, whose thousands may be set off by the other mark, a space or an apostrophe.
+/// Parses a number with this decimal mark, whose thousands may be set off by the other mark, a space or an apostrophe.
 pub(crate) fn number(cell: &str, decimal: char) -> Option<f64> {
     if (decimal == '.' || !cell.contains('.'))
         && let Ok(value) = cell.parse()

@@ -15,49 +15,52 @@ pub(crate) enum Column {
 }
 
 impl Column {
-    /// Numbers if every cell is one or marks a missing one. `declared` are further such marks.
+    /// Makes a numeric column if every cell is a number or is missing, and otherwise text. `declared` are the
+    /// user's marks for missing values.
     pub(crate) fn from_cells(
         cells: &[impl AsRef<str>],
         decimal: char,
         declared: &[String],
     ) -> Self {
-        let tidied = || cells.iter().map(|own| cell::tidy(own.as_ref()));
-        let is_declared = |own: &str| declared.iter().any(|mark| mark == own);
-        let is_gap = |own: &str| is_missing_number(own) || is_declared(own);
-        let value = |own: &str| match own {
-            _ if is_gap(own) => Some(f64::NAN),
-            _ if is_code(own) => None,
-            _ => cell::number(own, decimal),
+        let tidied = || cells.iter().map(|text| cell::tidy(text.as_ref()));
+        let is_declared = |text: &str| declared.iter().any(|mark| mark == text);
+        let is_gap = |text: &str| is_missing_number(text) || is_declared(text);
+        let value = |text: &str| match text {
+            _ if is_gap(text) => Some(f64::NAN),
+            _ if is_code(text) => None,
+            _ => cell::number(text, decimal),
         };
-        if let Some(numbers) = tidied().map(|own| value(&own)).collect() {
+        if let Some(numbers) = tidied().map(|text| value(&text)).collect() {
             return Self::Numbers(numbers);
         }
-        let lead = |own: &str| if cell::number(own, decimal).is_some() { 1 } else { -1 };
+        let vote = |text: &str| if cell::number(text, decimal).is_some() { 1 } else { -1 };
         let is_mostly_numbers =
-            tidied().filter(|own| !is_gap(own)).map(|own| lead(&own)).sum::<isize>() > 0;
+            tidied().filter(|text| !is_gap(text)).map(|text| vote(&text)).sum::<isize>() > 0;
         // Numbers are respelt, so that the error of whoever wants them points at the cell that is none.
-        let text = |own: &str| match is_mostly_numbers.then(|| value(own)).flatten() {
+        let respelt = |text: &str| match is_mostly_numbers.then(|| value(text)).flatten() {
             Some(value) if value.is_nan() => None,
-            Some(value) if own.parse() != Ok(value) => Some(value.to_string()),
-            _ if is_missing_text(own) || is_declared(own) => None,
-            _ => Some(cell::unguarded(own).to_owned()),
+            Some(value) if text.parse() != Ok(value) => Some(value.to_string()),
+            _ if is_missing_text(text) || is_declared(text) => None,
+            _ => Some(cell::unguarded(text).to_owned()),
         };
-        Self::Text(tidied().map(|own| text(&own)).collect())
+        Self::Text(tidied().map(|text| respelt(&text)).collect())
     }
 
-    /// Cells that their file calls text. Whole numbers are then codes, but fractions are measurements.
+    /// Makes a column of cells that their file calls text. Whole numbers stay text, as codes, but fractions
+    /// are measurements.
     pub(crate) fn from_text(cells: &[String], declared: &[String]) -> Self {
-        let has_fraction = |own: &String| own.contains('.') && own.trim().parse::<f64>().is_ok();
+        let has_fraction = |text: &String| text.contains('.') && text.trim().parse::<f64>().is_ok();
         if cells.iter().any(has_fraction)
-            && !cells.iter().any(|own| {
-                own.contains(',') || cell::is_code(own.split('.').next().unwrap_or_default())
+            && !cells.iter().any(|text| {
+                text.contains(',') || cell::is_code(text.split('.').next().unwrap_or_default())
             })
             && let numbers @ Self::Numbers(_) = Self::from_cells(cells, '.', declared)
         {
             return numbers;
         }
-        let text = |own: &String| Some(cell::tidy(own).into_owned()).filter(|own| !own.is_empty());
-        Self::Text(cells.iter().map(text).collect())
+        let filled =
+            |text: &String| Some(cell::tidy(text).into_owned()).filter(|text| !text.is_empty());
+        Self::Text(cells.iter().map(filled).collect())
     }
 
     pub(crate) fn is_blank(&self) -> bool {
@@ -76,7 +79,7 @@ impl Column {
     }
 }
 
-/// Makes the names distinct, and applies the reader's codes for missing values.
+/// Builds the table. It makes the names distinct, and applies the reader's codes for missing values.
 pub(crate) fn table(
     mut columns: Vec<(String, Column)>,
     rows: usize,
@@ -109,7 +112,8 @@ pub(crate) fn table(
                 table.with_numbers(name, values)?
             }
             Column::Text(cells) => {
-                let known = |cell: Option<String>| cell.filter(|own| !reader.missing.contains(own));
+                let known =
+                    |cell: Option<String>| cell.filter(|text| !reader.missing.contains(text));
                 table.with_text(name, cells.into_iter().map(known))?
             }
         };

@@ -38,14 +38,14 @@ pub(crate) fn write(columns: &[(&str, Values<'_>)], rows: usize) -> String {
     out
 }
 
-/// The shortest text that reads back as the same number.
+/// Appends the shortest text that reads back as the same number.
 pub(crate) fn push_number(out: &mut String, number: f64) {
     let is_plain = number == 0.0 || (1e-5..1e15).contains(&number.abs());
     // Writing to a string cannot fail.
     let _ = if is_plain { write!(out, "{number}") } else { write!(out, "{number:e}") };
 }
 
-/// An apostrophe keeps a spreadsheet from running text as a formula.
+/// Quotes a field if it needs that. An apostrophe keeps a spreadsheet from running text as a formula.
 fn field(text: &str) -> String {
     let guard = if looks_like_formula(text) { "'" } else { "" };
     match text.contains([',', ';', '|', '\t', '"', '\n', '\r']) {

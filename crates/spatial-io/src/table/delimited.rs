@@ -1,4 +1,4 @@
-//! Records to a layer, and delimited text to records.
+//! Reads delimited text as records, and turns the records of text or a workbook into a layer.
 
 use spatial_core::{Warning, WarningKind};
 
@@ -11,7 +11,7 @@ use crate::layer::Gap;
 use crate::vector::wkt;
 use crate::{Error, Layer, Reader, encoding, limits};
 
-/// In order of preference.
+/// The separators that are tried, in order of preference, with their names.
 const SEPARATORS: [(u8, &str); 5] =
     [(b'\t', "tabs"), (b';', "semicolons"), (b',', "commas"), (b'|', "bars"), (b' ', "spaces")];
 
@@ -22,7 +22,7 @@ pub(crate) fn read(text: &str, reader: &Reader, warnings: Vec<Warning>) -> Resul
         let end = text.find(['\n', '\r']).unwrap_or(text.len());
         text.len().min(end + if text[end..].starts_with("\r\n") { 2 } else { 1 })
     };
-    // Excel's way to name the separator.
+    // Excel names the separator in a first line such as `sep=;`.
     if let [b's', b'e', b'p', b'=', mark, b'\r' | b'\n', ..] = *text.as_bytes() {
         (text, line, separator) = (&text[after_line(text)..], line + 1, separator.or(Some(mark)));
     }
@@ -40,26 +40,26 @@ pub(crate) fn read(text: &str, reader: &Reader, warnings: Vec<Warning>) -> Resul
     layer(&Splitter::new(text, line, separator), separator, reader, warnings)
 }
 
-/// The one that gives the most rows of equal width, with numbers under a row of words.
+/// Finds the separator that gives the most rows of equal width, with numbers under a row of words.
 fn likeliest_separator(text: &str, line: usize) -> u8 {
     let start = &text[..text.floor_char_boundary(1 << 20)];
     let score = |separator: u8| {
         let sample = Splitter::new(start, line, separator).sample();
         let width = header::usual_width(&sample);
-        let numbers = |cells: &Cells<'_>| cells.iter().filter(|own| cell::is_number(own)).count();
+        let numbers = |cells: &Cells<'_>| cells.iter().filter(|text| cell::is_number(text)).count();
         let full = sample.iter().filter(|record| width > 1 && record.1.len() == width);
         let score: f64 = full.map(|record| 0.3 + numbers(&record.1) as f64 / width as f64).sum();
         let is_header = |cells: &Cells<'_>| {
             cells.len() + 1 >= width.max(3)
                 && cells.len() <= width + 1
                 && 2 * numbers(cells) < cells.len()
-                && cells.iter().filter(|own| cell::is_word(own)).count() > 1
+                && cells.iter().filter(|text| cell::is_word(text)).count() > 1
         };
         let has_header = sample.iter().take(50).any(|record| is_header(&record.1));
         score * if has_header { 3.0 } else { 1.0 } * if separator == b' ' { 0.7 } else { 1.0 }
     };
     let scores = SEPARATORS.map(|(separator, _)| (score(separator), separator));
-    scores.into_iter().fold((0.0, b','), |best, own| if own.0 > best.0 { own } else { best }).1
+    scores.into_iter().fold((0.0, b','), |best, next| if next.0 > best.0 { next } else { best }).1
 }
 
 /// The columns whose cells are all plain numbers or missing, which is most of any large file.
@@ -134,18 +134,21 @@ pub(super) fn layer<'a, R: Records<'a>>(
     };
     let names = Vec::from_iter(header.names.iter().enumerate().map(numbered));
     let data = &sample[sample.partition_point(|record| record.0 <= header.last_line)..];
-    let need_care =
-        |columns: &[Cells<'_>]| numerals::need_care(columns.iter().flatten().map(AsRef::as_ref));
+    let has_marked_number = |columns: &[Cells<'_>]| {
+        numerals::has_marked_number(columns.iter().flatten().map(AsRef::as_ref))
+    };
     let is_plain = chosen != Some(',')
-        && !numerals::need_care(data.iter().flat_map(|record| &record.1).map(AsRef::as_ref));
+        && !numerals::has_marked_number(
+            data.iter().flat_map(|record| &record.1).map(AsRef::as_ref),
+        );
 
     let PlainNumbers { mut columns, gaps, lines, skipped } =
         plain_numbers(records, &header, is_plain)?;
-    limits::cells(lines.len(), columns.iter().filter(|own| own.is_none()).count())?;
+    limits::cells(lines.len(), columns.iter().filter(|numbers| numbers.is_none()).count())?;
     let mut cells = other_cells(records, &header, &columns)?;
     warnings.extend(header.warnings.iter().cloned().chain(skipped));
     let mut marks = vec![chosen.unwrap_or('.'); width];
-    if chosen.is_none() && need_care(&cells) {
+    if chosen.is_none() && has_marked_number(&cells) {
         if is_plain {
             columns.fill(None);
             cells = other_cells(records, &header, &columns)?;
@@ -155,15 +158,15 @@ pub(super) fn layer<'a, R: Records<'a>>(
         warnings.extend(has_commas.then(|| {
             let name = SEPARATORS
                 .iter()
-                .find(|own| own.0 == separator)
-                .map_or("another mark", |own| own.1);
+                .find(|known| known.0 == separator)
+                .map_or("another mark", |known| known.1);
             let message = format!(
                 "the table is read as separated by {name}, with a comma as the decimal mark"
             );
             Warning::new(WarningKind::Assumption, message)
         }));
     } else if chosen.is_none() && separator == b';' {
-        warnings.extend(numerals::doubt_about_points(data, width));
+        warnings.extend(numerals::thousands_warning(data, width));
     }
 
     let typed = columns.into_iter().zip(cells).zip(marks).map(|((numbers, cells), mark)| {
@@ -173,9 +176,10 @@ pub(super) fn layer<'a, R: Records<'a>>(
         gap.map(|(row, text)| Gap { column: name.clone(), row, line: lines[row], text })
     };
     let gaps = Vec::from_iter(gaps.into_iter().zip(&names).filter_map(gap));
-    let is_kept = |own: &((String, Column), &String)| !own.1.is_empty() || !own.0.1.is_blank();
+    let is_kept =
+        |column: &((String, Column), &String)| !column.1.is_empty() || !column.0.1.is_blank();
     let kept = names.into_iter().zip(typed).zip(&header.names).filter(is_kept);
-    let mut columns = Vec::from_iter(kept.map(|own| own.0));
+    let mut columns = Vec::from_iter(kept.map(|column| column.0));
     let layer = match wkt::take_shapes(&mut columns, &lines)? {
         Some(found) => {
             let layer = Layer::from_features(columns, found.shapes, found.crs, reader, warnings)?;

@@ -33,7 +33,7 @@ pub(crate) fn is_gslib(text: &str) -> bool {
     })
 }
 
-/// SGeMS ends its titles as in `(100x130x1)`.
+/// Reads the grid's sizes from the title, which SGeMS ends as in `(100x130x1)`.
 fn sizes_in_title(text: &str) -> Option<Vec<f64>> {
     let inside = text.lines().next()?.trim_end().strip_suffix(')')?.rsplit_once('(')?.1;
     let sizes: Option<Vec<f64>> = inside.split('x').map(|size| size.parse().ok()).collect();

@@ -15,9 +15,9 @@ const UNITS: [&str; 16] = [
 ];
 
 pub(super) struct Header {
-    /// Empty for a column that has no name.
+    /// The name of each column, which is empty if it has none.
     pub(super) names: Vec<String>,
-    /// Data are on later lines than this.
+    /// The header's last line, after which the data start.
     pub(super) last_line: usize,
     /// Whether each column is mostly numbers in the sample.
     pub(super) is_numeric: Vec<bool>,
@@ -65,8 +65,8 @@ fn are_units(cells: &Cells<'_>) -> bool {
     2 * cells.iter().filter(is_unit).count() > filled(cells)
 }
 
-/// The record with the most words above numbers.
-fn likeliest(sample: &[Record<'_>], is_numeric: &[bool]) -> Option<usize> {
+/// Finds the header, as the record with the most words above columns of numbers.
+fn likeliest_header(sample: &[Record<'_>], is_numeric: &[bool]) -> Option<usize> {
     let typical =
         sample.iter().map(|record| filled(&record.1)).max().unwrap_or(0).min(is_numeric.len());
     let is_wide = |cells: &Cells<'_>| 2 * filled(cells) > typical;
@@ -103,26 +103,27 @@ fn likeliest(sample: &[Record<'_>], is_numeric: &[bool]) -> Option<usize> {
     })
 }
 
-/// R leaves out the name of the column of row names.
+/// Whether the first column holds row names. R leaves out the name of the column of row names.
 fn has_row_names(names: usize, data: &[Record<'_>]) -> bool {
     let firsts = Vec::from_iter(data.iter().map(|record| record.1[0].as_ref()));
     let counts_up = firsts
         .iter()
         .map(|first| first.parse::<u64>().ok())
-        .is_sorted_by(|a, b| a.is_some() && a < b);
+        .is_sorted_by(|a, b| a.zip(*b).is_some_and(|(a, b)| a < b));
     let are_names = firsts.iter().all(|first| !is_number(first));
     data.iter().all(|record| record.1.len() == names + 1)
         && data.iter().any(|record| !record.1[names].is_empty())
         && (firsts.len() > 2 && counts_up || are_names)
 }
 
-/// `is_first` says that the first record is known to be the header.
+/// Finds the header in a sample of records. `is_first` says that the first record is known to be the header.
 pub(super) fn find(sample: &[Record<'_>], is_first: bool) -> Header {
     let width = usual_width(sample);
     let mut is_numeric = numeric_columns(sample, width);
     let mut warnings = Vec::new();
     let mut ignore = |message| warnings.push(Warning::new(WarningKind::InputIgnored, message));
-    let Some(index) = (if is_first { Some(0) } else { likeliest(sample, &is_numeric) }) else {
+    let Some(index) = (if is_first { Some(0) } else { likeliest_header(sample, &is_numeric) })
+    else {
         let message =
             "there is no header, so the columns are named `column_1`, `column_2` and so on";
         let warnings = vec![Warning::new(WarningKind::Assumption, message)];

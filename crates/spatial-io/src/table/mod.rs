@@ -23,7 +23,7 @@ type Cells<'a> = Vec<Cow<'a, str>>;
 /// A line's number and its cells.
 type Record<'a> = (usize, Cells<'a>);
 
-/// The records that a table's layout is judged from.
+/// The number of records that a table's layout is judged from.
 const SAMPLE: usize = 250;
 
 /// The rows of a file that are not empty. A clone reads them again.

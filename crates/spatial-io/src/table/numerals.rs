@@ -42,18 +42,18 @@ fn evidence<'a>(cells: impl Iterator<Item = &'a str>) -> Evidence {
 }
 
 /// Whether some cell is a number that is not written plainly.
-pub(super) fn need_care<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
+pub(super) fn has_marked_number<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
     cells.any(|cell| {
         cell.parse::<f64>().is_err() && cell.contains([',', '.']) && super::cell::is_number(cell)
     })
 }
 
-/// Semicolons suggest a locale in which a point sets off thousands.
-pub(super) fn doubt_about_points(data: &[Record<'_>], width: usize) -> Option<Warning> {
+/// Warns if a point could set off thousands, as it does in the locales that separate columns by semicolons.
+pub(super) fn thousands_warning(data: &[Record<'_>], width: usize) -> Option<Warning> {
     let column =
         |index: usize| data.iter().map(move |record| record.1.get(index).map_or("", AsRef::as_ref));
     let all = Vec::from_iter((0..width).map(|index| evidence(column(index))));
-    let example = all.iter().enumerate().find_map(|(index, own)| match own {
+    let example = all.iter().enumerate().find_map(|(index, found)| match found {
         Evidence::Both(row) if !all.contains(&Evidence::For('.')) => column(index).nth(*row),
         _ => None,
     })?;
@@ -72,7 +72,7 @@ pub(super) fn decimal_marks(
 ) -> Result<(Vec<char>, bool), Error> {
     let all = Vec::from_iter(columns.iter().map(|cells| evidence(cells.iter().map(AsRef::as_ref))));
     let [has_points, has_commas] = ['.', ','].map(|mark| all.contains(&Evidence::For(mark)));
-    let mark = |(column, own): (usize, &Evidence)| match *own {
+    let mark = |(column, found): (usize, &Evidence)| match *found {
         Evidence::For(mark) => Ok(mark),
         Evidence::None => Ok(if has_commas && !has_points { ',' } else { '.' }),
         Evidence::Both(row) => match (has_points, has_commas, columns[column][row].contains(',')) {

@@ -12,9 +12,9 @@ const TOTALS: [&str; 5] = ["total", "totals", "grand total", "subtotal", "sum"];
 
 enum Kind {
     Data,
-    /// A comment, or the header again.
+    /// The record is a comment, or repeats the header.
     Aside,
-    /// A note or a total if no data follow.
+    /// The record is a note or a total, unless data follow it.
     Footer,
 }
 

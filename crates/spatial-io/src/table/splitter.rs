@@ -1,4 +1,4 @@
-//! Text to records.
+//! Splits delimited text into records.
 //!
 //! The `csv` crate cannot split at runs of spaces, takes a quote after a space as text, and lets an open quote
 //! swallow later rows without a word.
@@ -12,7 +12,7 @@ use crate::Error;
 pub(super) struct Splitter<'a> {
     rest: &'a str,
     line: usize,
-    /// An ASCII character. A space stands for any run of spaces and tabs.
+    /// The separator is an ASCII character. A space stands for any run of spaces and tabs.
     separator: u8,
 }
 
@@ -37,7 +37,8 @@ impl<'a> Splitter<'a> {
         cell.trim_ascii_end().into()
     }
 
-    /// `inside` follows the opening quote. Returns none if the quote is only part of a plain cell.
+    /// Reads a quoted cell from `inside`, the text after its opening quote. Returns none if the quote is only
+    /// part of a plain cell.
     fn quoted(&mut self, inside: &'a str) -> Result<Option<Cow<'a, str>>, Error> {
         let (bytes, mut at, mut has_pairs, mut has_strays) = (inside.as_bytes(), 0, false, false);
         let mut breaks = 0;

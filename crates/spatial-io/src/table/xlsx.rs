@@ -42,7 +42,7 @@ fn text(value: &DataRef<'_>) -> String {
         DataRef::Int(number) => number.to_string(),
         DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:e}"),
         DataRef::Float(number) => match number.to_string() {
-            // With a fourth decimal it cannot be mistaken for thousands.
+            // With a fourth decimal the fraction cannot be mistaken for thousands.
             text if text.rfind('.').is_some_and(|point| point + 4 == text.len()) => text + "0",
             text => text,
         },

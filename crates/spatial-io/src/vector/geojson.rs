@@ -34,65 +34,75 @@ struct Object {
     id: Option<Value>,
     properties: Option<Value>,
     geometry: Option<Box<Self>>,
-    coordinates: Option<Nest>,
+    coordinates: Option<NestedCoordinates>,
 }
 
-/// Tells null from absent.
+/// Deserialises a member so that null differs from absent.
 fn present<'de, D: serde::Deserializer<'de>>(source: D) -> Result<Option<Value>, D::Error> {
     Value::deserialize(source).map(Some)
 }
 
-/// Coordinates at any depth.
-enum Nest {
+/// The `coordinates` member of a geometry, nested to any depth.
+enum NestedCoordinates {
     Number(f64),
     Position([f64; 3]),
     List(Vec<Self>),
 }
 
-impl<'de> Deserialize<'de> for Nest {
+impl<'de> Deserialize<'de> for NestedCoordinates {
     fn deserialize<D: serde::Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-        source.deserialize_any(NestVisitor)
+        source.deserialize_any(CoordinatesVisitor)
     }
 }
 
-struct NestVisitor;
+struct CoordinatesVisitor;
 
-impl<'de> serde::de::Visitor<'de> for NestVisitor {
-    type Value = Nest;
+impl<'de> serde::de::Visitor<'de> for CoordinatesVisitor {
+    type Value = NestedCoordinates;
 
     fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str("coordinates")
     }
 
-    fn visit_f64<E>(self, value: f64) -> Result<Nest, E> {
-        Ok(Nest::Number(value))
+    fn visit_f64<E>(self, value: f64) -> Result<NestedCoordinates, E> {
+        Ok(NestedCoordinates::Number(value))
     }
 
-    fn visit_i64<E>(self, value: i64) -> Result<Nest, E> {
-        Ok(Nest::Number(value as f64))
+    fn visit_i64<E>(self, value: i64) -> Result<NestedCoordinates, E> {
+        Ok(NestedCoordinates::Number(value as f64))
     }
 
-    fn visit_u64<E>(self, value: u64) -> Result<Nest, E> {
-        Ok(Nest::Number(value as f64))
+    fn visit_u64<E>(self, value: u64) -> Result<NestedCoordinates, E> {
+        Ok(NestedCoordinates::Number(value as f64))
     }
 
-    fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<Nest, E> {
+    fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<NestedCoordinates, E> {
         let invalid = |_| E::invalid_value(serde::de::Unexpected::Str(text), &self);
-        text.trim().parse().map(Nest::Number).map_err(invalid)
+        text.trim().parse().map(NestedCoordinates::Number).map_err(invalid)
     }
 
-    fn visit_seq<A: serde::de::SeqAccess<'de>>(self, mut items: A) -> Result<Nest, A::Error> {
-        let all: Vec<Nest> =
+    fn visit_seq<A: serde::de::SeqAccess<'de>>(
+        self,
+        mut items: A,
+    ) -> Result<NestedCoordinates, A::Error> {
+        let all: Vec<NestedCoordinates> =
             std::iter::from_fn(|| items.next_element().transpose()).collect::<Result<_, _>>()?;
         Ok(match all[..] {
-            [Nest::Number(x), Nest::Number(y), Nest::Number(z), ..] => Nest::Position([x, y, z]),
-            [Nest::Number(x), Nest::Number(y)] => Nest::Position([x, y, f64::NAN]),
-            _ => Nest::List(all),
+            [
+                NestedCoordinates::Number(x),
+                NestedCoordinates::Number(y),
+                NestedCoordinates::Number(z),
+                ..,
+            ] => NestedCoordinates::Position([x, y, z]),
+            [NestedCoordinates::Number(x), NestedCoordinates::Number(y)] => {
+                NestedCoordinates::Position([x, y, f64::NAN])
+            }
+            _ => NestedCoordinates::List(all),
         })
     }
 }
 
-impl Nest {
+impl NestedCoordinates {
     fn each<T, All: FromIterator<T>>(&self, convert: impl Fn(&Self) -> Option<T>) -> Option<All> {
         if let Self::List(items) = self { items.iter().map(convert).collect() } else { None }
     }
@@ -102,39 +112,42 @@ impl Nest {
     }
 
     fn polygon(&self) -> Option<Polygon> {
-        let ring = |ring: &Self| ring.each(|own| own.position().map(|[x, y, _]| Coord { x, y }));
+        let ring =
+            |ring: &Self| ring.each(|vertex| vertex.position().map(|[x, y, _]| Coord { x, y }));
         let mut rings = self.each::<LineString, Vec<_>>(ring)?.into_iter();
         Some(Polygon::new(rings.next().unwrap_or(LineString(Vec::new())), rings.collect()))
     }
 }
 
 impl Object {
-    /// None if the coordinates do not suit the type.
+    /// Converts the geometry, or returns `None` if its coordinates do not suit its type.
     fn shape(&self) -> Option<Shape> {
         let geometry = match &self.geometry {
             None if self.kind.eq_ignore_ascii_case("feature") => return Some(Shape::None),
-            own => own.as_deref().unwrap_or(self),
+            member => member.as_deref().unwrap_or(self),
         };
         Some(match (geometry.kind.to_lowercase().as_str(), &geometry.coordinates) {
-            (_, Some(Nest::List(items))) if items.is_empty() => Shape::None,
-            ("point", Some(own)) => Shape::Point(own.position()?),
-            ("multipoint", Some(own)) => Shape::of_points(&own.each::<_, Vec<_>>(Nest::position)?),
-            ("polygon", Some(own)) => Shape::Area(vec![own.polygon()?]),
-            ("multipolygon", Some(own)) => Shape::Area(own.each(Nest::polygon)?),
+            (_, Some(NestedCoordinates::List(items))) if items.is_empty() => Shape::None,
+            ("point", Some(nest)) => Shape::Point(nest.position()?),
+            ("multipoint", Some(nest)) => {
+                Shape::of_points(&nest.each::<_, Vec<_>>(NestedCoordinates::position)?)
+            }
+            ("polygon", Some(nest)) => Shape::Area(vec![nest.polygon()?]),
+            ("multipolygon", Some(nest)) => Shape::Area(nest.each(NestedCoordinates::polygon)?),
             ("linestring" | "multilinestring" | "geometrycollection", _) => Shape::Other,
             _ => return None,
         })
     }
 }
 
-/// Python writes `NaN` and `Infinity`, which are not JSON.
+/// Replaces `NaN` and `Infinity` by null. Python writes them, but they are not JSON.
 fn with_nulls(text: &str) -> String {
     let (mut out, mut rest) = (String::new(), text);
     while !rest.is_empty() {
         let (outside, quoted) = rest.split_at(rest.find('"').unwrap_or(rest.len()));
         out += &["-Infinity", "Infinity", "NaN"]
             .iter()
-            .fold(outside.to_owned(), |own, word| own.replace(word, "null"));
+            .fold(outside.to_owned(), |piece, word| piece.replace(word, "null"));
         let mut is_escaped = true;
         let closes = |c: char| {
             !std::mem::replace(&mut is_escaped, false) && {
@@ -150,7 +163,7 @@ fn with_nulls(text: &str) -> String {
     out.replace('\u{1e}', "")
 }
 
-/// One object, an array of them, or one to a line.
+/// Parses one object, an array of objects, or one object to a line.
 fn objects(text: &str) -> serde_json::Result<Vec<Object>> {
     match text.trim_start().starts_with('[') {
         true => serde_json::from_str(text),
@@ -166,7 +179,7 @@ pub(crate) fn read(
     let text = encoding::unfenced(text).0;
     let mut objects = objects(text).or_else(|_| objects(&with_nulls(text))).map_err(malformed)?;
     let member = objects.first_mut().ok_or_else(|| malformed("the file is empty"))?.crs.take();
-    let spread = |mut own: Object| own.features.take().unwrap_or_else(|| vec![own]);
+    let spread = |mut object: Object| object.features.take().unwrap_or_else(|| vec![object]);
     let features = Vec::from_iter(objects.into_iter().flat_map(spread));
     let convert = |(number, feature): (usize, &Object)| {
         feature.shape().ok_or_else(|| {
@@ -175,23 +188,25 @@ pub(crate) fn read(
         })
     };
     let shapes = (1..).zip(&features).map(convert).collect::<Result<_, _>>()?;
-    let crs = member.as_ref().filter(|own| !own.is_null()).and_then(|own| {
-        let name =
-            own.pointer("/properties/name").or(own.pointer("/properties/code")).unwrap_or(own);
+    let crs = member.as_ref().filter(|member| !member.is_null()).and_then(|member| {
+        let name = member
+            .pointer("/properties/name")
+            .or(member.pointer("/properties/code"))
+            .unwrap_or(member);
         Crs::stated(&name.as_str().map_or_else(|| name.to_string(), Into::into), &mut warnings)
     });
     let mut layer =
         Layer::from_features(properties(features, reader)?, shapes, crs, reader, warnings)?;
     let bounds =
         super::bounds(layer.shapes.iter().flatten().flatten()).filter(|_| member.is_none());
-    let doubt = bounds.and_then(|bounds| {
-        match bounds.x().iter().chain(&bounds.y()).all(|own| own.abs() <= OPEN_SEA) {
+    let why_planar = bounds.and_then(|bounds| {
+        match bounds.x().iter().chain(&bounds.y()).all(|edge| edge.abs() <= OPEN_SEA) {
             true => Some("lie around (0, 0) in the open sea"),
             false => (!could_be_degrees(bounds)).then_some("cannot be degrees"),
         }
     });
-    layer.presumes_degrees = bounds.is_some() && doubt.is_none();
-    layer.warnings.extend(doubt.map(|why| {
+    layer.presumes_degrees = bounds.is_some() && why_planar.is_none();
+    layer.warnings.extend(why_planar.map(|why| {
         let message = format!(
             "GeoJSON that names no coordinate system should hold longitude and latitude, but these {why}, so they are taken as planar"
         );
@@ -215,7 +230,7 @@ fn properties(features: Vec<Object>, reader: &Reader) -> Result<Vec<(String, Col
             columns[index].1[row] = value;
         }
     }
-    if !columns.iter().any(|own| own.0.eq_ignore_ascii_case("id"))
+    if !columns.iter().any(|column| column.0.eq_ignore_ascii_case("id"))
         && !ids.iter().all(Value::is_null)
     {
         columns.push(("id".into(), ids));
@@ -228,7 +243,7 @@ fn properties(features: Vec<Object>, reader: &Reader) -> Result<Vec<(String, Col
             other => other.to_string(),
         };
         let cells = Vec::from_iter(values.into_iter().map(cell));
-        match has_numbers && !cells.iter().any(|own| own.contains(',')) {
+        match has_numbers && !cells.iter().any(|cell| cell.contains(',')) {
             true => Column::from_cells(&cells, '.', &reader.missing),
             false => Column::from_text(&cells, &reader.missing),
         }
@@ -239,17 +254,21 @@ fn properties(features: Vec<Object>, reader: &Reader) -> Result<Vec<(String, Col
 pub(crate) fn write(layer: &Layer) -> String {
     let columns = csv::columns(&layer.table);
     let geometry = |shape: &Geometry| match shape {
-        Geometry::Polygon(own) => GeometryValue::from(&own.orient(Direction::Default)),
-        Geometry::MultiPolygon(own) => GeometryValue::from(&own.orient(Direction::Default)),
+        Geometry::Polygon(polygon) => GeometryValue::from(&polygon.orient(Direction::Default)),
+        Geometry::MultiPolygon(polygons) => {
+            GeometryValue::from(&polygons.orient(Direction::Default))
+        }
         other => other.into(),
     };
     let feature = |row: usize| {
         let value = |values: &Values<'_>| match values {
-            Values::Numbers(own) if own[row].fract() == 0.0 && own[row].abs() < 1e15 => {
-                json!(own[row] as i64)
+            Values::Numbers(numbers)
+                if numbers[row].fract() == 0.0 && numbers[row].abs() < 1e15 =>
+            {
+                json!(numbers[row] as i64)
             }
-            Values::Numbers(own) => json!(own[row]),
-            Values::Text(own) => json!(own[row]),
+            Values::Numbers(numbers) => json!(numbers[row]),
+            Values::Text(cells) => json!(cells[row]),
         };
         let properties =
             Map::from_iter(columns.iter().map(|(name, values)| (name.to_string(), value(values))));

@@ -18,10 +18,10 @@ use crate::table::column::Column;
 use crate::table::csv::{self, Values};
 use crate::{Crs, Error, Files, Layer, Reader, limits};
 
-/// SQLite's limit, less the key and the geometry.
+/// SQLite allows 2000 columns, of which the key and the geometry take two.
 const MOST_COLUMNS: usize = 1998;
 /// The id of a system without an EPSG code.
-const OWN_SYSTEM: i32 = 100_000;
+const CUSTOM_SYSTEM: i32 = 100_000;
 
 const SCHEMA: &str = "
 PRAGMA application_id = 0x47504B47;
@@ -51,7 +51,7 @@ fn quoted(name: &str) -> String {
 fn open_log(path: &Path) -> Option<PathBuf> {
     let mut log = path.as_os_str().to_owned();
     log.push("-wal");
-    Some(PathBuf::from(log)).filter(|log| log.metadata().is_ok_and(|own| own.len() > 0))
+    Some(PathBuf::from(log)).filter(|log| log.metadata().is_ok_and(|metadata| metadata.len() > 0))
 }
 
 fn refuse_if_open(path: &Path) -> Result<(), Error> {
@@ -100,7 +100,7 @@ fn system(
         let coded = u32::try_from(code).ok().filter(|_| authority == "EPSG").map(Crs::from_epsg);
         let is_undefined = text == "undefined" || text.contains("Undefined");
         // GDAL gives the undefined geographic system to any layer that has none, so that says nothing.
-        if is_undefined || coded.as_ref().is_some_and(|own| own.wkt().is_some()) {
+        if is_undefined || coded.as_ref().is_some_and(|crs| crs.wkt().is_some()) {
             coded
         } else {
             Crs::stated(&text, warnings)
@@ -134,8 +134,9 @@ pub(crate) fn read(contents: &[u8], path: Option<&Path>, reader: &Reader) -> Res
     }
     let database = open(contents).map_err(malformed)?;
     let query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes') AND table_name <> 'layer_styles' LIMIT 100000";
-    let names: rusqlite::Result<Vec<String>> =
-        database.prepare(query).and_then(|mut own| own.query_map([], |row| row.get(0))?.collect());
+    let names: rusqlite::Result<Vec<String>> = database
+        .prepare(query)
+        .and_then(|mut statement| statement.query_map([], |row| row.get(0))?.collect());
     let names = names.map_err(malformed)?;
     if names.is_empty() {
         return Err(Error::Unsupported {
@@ -150,17 +151,17 @@ pub(crate) fn read(contents: &[u8], path: Option<&Path>, reader: &Reader) -> Res
     let mut warnings = Vec::new();
     let crs = geometry
         .as_ref()
-        .map_or(Ok(None), |own| system(&database, own.1, &mut warnings))
+        .map_or(Ok(None), |geometry| system(&database, geometry.1, &mut warnings))
         .map_err(malformed)?;
 
     let mut statement =
         database.prepare(&format!("SELECT * FROM {}", quoted(name))).map_err(malformed)?;
     let mut columns =
-        Vec::from_iter(statement.column_names().map(|own| (own.to_owned(), Vec::new())));
-    let place = |own: &(String, i64)| {
+        Vec::from_iter(statement.column_names().map(|name| (name.to_owned(), Vec::new())));
+    let place = |geometry: &(String, i64)| {
         columns
             .iter()
-            .position(|column| column.0.eq_ignore_ascii_case(&own.0))
+            .position(|column| column.0.eq_ignore_ascii_case(&geometry.0))
             .ok_or_else(|| malformed("its column of geometries is missing"))
     };
     let place = geometry.as_ref().map(place).transpose()?;
@@ -211,7 +212,7 @@ fn free_name(name: &str, taken: &mut HashSet<String>) -> String {
 }
 
 fn is_whole(values: &[f64]) -> bool {
-    values.iter().all(|own| own.is_nan() || own.fract() == 0.0 && own.abs() < 2e9)
+    values.iter().all(|value| value.is_nan() || value.fract() == 0.0 && value.abs() < 2e9)
 }
 
 pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
@@ -221,7 +222,7 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
         return Err(Error::TooManyColumns { found: columns.len(), most: MOST_COLUMNS });
     }
     // The keys of a layer that was read from a GeoPackage stay its keys.
-    let is_key = |own: &(&str, Values<'_>)| matches!(own, ("fid", Values::Numbers(keys)) if is_whole(keys) && keys.is_sorted_by(|a, b| a < b) && keys.first() >= Some(&1.0));
+    let is_key = |column: &(&str, Values<'_>)| matches!(column, ("fid", Values::Numbers(keys)) if is_whole(keys) && keys.is_sorted_by(|a, b| a < b) && keys.first().is_some_and(|&first| first >= 1.0));
     let keys = columns.iter().position(is_key).map(|index| columns.remove(index).1);
     let (mut files, mut taken, mut fields) = (Files::new(), HashSet::new(), String::new());
     for (name, values) in &columns {
@@ -232,7 +233,7 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
             ));
         }
         let kind = match values {
-            Values::Numbers(own) if is_whole(own) => "MEDIUMINT",
+            Values::Numbers(numbers) if is_whole(numbers) => "MEDIUMINT",
             Values::Numbers(_) => "REAL",
             Values::Text(_) => "TEXT",
         };
@@ -245,7 +246,7 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
     let name = if is_reserved { format!("layer_{stem}") } else { stem.into() };
     let (kind, crs) = (if are_areas { "MULTIPOLYGON" } else { "POINT" }, layer.written_crs());
     let code = |crs: &Crs| crs.epsg().and_then(|code| i32::try_from(code).ok());
-    let id = crs.as_ref().map_or(-1, |crs| code(crs).unwrap_or(OWN_SYSTEM));
+    let id = crs.as_ref().map_or(-1, |crs| code(crs).unwrap_or(CUSTOM_SYSTEM));
 
     let build = || -> rusqlite::Result<Vec<u8>> {
         let mut database = Connection::open_in_memory()?;
@@ -264,7 +265,7 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
         }
         let bounds = super::bounds(shapes.iter().flatten());
         let [[west, east], [south, north]] =
-            bounds.map_or([[f64::NAN; 2]; 2], |own| [own.x(), own.y()]);
+            bounds.map_or([[f64::NAN; 2]; 2], |bounds| [bounds.x(), bounds.y()]);
         database.execute(
             "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) VALUES (?1, 'features', ?1, ?2, ?3, ?4, ?5, ?6)",
             params![name, west, south, east, north, id],
@@ -283,15 +284,15 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
         for (row, shape) in shapes.iter().enumerate() {
             // SQLite stores NaN as null, and a whole number in a column of integers as one.
             let value = |values: &Values<'_>| match values {
-                Values::Numbers(own) => Value::Real(own[row]),
-                Values::Text(own) => own[row].clone().into(),
+                Values::Numbers(numbers) => Value::Real(numbers[row]),
+                Values::Text(cells) => cells[row].clone().into(),
             };
-            let own = [
+            let key_and_shape = [
                 keys.as_ref().map_or(Value::Null, value),
                 shape.as_ref().map(|shape| wkb::write(shape, id)).into(),
             ];
             insert.execute(params_from_iter(
-                own.into_iter().chain(columns.iter().map(|column| value(&column.1))),
+                key_and_shape.into_iter().chain(columns.iter().map(|column| value(&column.1))),
             ))?;
         }
         drop(insert);
@@ -307,7 +308,7 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
     Ok(files.with(path, build().map_err(failed)?))
 }
 
-/// Replacing a file of several layers would lose more than the user has named.
+/// Refuses to replace a file that holds other layers, since they would be lost.
 fn refuse_other_layers(path: &Path, name: &str) -> Result<(), Error> {
     let others = std::fs::read(path).ok().filter(|old| old.len() >= 100).and_then(|old| {
         let query =

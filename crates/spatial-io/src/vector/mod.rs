@@ -24,7 +24,7 @@ pub(crate) enum Shape {
     /// The third coordinate is NaN if there is none.
     Point([f64; 3]),
     Area(Vec<Polygon>),
-    /// Lines and collections, which are refused by row when asked for.
+    /// A line or a collection. No method takes one, so its row is refused if the shapes are needed.
     Other,
 }
 
@@ -86,7 +86,7 @@ impl Layer {
         }
         let shapes = Vec::from_iter(shapes.into_iter().map(Shape::into_geometry));
         let is_finite = |shape: &Geometry| {
-            shape.coords_iter().all(|own| own.x.is_finite() && own.y.is_finite())
+            shape.coords_iter().all(|vertex| vertex.x.is_finite() && vertex.y.is_finite())
         };
         let broken: Rows =
             (0..shapes.len()).filter(|&row| !shapes[row].iter().all(is_finite)).collect();

@@ -19,7 +19,8 @@ struct Kind {
     has_m: bool,
 }
 
-/// Sets the byte order too. The thousands of a type mean Z, M or both, and so do PostGIS's high bits.
+/// Reads a geometry's type, and sets the byte order. The thousands of a type mean Z, M or both, and so do
+/// PostGIS's high bits.
 fn kind(bytes: &mut Bytes<'_>) -> Option<Kind> {
     bytes.is_little_endian = bytes.unsigned(1)? == 1;
     let word = bytes.unsigned(4)?;
@@ -54,11 +55,11 @@ fn parts<T>(
     read: fn(&mut Bytes<'_>, Kind) -> Option<T>,
 ) -> Option<Vec<T>> {
     (0..bytes.count(9)?)
-        .map(|_| kind(bytes).filter(|own| own.code == code).and_then(|own| read(bytes, own)))
+        .map(|_| kind(bytes).filter(|part| part.code == code).and_then(|part| read(bytes, part)))
         .collect()
 }
 
-/// None if it is damaged.
+/// Decodes a geometry, or returns `None` if it is damaged.
 pub(super) fn read(blob: &[u8]) -> Option<Shape> {
     let [b'G', b'P', _, flags, ..] = *blob else { return None };
     let envelope = [0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7))?;
@@ -73,7 +74,7 @@ pub(super) fn read(blob: &[u8]) -> Option<Shape> {
     })
 }
 
-/// A point, or a multipolygon.
+/// Encodes a point as it is, and polygons as a multipolygon.
 pub(super) fn write(shape: &Geometry, system: i32) -> Vec<u8> {
     let mut out = [*b"GP\0\x01", system.to_le_bytes()].concat();
     let push_count = |out: &mut Vec<u8>, count: usize| out.extend((count as u32).to_le_bytes());
@@ -81,8 +82,8 @@ pub(super) fn write(shape: &Geometry, system: i32) -> Vec<u8> {
         out.push(1);
         push_count(out, code as usize);
     };
-    let push_position = |out: &mut Vec<u8>, own: &Coord| {
-        out.extend([own.x, own.y].map(f64::to_le_bytes).as_flattened())
+    let push_position = |out: &mut Vec<u8>, vertex: &Coord| {
+        out.extend([vertex.x, vertex.y].map(f64::to_le_bytes).as_flattened())
     };
     if let Geometry::Point(point) = shape {
         push_kind(&mut out, POINT);
@@ -97,7 +98,7 @@ pub(super) fn write(shape: &Geometry, system: i32) -> Vec<u8> {
         push_count(&mut out, 1 + polygon.interiors().len());
         for ring in std::iter::once(polygon.exterior()).chain(polygon.interiors()) {
             push_count(&mut out, ring.0.len());
-            ring.coords().for_each(|own| push_position(&mut out, own));
+            ring.coords().for_each(|vertex| push_position(&mut out, vertex));
         }
     }
     out

@@ -17,7 +17,7 @@ pub(crate) struct Found {
     pub(crate) crs: Option<Crs>,
 }
 
-/// PostGIS puts `SRID=4326;` in front.
+/// Splits off the code that PostGIS puts in front of a geometry, as in `SRID=4326;`.
 fn split_system(text: &str) -> (Option<u32>, &str) {
     let parts = text.strip_prefix("SRID=").and_then(|rest| rest.split_once(';'));
     parts.map_or((None, text), |(code, rest)| (code.parse().ok(), rest.trim_start()))
@@ -41,19 +41,25 @@ fn shape(text: &str) -> Option<Shape> {
     let text = split_system(text).1;
     // Older writers give a third coordinate without the Z.
     let parsed: Wkt<f64> = text.parse().or_else(|_| text.replacen('(', " Z(", 1).parse()).ok()?;
-    let position = |own: &Coord<f64>| [own.x, own.y, own.z.unwrap_or(f64::NAN)];
-    let polygon = |own: &wkt::types::Polygon<f64>| {
-        let mut rings =
-            own.rings().iter().map(|ring| ring.coords().iter().map(|own| (own.x, own.y)).collect());
+    let position = |point: &Coord<f64>| [point.x, point.y, point.z.unwrap_or(f64::NAN)];
+    let polygon = |polygon: &wkt::types::Polygon<f64>| {
+        let mut rings = polygon
+            .rings()
+            .iter()
+            .map(|ring| ring.coords().iter().map(|vertex| (vertex.x, vertex.y)).collect());
         Some(Polygon::new(rings.next()?, rings.collect()))
     };
     Some(match &parsed {
-        Wkt::Point(own) => own.coord().map_or(Shape::None, |own| Shape::Point(position(own))),
-        Wkt::MultiPoint(own) => Shape::of_points(&Vec::from_iter(
-            own.points().iter().filter_map(|own| own.coord().map(position)),
+        Wkt::Point(point) => {
+            point.coord().map_or(Shape::None, |coord| Shape::Point(position(coord)))
+        }
+        Wkt::MultiPoint(points) => Shape::of_points(&Vec::from_iter(
+            points.points().iter().filter_map(|point| point.coord().map(position)),
         )),
-        Wkt::Polygon(own) => Shape::Area(polygon(own).into_iter().collect()),
-        Wkt::MultiPolygon(own) => Shape::Area(own.polygons().iter().filter_map(polygon).collect()),
+        Wkt::Polygon(area) => Shape::Area(polygon(area).into_iter().collect()),
+        Wkt::MultiPolygon(areas) => {
+            Shape::Area(areas.polygons().iter().filter_map(polygon).collect())
+        }
         _ => Shape::Other,
     })
 }
@@ -75,7 +81,7 @@ pub(crate) fn take_shapes(
         let fault = |why: &str| {
             Error::malformed("WKT", format!("line {line} has \"{text:.60}\" in `{column}`, {why}"))
         };
-        if split_system(text).0.is_some_and(|own| Some(own) != code) {
+        if split_system(text).0.is_some_and(|stated| Some(stated) != code) {
             return Err(fault(
                 "in another coordinate system than the rows above; project all to one",
             ));

@@ -21,7 +21,7 @@ fn a_layer_survives_every_format() -> Outcome {
         ("shp", cfg!(feature = "shapefile")),
         ("gpkg", cfg!(feature = "geopackage")),
     ];
-    for (format, _) in formats.into_iter().filter(|own| own.1) {
+    for (format, _) in formats.into_iter().filter(|format| format.1) {
         let path = folder.path().join(format!("it's a layer.{format}"));
         layer.to_files(&path)?.write()?;
         let copy = Layer::read(&path)?;

@@ -17,7 +17,7 @@ fn path(name: &str) -> PathBuf {
 fn ending_in(endings: &[&str]) -> Vec<PathBuf> {
     let all = path("").read_dir().unwrap().map(|entry| entry.unwrap().path());
     let mut found = Vec::from_iter(
-        all.filter(|own| endings.iter().any(|end| own.extension().unwrap() == *end)),
+        all.filter(|path| endings.iter().any(|end| path.extension().unwrap() == *end)),
     );
     found.sort();
     found

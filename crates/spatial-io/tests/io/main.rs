@@ -38,7 +38,7 @@ fn cells(layer: &Layer, column: &str) -> Vec<String> {
 
 #[track_caller]
 fn assert_warns(warnings: &[Warning], expected: &str) {
-    assert!(warnings.iter().any(|own| own.to_string().contains(expected)), "{warnings:?}");
+    assert!(warnings.iter().any(|warning| warning.to_string().contains(expected)), "{warnings:?}");
 }
 
 #[track_caller]

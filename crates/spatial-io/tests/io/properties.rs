@@ -49,7 +49,7 @@ fn number() -> impl Strategy<Value = f64> {
     prop_oneof![
         -1e4..1e4,
         prop::num::f64::NORMAL,
-        (-99_999..99_999).prop_map(|own| f64::from(own) / 1000.0),
+        (-99_999..99_999).prop_map(|thousandths| f64::from(thousandths) / 1000.0),
         Just(f64::NAN)
     ]
 }

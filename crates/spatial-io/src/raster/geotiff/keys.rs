@@ -21,7 +21,7 @@ const LINEAR_UNIT_SIZE: u16 = 3077;
 const USER_DEFINED: u16 = 32767;
 const DOUBLES: u16 = 34736;
 const TEXTS: u16 = 34737;
-/// GDAL and ArcGIS read a whole definition after this.
+/// GDAL and ArcGIS read a whole definition that follows this prefix in a citation.
 const DEFINITION: &str = "ESRI PE String = ";
 
 /// Each method's code and name, and whether it calls its origin a centre.
@@ -101,7 +101,7 @@ impl Keys {
                 )
             }
             _ => {
-                let method = METHODS.iter().find(|own| Some(own.0) == self.code(METHOD))?;
+                let method = METHODS.iter().find(|method| Some(method.0) == self.code(METHOD))?;
                 // Each parameter has keys for a natural origin, a false origin and a centre.
                 let keys: [&[u16]; 7] = [
                     &[3078],

@@ -1,3 +1,5 @@
+//! Reads the bands of a GeoTIFF, and where they lie.
+
 use std::borrow::Cow;
 use std::io::Cursor;
 
@@ -23,8 +25,8 @@ fn malformed(reason: impl std::fmt::Display) -> Error {
     )
 }
 
-/// The decoder refuses a palette and inverts white-is-zero, but the data are the stored numbers, so those are
-/// declared plain grey.
+/// Copies an image that has a palette or is white-is-zero, and declares it plain grey. The decoder would refuse
+/// the first kind and invert the second, but the data are the stored numbers.
 fn as_stored(contents: &[u8]) -> Option<Vec<u8>> {
     let at = |offset: usize| {
         Some(Bytes { rest: contents.get(offset..)?, is_little_endian: contents.starts_with(b"II") })
@@ -34,7 +36,8 @@ fn as_stored(contents: &[u8]) -> Option<Vec<u8>> {
     let entries = (0..at(start)?.unsigned(count_size)? as usize)
         .map(|index| start + count_size + index * (4 + 2 * word));
     let tags = entries.map_while(|entry| Some((at(entry)?.unsigned(2)?, entry + 4 + word)));
-    let place = { tags }.find(|own| own.0 == u64::from(Tag::PhotometricInterpretation.to_u16()))?.1;
+    let place =
+        { tags }.find(|entry| entry.0 == u64::from(Tag::PhotometricInterpretation.to_u16()))?.1;
     [0, 3].contains(&at(place)?.unsigned(2)?).then(|| {
         let grey = if contents.starts_with(b"II") { [1, 0] } else { [0, 1] };
         [&contents[..place], &grey, &contents[place + 2..]].concat()
@@ -103,14 +106,14 @@ impl Layout {
         let layout = Self { size, chunk, bands, bits, is_planar: planes == 2, lengths };
         let greatest_compression = match compression {
             1 => 1.0,
-            // Zstandard.
+            // This code stands for Zstandard.
             50000 => 4e4,
             _ => 4096.0,
         };
         let samples = |[x, y]: [usize; 2], bands: usize| x as f64 * y as f64 * bands as f64;
         let stored = layout.lengths.iter().filter(|&&length| length > 0).count() as f64
             / layout.lengths.len() as f64;
-        let is_honest = !chunk.contains(&0)
+        let is_plausible = !chunk.contains(&0)
             && bands > 0
             && layout.lengths.len()
                 == layout.chunks_in_band() * if layout.is_planar { bands } else { 1 }
@@ -118,7 +121,7 @@ impl Layout {
             && stored * samples(size, bands) * bits as f64 / 8.0
                 <= greatest_compression * file_size as f64
             && samples(chunk, 1) <= (4.0 * samples(size, 1)).max(2e7);
-        if !is_honest {
+        if !is_plausible {
             return Err(malformed(format!(
                 "its header claims {} by {} pixels, which a file of {file_size} bytes does not hold",
                 size[0], size[1]
@@ -137,7 +140,7 @@ impl Layout {
         self.size[0].div_ceil(self.chunk[0]) * self.size[1].div_ceil(self.chunk[1])
     }
 
-    /// The `wanted` bands, in the order of the file's rows.
+    /// Decodes the `wanted` bands, in the order of the file's rows.
     fn read(&self, decoder: &mut Decoder<'_>, wanted: &[usize]) -> Result<Vec<Vec<f64>>, Error> {
         let mut bands = vec![vec![f64::NAN; self.size[0] * self.size[1]]; wanted.len()];
         let (across, interleaved) =
@@ -163,7 +166,7 @@ impl Layout {
                 return Err(malformed("its pixels are of a kind that is not read"));
             }
             for (values, &band) in
-                bands.iter_mut().zip(wanted).filter(|own| !self.is_planar || *own.1 == plane)
+                bands.iter_mut().zip(wanted).filter(|band| !self.is_planar || *band.1 == plane)
             {
                 for (row, samples) in samples.chunks(in_row).take(height).enumerate() {
                     let cells =
@@ -179,7 +182,7 @@ impl Layout {
     }
 }
 
-/// Samples of under eight bits are packed, with each row of `in_row` starting on a byte.
+/// Converts samples to doubles. Those of under eight bits are packed, with each row of `in_row` starting on a byte.
 fn numbers(decoded: DecodingResult, bits: usize, in_row: usize) -> Vec<f64> {
     fn widen<T: Into<f64>>(values: Vec<T>) -> Vec<f64> {
         values.into_iter().map(Into::into).collect()
@@ -287,7 +290,7 @@ pub(crate) fn read(
             .find_tag_unsigned_vec::<u16>(Tag::SampleFormat)
             .ok()
             .flatten()
-            .is_some_and(|own| own.contains(&3));
+            .is_some_and(|formats| formats.contains(&3));
     let is_missing = |value: f64| {
         value == missing
             || is_single
@@ -307,7 +310,7 @@ pub(crate) fn read(
         .zip(&wanted)
     {
         let [scale, offset] = [("scale", 1.0), ("offset", 0.0)].map(|(role, usual)| {
-            item(&metadata, band, role).and_then(|own| own.parse().ok()).unwrap_or(usual)
+            item(&metadata, band, role).and_then(|text| text.parse().ok()).unwrap_or(usual)
         });
         if [scale, offset] != [1.0, 0.0] {
             assume(format!(

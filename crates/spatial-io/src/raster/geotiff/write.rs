@@ -1,3 +1,5 @@
+//! Writes bands as a GeoTIFF.
+
 use std::io::Cursor;
 
 use tiff::TiffResult;
@@ -10,7 +12,7 @@ use crate::{Bands, Error};
 
 const CELLS_IN_STRIP: usize = 1 << 15;
 
-/// Doubles under Deflate, with a plane for each band and NaN where values are missing.
+/// Encodes the bands as doubles compressed by Deflate, with a plane for each band and NaN where values are missing.
 pub(crate) fn write(bands: &Bands) -> Result<Vec<u8>, Error> {
     crate::limits::cells(0, bands.iter().len())?;
     let is_big = 8.0 * bands.grid().cells() as f64 * bands.iter().len() as f64 > 4e9;
@@ -76,7 +78,7 @@ fn encode<Kind: TiffKind>(bands: &Bands) -> TiffResult<Vec<u8>> {
         (Tag::PhotometricInterpretation, vec![1]),
         (Tag::PlanarConfiguration, vec![count.min(2) as u16]),
     ];
-    for (tag, values) in shorts.iter().filter(|own| !own.1.is_empty()) {
+    for (tag, values) in shorts.iter().filter(|entry| !entry.1.is_empty()) {
         image.write_tag(*tag, &values[..])?;
     }
     image.write_tag(Tag::StripOffsets, Kind::convert_slice(&offsets))?;

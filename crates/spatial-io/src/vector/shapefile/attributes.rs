@@ -43,7 +43,8 @@ struct Field<'a> {
     cells: Vec<&'a [u8]>,
 }
 
-/// The user's choice comes first, then the code-page file, then the header, and last a guess.
+/// Chooses the encoding of the text. The user's choice comes first, then the code-page file, then the header,
+/// and last a guess.
 fn choose_encoding(
     texts: &[&[u8]],
     page: Option<&[u8]>,
@@ -52,9 +53,12 @@ fn choose_encoding(
     warnings: &mut Vec<Warning>,
 ) -> Result<&'static Encoding, Error> {
     let chosen = encoding::chosen(reader.encoding.as_deref())?;
-    let fits = |own: &'static Encoding| {
+    let fits = |encoding: &'static Encoding| {
         texts.iter().all(|text| {
-            own.decode_without_bom_handling_and_without_replacement(whole_characters(text, own))
+            encoding
+                .decode_without_bom_handling_and_without_replacement(whole_characters(
+                    text, encoding,
+                ))
                 .is_some()
         })
     };
@@ -63,53 +67,59 @@ fn choose_encoding(
             .push(Warning::new(WarningKind::Assumption, message).with_remedy(Remedy::NameEncoding))
     };
     let by_page = page.and_then(|label| encoding::named(&String::from_utf8_lossy(label)));
-    let by_header =
-        DRIVERS.iter().find(|own| own.0 == driver).and_then(|own| codepage::to_encoding(own.1));
+    let by_header = DRIVERS
+        .iter()
+        .find(|entry| entry.0 == driver)
+        .and_then(|entry| codepage::to_encoding(entry.1));
     let (source, stated) = match (chosen, by_page, by_header) {
         _ if texts.is_empty() => return Ok(UTF_8),
-        (Some(own), ..) => ("the chosen encoding", Some(own)),
-        (_, Some(own), _) => ("the .cpg file", Some(own)),
-        (.., own) => ("the .dbf header", own),
+        (Some(encoding), ..) => ("the chosen encoding", Some(encoding)),
+        (_, Some(encoding), _) => ("the .cpg file", Some(encoding)),
+        (.., encoding) => ("the .dbf header", encoding),
     };
     let remedy = "if names look wrong, name the encoding";
     match stated {
-        Some(own) if chosen.is_some() => {
-            if !fits(own) {
+        Some(encoding) if chosen.is_some() => {
+            if !fits(encoding) {
                 warn(format!(
                     "some text is not valid {}, and is read with replacement characters; name another encoding",
-                    own.name()
+                    encoding.name()
                 ));
             }
-            return Ok(own);
+            return Ok(encoding);
         }
         // Other text is almost never valid UTF-8 by chance.
-        Some(own) if own != UTF_8 && fits(UTF_8) && (own.is_single_byte() || !fits(own)) => {
+        Some(encoding)
+            if encoding != UTF_8
+                && fits(UTF_8)
+                && (encoding.is_single_byte() || !fits(encoding)) =>
+        {
             warn(format!(
                 "{source} says {}, but the text is UTF-8 and is read so; {remedy}",
-                own.name()
+                encoding.name()
             ));
             return Ok(UTF_8);
         }
-        Some(own) if fits(own) => {
+        Some(encoding) if fits(encoding) => {
             let guessed = encoding::guess(texts.iter().copied()).0;
-            if let Some(other) = by_header.filter(|&other| other != own && driver != 0x57) {
+            if let Some(other) = by_header.filter(|&other| other != encoding && driver != 0x57) {
                 warn(format!(
                     "the .dbf header says {}, but the text is read as the .cpg file's {}; {remedy}",
                     other.name(),
-                    own.name()
+                    encoding.name()
                 ));
-            } else if own.is_single_byte() && !guessed.is_single_byte() {
+            } else if encoding.is_single_byte() && !guessed.is_single_byte() {
                 warn(format!(
                     "the text is read as {}, as {source} says, but looks like {}; {remedy}",
-                    own.name(),
+                    encoding.name(),
                     guessed.name()
                 ));
             }
-            return Ok(own);
+            return Ok(encoding);
         }
-        Some(own) => {
+        Some(encoding) => {
             // The guess that follows carries the remedy.
-            let message = format!("{source} says {}, which the text is not", own.name());
+            let message = format!("{source} says {}, which the text is not", encoding.name());
             warnings.push(Warning::new(WarningKind::Assumption, message));
         }
         None if fits(UTF_8) => return Ok(UTF_8),
@@ -120,7 +130,7 @@ fn choose_encoding(
     Ok(guessed)
 }
 
-/// A field's width may cut its last character in two.
+/// Drops the last character if the field's width has cut it in two.
 fn whole_characters<'a>(text: &'a [u8], encoding: &'static Encoding) -> &'a [u8] {
     match str::from_utf8(text) {
         Err(fault)
@@ -141,8 +151,8 @@ fn until_zero(bytes: &[u8]) -> &[u8] {
 /// The fields of the records that are not deleted, and which those are.
 fn fields(contents: &[u8]) -> Option<(Vec<Field<'_>>, Vec<bool>)> {
     let mut header = Bytes::little_endian(contents.get(4..)?);
-    let [count, start, length] =
-        [header.unsigned(4)?, header.unsigned(2)?, header.unsigned(2)?].map(|own| own as usize);
+    let [count, start, length] = [header.unsigned(4)?, header.unsigned(2)?, header.unsigned(2)?]
+        .map(|number| number as usize);
     let records = contents
         .get(start..)?
         .get(..count.checked_mul(length).filter(|_| length > 0)?)?
@@ -178,11 +188,11 @@ pub(super) fn read(
         .ok_or_else(|| malformed("the header of the .dbf file claims more than the file holds"))?;
     let cells = fields
         .iter()
-        .filter(|own| own.kind == b'C')
-        .flat_map(|own| &own.cells)
-        .map(|own| until_zero(own));
+        .filter(|field| field.kind == b'C')
+        .flat_map(|field| &field.cells)
+        .map(|cell| until_zero(cell));
     let texts = Vec::from_iter(
-        fields.iter().map(|own| own.name).chain(cells).filter(|own| !own.is_ascii()),
+        fields.iter().map(|field| field.name).chain(cells).filter(|text| !text.is_ascii()),
     );
     let encoding = choose_encoding(&texts, page, contents[29], reader, warnings)?;
     let decode = |bytes: &[u8]| {
@@ -192,23 +202,23 @@ pub(super) fn read(
             .into_owned()
     };
     let column = |field: &Field<'_>| {
-        let cells = field.cells.iter().map(|own| decode(own));
+        let cells = field.cells.iter().map(|cell| decode(cell));
         let spelt = |spell: fn(String) -> String| Vec::from_iter(cells.clone().map(spell));
         match field.kind {
             b'N' | b'F' => {
                 // Asterisks stand for null, or for a number too wide for its field.
-                let numbers = spelt(|own| match own.trim_start_matches('0') {
-                    _ if own.starts_with('*') => String::new(),
+                let numbers = spelt(|text| match text.trim_start_matches('0') {
+                    _ if text.starts_with('*') => String::new(),
                     rest if rest.starts_with(|c: char| c.is_ascii_digit()) => {
                         rest.replace(',', ".")
                     }
-                    "" if !own.is_empty() => "0".into(),
-                    _ => own.replace(',', "."),
+                    "" if !text.is_empty() => "0".into(),
+                    _ => text.replace(',', "."),
                 });
                 Column::from_cells(&numbers, '.', &reader.missing)
             }
             b'L' => Column::from_text(
-                &spelt(|own| match own.to_uppercase().as_str() {
+                &spelt(|text| match text.to_uppercase().as_str() {
                     "T" | "Y" => "TRUE".into(),
                     "F" | "N" => "FALSE".into(),
                     _ => String::new(),
@@ -216,7 +226,7 @@ pub(super) fn read(
                 &[],
             ),
             b'D' => Column::from_text(
-                &spelt(|own| match own.parse::<u32>() {
+                &spelt(|text| match text.parse::<u32>() {
                     Ok(date @ 1..) => {
                         format!("{:04}-{:02}-{:02}", date / 10000, date / 100 % 100, date % 100)
                     }
@@ -224,12 +234,12 @@ pub(super) fn read(
                 }),
                 &[],
             ),
-            _ => Column::from_text(&spelt(|own| own), &reader.missing),
+            _ => Column::from_text(&spelt(|text| text), &reader.missing),
         }
     };
     let name = |field: &Field<'_>| cell::tidy(&decode(field.name)).into_owned();
     let (known, unknown): (Vec<_>, Vec<_>) =
-        fields.iter().partition(|own| b"CNFLD".contains(&own.kind));
+        fields.iter().partition(|field| b"CNFLD".contains(&field.kind));
     let mut ignore = |message| warnings.push(Warning::new(WarningKind::InputIgnored, message));
     if !unknown.is_empty() {
         ignore(format!(
@@ -249,18 +259,19 @@ fn short_name(name: &str, taken: &mut HashSet<String>) -> String {
         format!("{}{ending}", &name[..name.floor_char_boundary(LONGEST_NAME - ending.len())])
     };
     let endings = std::iter::once(String::new()).chain((2..).map(|number| format!("_{number}")));
-    endings.map(cut).find(|own| taken.insert(own.to_lowercase())).unwrap_or_default()
+    endings.map(cut).find(|short| taken.insert(short.to_lowercase())).unwrap_or_default()
 }
 
-/// The type, the decimals and the cells. Numbers keep every digit.
+/// Formats a column as a field: its type, its number of decimals and its cells. Numbers keep every digit.
 fn spell(values: &Values<'_>) -> (u8, u8, Vec<String>) {
     match values {
         Values::Text(cells) => {
-            (b'C', 0, cells.iter().map(|own| own.clone().unwrap_or_default()).collect())
+            (b'C', 0, cells.iter().map(|cell| cell.clone().unwrap_or_default()).collect())
         }
         Values::Numbers(values) => {
-            let is_whole =
-                values.iter().all(|own| own.is_nan() || own.fract() == 0.0 && own.abs() < 1e15);
+            let is_whole = values
+                .iter()
+                .all(|value| value.is_nan() || value.fract() == 0.0 && value.abs() < 1e15);
             let spell = |&value: &f64| {
                 let mut text = String::new();
                 value.is_finite().then(|| csv::push_number(&mut text, value));
@@ -271,7 +282,7 @@ fn spell(values: &Values<'_>) -> (u8, u8, Vec<String>) {
     }
 }
 
-/// The file in UTF-8, and what had to be changed to fit it.
+/// Encodes the table as a `.dbf` file in UTF-8, and lists what had to be changed to fit.
 pub(super) fn write(table: &Table) -> Result<(Vec<u8>, Vec<String>), Error> {
     let columns = csv::columns(table);
     if columns.len() > MOST_FIELDS {
@@ -291,7 +302,8 @@ pub(super) fn write(table: &Table) -> Result<(Vec<u8>, Vec<String>), Error> {
         if longest > LONGEST_TEXT {
             changes.push(format!("a shapefile holds {LONGEST_TEXT} bytes of text, so `{name}` is cut short; a GeoPackage keeps it whole"));
         }
-        if matches!(values, Values::Numbers(own) if own.iter().any(|own| own.is_infinite())) {
+        if matches!(values, Values::Numbers(numbers) if numbers.iter().any(|value| value.is_infinite()))
+        {
             changes.push(format!(
                 "a shapefile cannot hold the infinite values of `{name}`, so they are missing there"
             ));
@@ -322,7 +334,9 @@ pub(super) fn write(table: &Table) -> Result<(Vec<u8>, Vec<String>), Error> {
     }
     // The date is fixed, so that equal data give equal files.
     let mut out = [[3, 100, 1, 1], (table.len() as u32).to_le_bytes()].concat();
-    out.extend([33 + entries.len(), length].map(|own| (own as u16).to_le_bytes()).as_flattened());
+    out.extend(
+        [33 + entries.len(), length].map(|number| (number as u16).to_le_bytes()).as_flattened(),
+    );
     out.extend([&[0; 20], &entries[..], &[0x0d], &records.concat(), &[0x1a]].concat());
     Ok((out, changes))
 }

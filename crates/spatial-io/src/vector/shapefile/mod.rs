@@ -121,6 +121,6 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
     let files = companions.into_iter().fold(Files::new().with(path, main), add);
     let files = changes.into_iter().fold(files, Files::with_warning);
     files
-        .without(INDEXES.iter().filter_map(|own| beside(path, own)))
+        .without(INDEXES.iter().filter_map(|ending| beside(path, ending)))
         .with_prj(path, layer.written_crs().as_ref())
 }

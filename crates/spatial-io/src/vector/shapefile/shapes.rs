@@ -17,7 +17,7 @@ const POINT: u32 = 1;
 const POLYGON: u32 = 5;
 const MULTIPOINT: u32 = 8;
 
-/// Lengths and offsets count words of two bytes.
+/// Reads a length or an offset, in bytes. The file counts them in words of two bytes.
 fn length_at(bytes: &[u8], at: usize) -> Option<usize> {
     Some(2 * Bytes { rest: bytes.get(at..)?, is_little_endian: false }.unsigned(4)? as usize)
 }
@@ -78,8 +78,9 @@ fn shape(bytes: &mut Bytes<'_>) -> Option<Shape> {
                 (0..parts).map(|_| Some(bytes.unsigned(4)? as usize)).collect::<Option<_>>()?;
             let all: Vec<Coord> = (0..points)
                 .map(|_| {
-                    coord(bytes).filter(|own| {
-                        own.x.abs().max(own.y.abs()) < 1e100 && !(own.x + own.y).is_nan()
+                    coord(bytes).filter(|vertex| {
+                        vertex.x.abs().max(vertex.y.abs()) < 1e100
+                            && !(vertex.x + vertex.y).is_nan()
                     })
                 })
                 .collect::<Option<_>>()?;
@@ -92,21 +93,23 @@ fn shape(bytes: &mut Bytes<'_>) -> Option<Shape> {
     }
 }
 
-/// Outlines run clockwise. Each other ring is a hole of the smallest outline around it, or else an outline itself.
+/// Groups rings into polygons. Outlines run clockwise, and each other ring is a hole of the smallest outline
+/// around it, or else an outline itself.
 fn assemble(mut rings: Vec<LineString>) -> Vec<Polygon> {
     rings.iter_mut().for_each(LineString::close);
     let (outlines, holes): (Vec<_>, Vec<_>) = rings.into_iter().partition(Winding::is_cw);
     let mut polygons =
-        Vec::from_iter(outlines.into_iter().map(|own| Polygon::new(own, Vec::new())));
-    let extents =
-        Vec::from_iter(polygons.iter().map(|own| (own.bounding_rect(), own.unsigned_area())));
+        Vec::from_iter(outlines.into_iter().map(|outline| Polygon::new(outline, Vec::new())));
+    let extents = Vec::from_iter(
+        polygons.iter().map(|polygon| (polygon.bounding_rect(), polygon.unsigned_area())),
+    );
     for hole in holes {
         let extent = hole.bounding_rect();
         let surrounds =
             |&index: &usize| {
                 let sides = hole
                     .coords()
-                    .map(|&own| coord_pos_relative_to_ring(own, polygons[index].exterior()));
+                    .map(|&vertex| coord_pos_relative_to_ring(vertex, polygons[index].exterior()));
                 extents[index].0.zip(extent).is_some_and(|(outer, inner)| outer.contains(&inner))
                     && { sides }.find(|side| *side != CoordPos::OnBoundary)
                         != Some(CoordPos::Outside)
@@ -123,21 +126,26 @@ fn assemble(mut rings: Vec<LineString>) -> Vec<Polygon> {
 }
 
 fn extent<'a>(shapes: impl IntoIterator<Item = &'a Geometry>) -> Vec<u8> {
-    let corners =
-        bounds(shapes).map_or([0.0; 4], |own| [own.x()[0], own.y()[0], own.x()[1], own.y()[1]]);
+    let corners = bounds(shapes)
+        .map_or([0.0; 4], |bounds| [bounds.x()[0], bounds.y()[0], bounds.x()[1], bounds.y()[1]]);
     corners.map(f64::to_le_bytes).concat()
 }
 
 fn content(shape: &Geometry) -> Vec<u8> {
-    let position = |own: &Coord| [own.x, own.y].into_iter().flat_map(f64::to_le_bytes);
+    let position = |vertex: &Coord| [vertex.x, vertex.y].into_iter().flat_map(f64::to_le_bytes);
     if let Geometry::Point(point) = shape {
         return POINT.to_le_bytes().into_iter().chain(position(&point.0)).collect();
     }
     let wound = Vec::from_iter(
-        polygons(shape).unwrap_or_default().iter().map(|own| own.orient(Direction::Reversed)),
+        polygons(shape)
+            .unwrap_or_default()
+            .iter()
+            .map(|polygon| polygon.orient(Direction::Reversed)),
     );
     let rings = Vec::from_iter(
-        wound.iter().flat_map(|own| std::iter::once(own.exterior()).chain(own.interiors())),
+        wound
+            .iter()
+            .flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors())),
     );
     let starts =
         rings.iter().scan(0, |total, ring| Some(std::mem::replace(total, *total + ring.0.len())));
@@ -149,7 +157,7 @@ fn content(shape: &Geometry) -> Vec<u8> {
     out
 }
 
-/// The main file and the index.
+/// Encodes the shapes as the `.shp` file and its `.shx` index.
 pub(super) fn write(shapes: &[Option<Geometry>], are_areas: bool) -> [Vec<u8>; 2] {
     let words = |length: usize| ((length / 2) as u32).to_be_bytes();
     let kind = if are_areas { POLYGON } else { POINT };
