@@ -1,15 +1,12 @@
 //! Rasters that share a grid, and their conversion to and from a table.
 
-use std::path::{Path, PathBuf};
-
 use spatial_core::internal::check;
-use spatial_core::internal::text::list;
 use spatial_core::{Table, Warning};
 use spatial_geom::{Grid, Raster};
 
-use crate::raster::ascii_grid;
+use crate::options::ReadOptions;
 use crate::table::sentinel;
-use crate::{Coordinates, Crs, Error, Files, Format, Layer, Reader};
+use crate::{Coordinates, Crs, Error, Layer};
 
 /// Named rasters on one grid, with their coordinate system.
 ///
@@ -62,11 +59,11 @@ impl Bands {
         Self { crs, ..self }
     }
 
-    /// Applies the reader's codes for missing values. `bands` is not empty.
+    /// Applies the user's codes for missing values. `bands` is not empty.
     pub(crate) fn read(
         mut bands: Vec<(String, Raster)>,
         crs: Option<Crs>,
-        reader: &Reader,
+        options: &ReadOptions,
         mut warnings: Vec<Warning>,
     ) -> Result<Self, Error> {
         for (name, raster) in &mut bands {
@@ -74,7 +71,7 @@ impl Bands {
             warnings.extend(sentinel::apply(
                 &mut values,
                 &format!("the raster's `{name}`"),
-                &reader.missing,
+                &options.missing,
             ));
             *raster = Raster::new(raster.grid(), values)?;
         }
@@ -152,47 +149,5 @@ impl Bands {
         };
         let table = { columns }.try_fold(Table::new(), add)?;
         Ok(Layer { crs: self.crs.clone(), warnings: self.warnings.clone(), ..Layer::new(table) })
-    }
-
-    /// The files that hold the bands in the format of the extension: `.tif`, or for the first band alone `.asc`.
-    ///
-    /// # Errors
-    /// Fails for another extension, or if the format cannot hold the bands.
-    #[doc(alias("writeRaster"))]
-    pub fn to_files(&self, path: impl AsRef<Path>) -> Result<Files, Error> {
-        let path = path.as_ref();
-        let files = match Format::of(path) {
-            Some(Format::AsciiGrid) => {
-                let names = Vec::from_iter(self.iter().map(|band| format!("`{}`", band.0)));
-                let warning = (names.len() > 1).then(|| {
-                    format!(
-                        "an .asc grid holds only {}; .tif and .csv also hold {}",
-                        names[0],
-                        list(&names[1..], 4)
-                    )
-                });
-                let files = Files::new()
-                    .with(path, ascii_grid::write(self.first()))
-                    .with_prj(path, self.crs())?;
-                warning.into_iter().fold(files, Files::with_warning)
-            }
-            #[cfg(feature = "geotiff")]
-            Some(Format::GeoTiff) => Files::new().with(path, crate::raster::geotiff::write(self)?),
-            Some(format) if format.is_raster() => return Err(format.unavailable()),
-            _ => {
-                return Err(check::invalid(
-                    "path",
-                    "a name ending in .tif or .asc",
-                    path.display(),
-                )
-                .into());
-            }
-        };
-        // A GIS would trust the statistics and overviews of the raster that is replaced.
-        Ok(files.without([".aux.xml", ".ovr"].map(|ending| {
-            let mut name = path.as_os_str().to_owned();
-            name.push(ending);
-            PathBuf::from(name)
-        })))
     }
 }

@@ -1,10 +1,13 @@
-//! Reading whole files.
+//! Reads whole files, and finds those that belong with them.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::{Error, limits};
+
+/// Gives the contents of the file with another extension that belongs to the one being read.
+pub(crate) type Companions<'a> = &'a dyn Fn(&str) -> Result<Option<Vec<u8>>, Error>;
 
 /// Reads a whole file.
 ///
@@ -44,4 +47,9 @@ pub(crate) fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
         .map(|ending| path.with_extension(ending))
         .into_iter()
         .find(|candidate| candidate.is_file())
+}
+
+/// A path's extension, in lower case.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::Error;
+use crate::file::extension;
 
 /// A format of tables, features or rasters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,8 +102,4 @@ impl Format {
             reason: format!("this format needs the feature `{feature}` of spatial-io; turn it on"),
         }
     }
-}
-
-pub(crate) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

@@ -1,15 +1,11 @@
 //! A table with its shapes and its coordinate system.
 
-use std::path::Path;
-
 use spatial_core::internal::check;
 use spatial_core::{Rows, Table, Warning};
 use spatial_geom::geo_types::{Geometry, MultiPolygon, Point};
-use spatial_geom::{Bounds, Sites, Window};
+use spatial_geom::{Bounds, Sites};
 
-use crate::table::csv::{self, Values};
-use crate::vector::{geojson, wkt};
-use crate::{Crs, Error, Files, Format, Reader};
+use crate::{Crs, Error};
 
 /// A table whose rows may each have a shape.
 #[derive(Clone, Debug)]
@@ -129,66 +125,6 @@ impl Layer {
         Self { wkt_column: Some(name.into()), ..self }
     }
 
-    /// Reads a file in any [`Format`]. A [`Reader`] has options.
-    ///
-    /// # Errors
-    /// Fails as [`Reader::read`] does.
-    #[doc(alias("st_read", "read_sf"))]
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Reader::new().read(path)?.into_layer()
-    }
-
-    /// The table as CSV, with every digit, and `NA` for missing values. Text that a spreadsheet would run as a formula
-    /// gets an apostrophe in front, which reading takes off again.
-    #[doc(alias("write.csv"))]
-    pub fn to_csv(&self) -> String {
-        let mut columns = csv::columns(&self.table);
-        let mut name = self.wkt_column.clone().unwrap_or_default();
-        while self.table.find(&name).is_some() {
-            name.push('_');
-        }
-        if let Some(shapes) = self.shapes.as_ref().filter(|_| self.wkt_column.is_some()) {
-            columns.push((
-                &name,
-                Values::Text(shapes.iter().map(|shape| shape.as_ref().map(wkt::write)).collect()),
-            ));
-        }
-        csv::write(&columns, self.table.len())
-    }
-
-    /// The rows as a GeoJSON feature collection. Unless the system is WGS 84 a `crs` member names it, or is null.
-    pub fn to_geojson(&self) -> String {
-        geojson::write(self)
-    }
-
-    /// The files that hold the layer in the format of the extension: `.csv`, `.geojson`, `.shp` or `.gpkg`.
-    ///
-    /// # Errors
-    /// Fails for another extension, or if the format cannot hold the layer.
-    #[doc(alias("st_write", "write_sf", "to_file"))]
-    pub fn to_files(&self, path: impl AsRef<Path>) -> Result<Files, Error> {
-        let path = path.as_ref();
-        match Format::of(path) {
-            Some(Format::Delimited) if crate::format::extension(path) == "csv" => {
-                Ok(Files::new().with(path, self.to_csv()))
-            }
-            Some(Format::GeoJson) => Ok(Files::new().with(path, self.to_geojson())),
-            #[cfg(feature = "shapefile")]
-            Some(Format::Shapefile) => crate::vector::shapefile::write(self, path),
-            #[cfg(feature = "geopackage")]
-            Some(Format::GeoPackage) => crate::vector::geopackage::write(self, path),
-            Some(format) if [Format::Shapefile, Format::GeoPackage].contains(&format) => {
-                Err(format.unavailable())
-            }
-            _ => Err(check::invalid(
-                "path",
-                "a name ending in .csv, .geojson, .shp or .gpkg",
-                path.display(),
-            )
-            .into()),
-        }
-    }
-
     /// The system to record in a file.
     pub(crate) fn written_crs(&self) -> Option<Crs> {
         self.crs.clone().or_else(|| self.presumes_degrees.then(Crs::wgs84))
@@ -243,21 +179,6 @@ impl Layer {
             Some(Geometry::MultiPolygon(polygons)) => Some(polygons.clone()),
             Some(_) => None,
         })
-    }
-
-    /// The union of the layer's polygons or, for a table, the polygon whose vertices its rows are.
-    ///
-    /// # Errors
-    /// Fails if the polygons or vertices do not make a valid window.
-    #[doc(alias("as.owin"))]
-    pub fn window(&self) -> Result<Window, Error> {
-        if self.shapes.is_some() {
-            return Ok(Window::from_polygons(MultiPolygon::from_iter(
-                self.areas()?.into_iter().flatten(),
-            ))?);
-        }
-        let vertices = crate::Coordinates::new().planar(true).locate(self)?;
-        Ok(Window::simple_polygon(vertices.sites().iter().map(|[x, y, _]| [x, y]))?)
     }
 
     pub(crate) fn shapes_as<T>(

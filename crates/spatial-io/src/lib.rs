@@ -46,11 +46,14 @@ mod ids;
 mod layer;
 mod limits;
 mod neighbours;
+mod options;
 mod output;
 mod raster;
 mod reader;
 mod table;
 mod vector;
+mod window;
+mod writer;
 
 pub use bands::Bands;
 pub use coordinates::{Coordinates, Located};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use spatial_core::{Warning, WarningKind};
 use tempfile::NamedTempFile;
 
-use crate::file::beside;
+use crate::file::{beside, extension};
 use crate::{Crs, Error};
 
 /// Writes one file, as [`Files`] does.
@@ -106,7 +106,7 @@ impl Files {
             ));
         }
         let old = beside(path, "prj");
-        let ending = crate::format::extension(path);
+        let ending = extension(path);
         let sharer = ["shp", "asc"]
             .into_iter()
             .filter(|other| *other != ending)

@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use spatial_core::Warning;
-use spatial_core::internal::check;
 
-use crate::file::beside;
-use crate::format::extension;
+use crate::file::{Companions, beside, extension};
+use crate::options::ReadOptions;
 use crate::raster::ascii_grid;
 use crate::table::{delimited, gslib};
 use crate::vector::geojson;
@@ -28,17 +27,8 @@ use crate::{Bands, Error, Format, Layer, encoding, read_file};
 #[must_use]
 #[doc(alias("st_read", "read_sf", "read.csv", "read_excel", "rast", "readGDAL"))]
 pub struct Reader {
-    pub(crate) encoding: Option<String>,
-    separator: Option<char>,
-    decimal: Option<char>,
-    pub(crate) header_line: Option<usize>,
-    pub(crate) missing: Vec<String>,
-    pub(crate) part: Option<String>,
-    pub(crate) gslib_grid: Option<Vec<f64>>,
+    options: ReadOptions,
 }
-
-/// Gives the contents of the file with another extension that belongs to the one being read.
-pub(crate) type Companions<'a> = &'a dyn Fn(&str) -> Result<Option<Vec<u8>>, Error>;
 
 /// What a file turned out to hold.
 #[derive(Clone, Debug)]
@@ -81,38 +71,45 @@ impl Reader {
     }
 
     /// Names the encoding of text, such as `latin1`, `gbk` or `1250`. A byte-order mark overrides it.
-    pub fn encoding(self, label: impl Into<String>) -> Self {
-        Self { encoding: Some(label.into()), ..self }
+    pub fn encoding(mut self, label: impl Into<String>) -> Self {
+        self.options.encoding = Some(label.into());
+        self
     }
 
     /// Sets the separator of delimited text. A space stands for any run of spaces and tabs.
-    pub fn separator(self, separator: char) -> Self {
-        Self { separator: Some(separator), ..self }
+    pub fn separator(mut self, separator: char) -> Self {
+        self.options.separator = Some(separator);
+        self
     }
 
     /// Sets the decimal mark, `.` or `,`. The other one may then set off thousands.
-    pub fn decimal(self, mark: char) -> Self {
-        Self { decimal: Some(mark), ..self }
+    pub fn decimal(mut self, mark: char) -> Self {
+        self.options.decimal = Some(mark);
+        self
     }
 
     /// Sets the line of a text or a sheet, from 1, that holds the names of the columns.
-    pub fn header_line(self, line: usize) -> Self {
-        Self { header_line: Some(line), ..self }
+    pub fn header_line(mut self, line: usize) -> Self {
+        self.options.header_line = Some(line);
+        self
     }
 
     /// Sets codes, such as `-999`, that mean a missing value in any format, beside the usual marks.
-    pub fn missing(self, codes: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { missing: codes.into_iter().map(Into::into).collect(), ..self }
+    pub fn missing(mut self, codes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.options.missing = codes.into_iter().map(Into::into).collect();
+        self
     }
 
     /// Chooses a sheet, a layer or a band, by its name or its number from 1.
-    pub fn part(self, name: impl Into<String>) -> Self {
-        Self { part: Some(name.into()), ..self }
+    pub fn part(mut self, name: impl Into<String>) -> Self {
+        self.options.part = Some(name.into());
+        self
     }
 
     /// Lays GSLIB's values on a grid: `nx, ny, nz`, and then perhaps `xmn, ymn, zmn, xsiz, ysiz, zsiz`.
-    pub fn gslib_grid(self, definition: impl IntoIterator<Item = f64>) -> Self {
-        Self { gslib_grid: Some(definition.into_iter().collect()), ..self }
+    pub fn gslib_grid(mut self, definition: impl IntoIterator<Item = f64>) -> Self {
+        self.options.gslib_grid = Some(definition.into_iter().collect());
+        self
     }
 
     /// Reads a file, with those beside it that belong to it.
@@ -169,18 +166,22 @@ impl Reader {
             Format::of_bytes(contents)?.or(named.filter(|format| binary[1..].contains(format)));
         match announced {
             #[cfg(feature = "xlsx")]
-            Some(Format::Xlsx) => crate::table::xlsx::read(contents, self).map(Dataset::Layer),
+            Some(Format::Xlsx) => {
+                crate::table::xlsx::read(contents, &self.options).map(Dataset::Layer)
+            }
             #[cfg(feature = "shapefile")]
             Some(Format::Shapefile) => {
-                crate::vector::shapefile::read(contents, companions, self).map(Dataset::Layer)
+                crate::vector::shapefile::read(contents, companions, &self.options)
+                    .map(Dataset::Layer)
             }
             #[cfg(feature = "geopackage")]
             Some(Format::GeoPackage) => {
-                crate::vector::geopackage::read(contents, path, self).map(Dataset::Layer)
+                crate::vector::geopackage::read(contents, path, &self.options).map(Dataset::Layer)
             }
             #[cfg(feature = "geotiff")]
             Some(Format::GeoTiff) => {
-                crate::raster::geotiff::read(contents, companions, self).map(Dataset::Bands)
+                crate::raster::geotiff::read(contents, companions, &self.options)
+                    .map(Dataset::Bands)
             }
             Some(other) => Err(other.unavailable()),
             None => self.text(contents, named, companions),
@@ -194,12 +195,13 @@ impl Reader {
         companions: Companions<'_>,
     ) -> Result<Dataset, Error> {
         let mut warnings: Vec<Warning> = Vec::new();
-        let text = encoding::decode(contents, self.encoding.as_deref(), "as text", &mut warnings)?;
+        let text =
+            encoding::decode(contents, self.options.encoding.as_deref(), "as text", &mut warnings)?;
         if text.trim_start().starts_with("<?xml") || text.trim_start().starts_with("<!DOCTYPE") {
             let reason = "XML and HTML are not read; export the data as CSV or GeoJSON".into();
             return Err(Error::Unsupported { reason });
         }
-        self.choose(&[], "part")?;
+        self.options.choose(&[], "part")?;
         let format = match (Format::of_text(&text), named) {
             (Format::Delimited, Some(stated @ (Format::GeoJson | Format::Gslib))) => stated,
             (Format::Delimited, Some(Format::AsciiGrid))
@@ -210,64 +212,30 @@ impl Reader {
             (found, _) => found,
         };
         Ok(match format {
-            Format::GeoJson => Dataset::Layer(geojson::read(&text, self, warnings)?),
-            Format::Gslib => Dataset::Layer(gslib::read(&text, self, warnings)?),
+            Format::GeoJson => Dataset::Layer(geojson::read(&text, &self.options, warnings)?),
+            Format::Gslib => Dataset::Layer(gslib::read(&text, &self.options, warnings)?),
             Format::AsciiGrid => {
                 let raster = ascii_grid::parse(&text)?;
                 let crs = crate::crs::of_companion(companions, &mut warnings)?;
-                Dataset::Bands(Bands::read(vec![("value".into(), raster)], crs, self, warnings)?)
+                Dataset::Bands(Bands::read(
+                    vec![("value".into(), raster)],
+                    crs,
+                    &self.options,
+                    warnings,
+                )?)
             }
-            _ => Dataset::Layer(delimited::read(&text, self, warnings)?),
+            _ => Dataset::Layer(delimited::read(&text, &self.options, warnings)?),
         })
     }
+}
 
-    /// The index of the part that was asked for, if one was.
-    pub(crate) fn choose(
-        &self,
-        names: &[String],
-        kind: &'static str,
-    ) -> Result<Option<usize>, Error> {
-        let Some(part) = &self.part else { return Ok(None) };
-        if names.is_empty() {
-            let reason = format!(
-                "the file has no sheets, layers or bands, so `{part}` names nothing; leave it out"
-            );
-            return Err(Error::Unsupported { reason });
-        }
-        let by_number =
-            || part.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
-        let found = (names.iter().position(|name| name == part))
-            .or_else(|| names.iter().position(|name| name.to_lowercase() == part.to_lowercase()))
-            .or_else(by_number);
-        found.map(Some).ok_or_else(|| Error::UnknownPart {
-            kind,
-            named: Some(part.clone()),
-            available: names.into(),
-        })
-    }
-
-    /// Finds the index of the part to read, which must be named unless the file has only one.
-    #[cfg(any(feature = "shapefile", feature = "geopackage"))]
-    pub(crate) fn choose_one(&self, names: &[String], kind: &'static str) -> Result<usize, Error> {
-        let chosen = self.choose(names, kind)?.or((names.len() == 1).then_some(0));
-        chosen.ok_or_else(|| Error::UnknownPart { kind, named: None, available: names.into() })
-    }
-
-    pub(crate) fn checked_separator(&self) -> Result<Option<u8>, Error> {
-        let Some(mark) = self.separator else { return Ok(None) };
-        let is_usable = mark.is_ascii_punctuation() && mark != '"' || mark == ' ' || mark == '\t';
-        check::that(
-            is_usable,
-            "separator",
-            "a space, a tab or a mark such as `;`",
-            format_args!("{mark:?}"),
-        )?;
-        Ok(Some(mark as u8))
-    }
-
-    pub(crate) fn checked_decimal(&self) -> Result<Option<char>, Error> {
-        let mark = self.decimal.unwrap_or('.');
-        check::that(mark == '.' || mark == ',', "decimal", "`.` or `,`", format_args!("{mark:?}"))?;
-        Ok(self.decimal)
+impl Layer {
+    /// Reads a file in any [`Format`]. A [`Reader`] has options.
+    ///
+    /// # Errors
+    /// Fails as [`Reader::read`] does.
+    #[doc(alias("st_read", "read_sf"))]
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Reader::new().read(path)?.into_layer()
     }
 }

@@ -90,7 +90,7 @@ impl Projection {
             .map(|angle| (100.0 * angle.to_degrees()).round() / 100.0 + 0.0);
         let is_usable = |crs: &Crs| crs.wkt().is_some_and(|wkt| wkt.starts_with("GEOGCS"));
         let base = from
-            .code
+            .epsg()
             .map(Crs::from_epsg)
             .into_iter()
             .chain([from.clone()])

@@ -7,7 +7,8 @@ use spatial_core::{Table, Warning, WarningKind};
 
 use super::cell::{self, is_code, is_missing_number, is_missing_text};
 use super::sentinel;
-use crate::{Error, Reader};
+use crate::Error;
+use crate::options::ReadOptions;
 
 pub(crate) enum Column {
     Numbers(Vec<f64>),
@@ -79,11 +80,11 @@ impl Column {
     }
 }
 
-/// Builds the table. It makes the names distinct, and applies the reader's codes for missing values.
+/// Builds the table. It makes the names distinct, and applies the user's codes for missing values.
 pub(crate) fn table(
     mut columns: Vec<(String, Column)>,
     rows: usize,
-    reader: &Reader,
+    options: &ReadOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<Table, Error> {
     // A table takes its length from its columns, so it needs one.
@@ -107,13 +108,13 @@ pub(crate) fn table(
                 warnings.extend(sentinel::apply(
                     &mut values,
                     &format!("`{name}`"),
-                    &reader.missing,
+                    &options.missing,
                 ));
                 table.with_numbers(name, values)?
             }
             Column::Text(cells) => {
                 let known =
-                    |cell: Option<String>| cell.filter(|text| !reader.missing.contains(text));
+                    |cell: Option<String>| cell.filter(|text| !options.missing.contains(text));
                 table.with_text(name, cells.into_iter().map(known))?
             }
         };

@@ -8,16 +8,21 @@ use super::header::{self, Header};
 use super::splitter::Splitter;
 use super::{Cells, Records, numerals};
 use crate::layer::Gap;
+use crate::options::ReadOptions;
 use crate::vector::wkt;
-use crate::{Error, Layer, Reader, encoding, limits};
+use crate::{Error, Layer, encoding, limits};
 
 /// The separators that are tried, in order of preference, with their names.
 const SEPARATORS: [(u8, &str); 5] =
     [(b'\t', "tabs"), (b';', "semicolons"), (b',', "commas"), (b'|', "bars"), (b' ', "spaces")];
 
-pub(crate) fn read(text: &str, reader: &Reader, warnings: Vec<Warning>) -> Result<Layer, Error> {
+pub(crate) fn read(
+    text: &str,
+    options: &ReadOptions,
+    warnings: Vec<Warning>,
+) -> Result<Layer, Error> {
     let (mut text, cut) = encoding::unfenced(text);
-    let (mut line, mut separator) = (1 + cut, reader.checked_separator()?);
+    let (mut line, mut separator) = (1 + cut, options.checked_separator()?);
     let after_line = |text: &'_ str| -> usize {
         let end = text.find(['\n', '\r']).unwrap_or(text.len());
         text.len().min(end + if text[end..].starts_with("\r\n") { 2 } else { 1 })
@@ -27,7 +32,7 @@ pub(crate) fn read(text: &str, reader: &Reader, warnings: Vec<Warning>) -> Resul
         (text, line, separator) = (&text[after_line(text)..], line + 1, separator.or(Some(mark)));
     }
     // The last comment at the top may be the header.
-    let is_above_header = |text: &str, line: usize| match reader.header_line {
+    let is_above_header = |text: &str, line: usize| match options.header_line {
         Some(header) => line < header && !text.is_empty(),
         None => text.starts_with('#') && text[after_line(text)..].starts_with('#'),
     };
@@ -37,7 +42,7 @@ pub(crate) fn read(text: &str, reader: &Reader, warnings: Vec<Warning>) -> Resul
     let is_comment = |rest: &&str| rest.starts_with(|c: char| c == ' ' || c.is_alphabetic());
     let text = text.strip_prefix('#').filter(is_comment).unwrap_or(text);
     let separator = separator.unwrap_or_else(|| likeliest_separator(text, line));
-    layer(&Splitter::new(text, line, separator), separator, reader, warnings)
+    layer(&Splitter::new(text, line, separator), separator, options, warnings)
 }
 
 /// Finds the separator that gives the most rows of equal width, with numbers under a row of words.
@@ -116,16 +121,16 @@ fn other_cells<'a>(
 pub(super) fn layer<'a, R: Records<'a>>(
     records: &R,
     separator: u8,
-    reader: &Reader,
+    options: &ReadOptions,
     mut warnings: Vec<Warning>,
 ) -> Result<Layer, Error> {
     if records.clone().next_into(&mut Vec::new())?.is_none() {
         let reason = "the file is empty; it needs a header line and rows".into();
         return Err(Error::malformed(R::FORMAT, reason));
     }
-    let (sample, chosen) = (records.sample(), reader.checked_decimal()?);
+    let (sample, chosen) = (records.sample(), options.checked_decimal()?);
     limits::cells(0, header::usual_width(&sample))?;
-    let header = header::find(&sample, reader.header_line.is_some());
+    let header = header::find(&sample, options.header_line.is_some());
     let width = header.names.len();
     limits::cells(0, width)?;
     let numbered = |(index, name): (usize, &String)| match name.as_str() {
@@ -170,7 +175,7 @@ pub(super) fn layer<'a, R: Records<'a>>(
     }
 
     let typed = columns.into_iter().zip(cells).zip(marks).map(|((numbers, cells), mark)| {
-        numbers.map_or_else(|| Column::from_cells(&cells, mark, &reader.missing), Column::Numbers)
+        numbers.map_or_else(|| Column::from_cells(&cells, mark, &options.missing), Column::Numbers)
     });
     let gap = |(gap, name): (Option<(usize, String)>, &String)| {
         gap.map(|(row, text)| Gap { column: name.clone(), row, line: lines[row], text })
@@ -182,11 +187,11 @@ pub(super) fn layer<'a, R: Records<'a>>(
     let mut columns = Vec::from_iter(kept.map(|column| column.0));
     let layer = match wkt::take_shapes(&mut columns, &lines)? {
         Some(found) => {
-            let layer = Layer::from_features(columns, found.shapes, found.crs, reader, warnings)?;
+            let layer = Layer::from_features(columns, found.shapes, found.crs, options, warnings)?;
             layer.with_wkt_column(found.column)
         }
         None => {
-            let table = column::table(columns, lines.len(), reader, &mut warnings)?;
+            let table = column::table(columns, lines.len(), options, &mut warnings)?;
             Layer { warnings, ..Layer::new(table) }
         }
     };

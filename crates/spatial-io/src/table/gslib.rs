@@ -5,7 +5,8 @@ use spatial_core::internal::check;
 
 use super::cell;
 use super::column::{self, Column};
-use crate::{Error, Layer, Reader, limits};
+use crate::options::ReadOptions;
+use crate::{Error, Layer, limits};
 
 fn malformed(reason: String) -> Error {
     Error::malformed("GSLIB", reason)
@@ -78,7 +79,7 @@ fn nodes(grid: &[f64], rows: usize) -> Result<Vec<(String, Column)>, Error> {
 
 pub(crate) fn read(
     text: &str,
-    reader: &Reader,
+    options: &ReadOptions,
     mut warnings: Vec<Warning>,
 ) -> Result<Layer, Error> {
     let (variables, appended) = counts(text).ok_or_else(|| {
@@ -104,7 +105,7 @@ pub(crate) fn read(
                 )));
             }
             let is_gap =
-                cell::is_missing_number(word) || reader.missing.iter().any(|mark| mark == word);
+                cell::is_missing_number(word) || options.missing.iter().any(|mark| mark == word);
             let value = if is_gap { Some(f64::NAN) } else { cell::number(word, '.') };
             values[next].push(value.ok_or_else(|| {
                 malformed(format!(
@@ -127,9 +128,9 @@ pub(crate) fn read(
     let stated = Some(appended).filter(|sizes| sizes.len() > 1).or_else(|| sizes_in_title(text));
     // Programs that list points write their number as the first size.
     let stated = stated.filter(|sizes| !has_x && !sizes[1..].starts_with(&[1.0, 1.0]));
-    if let Some(grid) = reader.gslib_grid.clone().or(stated) {
+    if let Some(grid) = options.gslib_grid.clone().or(stated) {
         columns.splice(0..0, nodes(&grid, starts.len())?);
     }
-    let table = column::table(columns, starts.len(), reader, &mut warnings)?.with_lines(starts)?;
+    let table = column::table(columns, starts.len(), options, &mut warnings)?.with_lines(starts)?;
     Ok(Layer { warnings, ..Layer::new(table) })
 }

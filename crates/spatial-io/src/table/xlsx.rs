@@ -7,7 +7,8 @@ use spatial_core::internal::text::list;
 use spatial_core::{Remedy, Warning, WarningKind};
 
 use super::{Cells, Records, delimited};
-use crate::{Error, Layer, Reader, archive, limits};
+use crate::options::ReadOptions;
+use crate::{Error, Layer, archive, limits};
 
 const FORMAT: &str = "as a workbook";
 
@@ -81,12 +82,12 @@ fn cells(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &str, most: usize) -> Result<Vec
     Ok(cells)
 }
 
-pub(crate) fn read(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
+pub(crate) fn read(contents: &[u8], options: &ReadOptions) -> Result<Layer, Error> {
     archive::open(contents, FORMAT)?;
     let mut book = Xlsx::new(Cursor::new(contents)).map_err(malformed)?;
     let mut names = Vec::new();
     for sheet in book.sheets_metadata().to_vec() {
-        let is_offered = sheet.visible == SheetVisible::Visible || reader.part.is_some();
+        let is_offered = sheet.visible == SheetVisible::Visible || options.part.is_some();
         if sheet.typ == SheetType::WorkSheet
             && is_offered
             && !cells(&mut book, &sheet.name, 1)?.is_empty()
@@ -95,9 +96,9 @@ pub(crate) fn read(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
         }
     }
     let name = names
-        .get(reader.choose(&names, "sheet")?.unwrap_or(0))
+        .get(options.choose(&names, "sheet")?.unwrap_or(0))
         .ok_or_else(|| malformed("every sheet is empty"))?;
-    let warning = (names.len() > 1 && reader.part.is_none()).then(|| {
+    let warning = (names.len() > 1 && options.part.is_none()).then(|| {
         let message = format!(
             "read the sheet `{name}`, and not {}; name another to read that",
             list(&names[1..], 10)
@@ -106,8 +107,8 @@ pub(crate) fn read(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
     });
     let all = cells(&mut book, name, usize::MAX)?;
     let cells =
-        &all[all.partition_point(|cell| cell.0 as usize + 1 < reader.header_line.unwrap_or(0))..];
+        &all[all.partition_point(|cell| cell.0 as usize + 1 < options.header_line.unwrap_or(0))..];
     let width = cells.iter().map(|cell| cell.1 as usize + 1).max().unwrap_or(0);
     limits::cells(cells.chunk_by(|a, b| a.0 == b.0).count(), width)?;
-    delimited::layer(&Sheet { cells, width }, b',', reader, warning.into_iter().collect())
+    delimited::layer(&Sheet { cells, width }, b',', options, warning.into_iter().collect())
 }

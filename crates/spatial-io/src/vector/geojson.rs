@@ -11,10 +11,11 @@ use spatial_geom::geo_types::{Coord, Geometry, LineString, Polygon};
 
 use super::Shape;
 use crate::layer::could_be_degrees;
+use crate::options::ReadOptions;
 use crate::table::cell::tidy;
 use crate::table::column::Column;
 use crate::table::csv::{self, Values};
-use crate::{Crs, Error, Layer, Reader, encoding, limits};
+use crate::{Crs, Error, Layer, encoding, limits};
 
 /// There is only sea within this many degrees of (0, 0), where plots and simulations put their origin.
 const OPEN_SEA: f64 = 4.0;
@@ -173,7 +174,7 @@ fn objects(text: &str) -> serde_json::Result<Vec<Object>> {
 
 pub(crate) fn read(
     text: &str,
-    reader: &Reader,
+    options: &ReadOptions,
     mut warnings: Vec<Warning>,
 ) -> Result<Layer, Error> {
     let text = encoding::unfenced(text).0;
@@ -196,7 +197,7 @@ pub(crate) fn read(
         Crs::stated(&name.as_str().map_or_else(|| name.to_string(), Into::into), &mut warnings)
     });
     let mut layer =
-        Layer::from_features(properties(features, reader)?, shapes, crs, reader, warnings)?;
+        Layer::from_features(properties(features, options)?, shapes, crs, options, warnings)?;
     let bounds =
         super::bounds(layer.shapes.iter().flatten().flatten()).filter(|_| member.is_none());
     let why_planar = bounds.and_then(|bounds| {
@@ -215,7 +216,10 @@ pub(crate) fn read(
     Ok(layer)
 }
 
-fn properties(features: Vec<Object>, reader: &Reader) -> Result<Vec<(String, Column)>, Error> {
+fn properties(
+    features: Vec<Object>,
+    options: &ReadOptions,
+) -> Result<Vec<(String, Column)>, Error> {
     let rows = features.len();
     let (mut indices, mut columns, mut ids) = (HashMap::new(), Vec::new(), Vec::new());
     for (row, feature) in features.into_iter().enumerate() {
@@ -244,8 +248,8 @@ fn properties(features: Vec<Object>, reader: &Reader) -> Result<Vec<(String, Col
         };
         let cells = Vec::from_iter(values.into_iter().map(cell));
         match has_numbers && !cells.iter().any(|cell| cell.contains(',')) {
-            true => Column::from_cells(&cells, '.', &reader.missing),
-            false => Column::from_text(&cells, &reader.missing),
+            true => Column::from_cells(&cells, '.', &options.missing),
+            false => Column::from_text(&cells, &options.missing),
         }
     };
     Ok(columns.into_iter().map(|(name, values)| (name, column(values))).collect())

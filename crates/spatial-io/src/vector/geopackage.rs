@@ -13,10 +13,11 @@ use rusqlite::{Connection, MAIN_DB, OptionalExtension, params, params_from_iter}
 use spatial_core::Warning;
 
 use super::{Shape, wkb};
+use crate::options::ReadOptions;
 use crate::table::cell::tidy;
 use crate::table::column::Column;
 use crate::table::csv::{self, Values};
-use crate::{Crs, Error, Files, Layer, Reader, limits};
+use crate::{Crs, Error, Files, Layer, limits};
 
 /// SQLite allows 2000 columns, of which the key and the geometry take two.
 const MOST_COLUMNS: usize = 1998;
@@ -108,7 +109,7 @@ fn system(
     }))
 }
 
-fn column(values: Vec<Value>, reader: &Reader) -> Column {
+fn column(values: Vec<Value>, options: &ReadOptions) -> Column {
     let number = |value: &Value| match *value {
         Value::Null => Some(f64::NAN),
         Value::Integer(whole) if whole.unsigned_abs() < 10u64.pow(15) => Some(whole as f64),
@@ -123,11 +124,15 @@ fn column(values: Vec<Value>, reader: &Reader) -> Column {
     };
     match values.iter().map(number).collect() {
         Some(numbers) => Column::Numbers(numbers),
-        None => Column::from_text(&Vec::from_iter(values.into_iter().map(text)), &reader.missing),
+        None => Column::from_text(&Vec::from_iter(values.into_iter().map(text)), &options.missing),
     }
 }
 
-pub(crate) fn read(contents: &[u8], path: Option<&Path>, reader: &Reader) -> Result<Layer, Error> {
+pub(crate) fn read(
+    contents: &[u8],
+    path: Option<&Path>,
+    options: &ReadOptions,
+) -> Result<Layer, Error> {
     path.map_or(Ok(()), refuse_if_open)?;
     if contents.len() < 100 {
         return Err(malformed("the file is cut short"));
@@ -143,7 +148,7 @@ pub(crate) fn read(contents: &[u8], path: Option<&Path>, reader: &Reader) -> Res
             reason: "the GeoPackage has no features; export a raster as GeoTIFF".into(),
         });
     }
-    let name = &names[reader.choose_one(&names, "layer")?];
+    let name = &names[options.choose_one(&names, "layer")?];
     let query =
         "SELECT column_name, srs_id FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE";
     let geometry: Option<(String, i64)> =
@@ -193,12 +198,12 @@ pub(crate) fn read(contents: &[u8], path: Option<&Path>, reader: &Reader) -> Res
     place.map(|index| columns.remove(index));
     let columns = columns
         .into_iter()
-        .map(|(name, values)| (tidy(&name).into_owned(), column(values, reader)))
+        .map(|(name, values)| (tidy(&name).into_owned(), column(values, options)))
         .collect();
     if place.is_some() {
-        return Layer::from_features(columns, shapes, crs, reader, warnings);
+        return Layer::from_features(columns, shapes, crs, options, warnings);
     }
-    let table = crate::table::column::table(columns, shapes.len(), reader, &mut warnings)?;
+    let table = crate::table::column::table(columns, shapes.len(), options, &mut warnings)?;
     Ok(Layer { warnings, ..Layer::new(table) })
 }
 

@@ -15,8 +15,9 @@ use spatial_core::{Rows, Warning, WarningKind};
 use spatial_geom::Bounds;
 use spatial_geom::geo_types::{Geometry, GeometryCollection, MultiPolygon, Point, Polygon};
 
+use crate::options::ReadOptions;
 use crate::table::column::{self, Column};
-use crate::{Crs, Error, Layer, Reader};
+use crate::{Crs, Error, Layer};
 
 /// A row's geometry, as far as any method can use it.
 pub(crate) enum Shape {
@@ -72,7 +73,7 @@ impl Layer {
         mut columns: Vec<(String, Column)>,
         shapes: Vec<Shape>,
         crs: Option<Crs>,
-        reader: &Reader,
+        options: &ReadOptions,
         mut warnings: Vec<Warning>,
     ) -> Result<Self, Error> {
         let find =
@@ -106,7 +107,7 @@ impl Layer {
                 format!("{} without a geometry: {rows}{ids}", count(rows.len(), "feature"));
             warnings.push(Warning::new(WarningKind::UndefinedValues, message).with_rows(rows));
         }
-        let table = column::table(columns, shapes.len(), reader, &mut warnings)?;
+        let table = column::table(columns, shapes.len(), options, &mut warnings)?;
         Ok(Self { shapes: Some(shapes), crs, warnings, ..Self::new(table) })
     }
 

@@ -13,8 +13,9 @@ use tiff::tags::Tag;
 use super::GDAL_METADATA;
 use super::keys::Keys;
 use crate::bytes::Bytes;
-use crate::reader::Companions;
-use crate::{Bands, Error, Reader, limits};
+use crate::file::Companions;
+use crate::options::ReadOptions;
+use crate::{Bands, Error, limits};
 
 type Decoder<'a> = tiff::decoder::Decoder<Cursor<&'a [u8]>>;
 
@@ -237,7 +238,7 @@ fn has_mask(decoder: &mut Decoder<'_>) -> bool {
 pub(crate) fn read(
     contents: &[u8],
     companions: Companions<'_>,
-    reader: &Reader,
+    options: &ReadOptions,
 ) -> Result<Bands, Error> {
     let contents = as_stored(contents).map_or(Cow::Borrowed(contents), Cow::Owned);
     let mut decoder = Decoder::new(Cursor::new(&contents)).map_err(malformed)?;
@@ -281,7 +282,7 @@ pub(crate) fn read(
         (0..layout.bands)
             .map(|band| item(&metadata, band, "description").unwrap_or_else(|| unnamed(band))),
     );
-    let wanted = reader
+    let wanted = options
         .choose(&names, "band")?
         .map_or_else(|| (0..layout.bands).collect(), |band| vec![band]);
     let missing = missing.trim().parse().unwrap_or(f64::NAN);
@@ -333,5 +334,5 @@ pub(crate) fn read(
     if missing.is_nan() && has_mask(&mut decoder) {
         assume("the raster's mask of valid pixels is not read; export it with a code for missing values".into());
     }
-    Bands::read(bands, crs, reader, warnings)
+    Bands::read(bands, crs, options, warnings)
 }

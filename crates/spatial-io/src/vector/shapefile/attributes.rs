@@ -6,12 +6,13 @@ use encoding_rs::{Encoding, UTF_8};
 use spatial_core::internal::text::{count, list};
 use spatial_core::{Remedy, Table, Warning, WarningKind};
 
-use super::malformed;
+use super::fault::malformed;
 use crate::bytes::Bytes;
+use crate::options::ReadOptions;
 use crate::table::cell;
 use crate::table::column::Column;
 use crate::table::csv::{self, Values};
-use crate::{Error, Reader, encoding};
+use crate::{Error, encoding};
 
 const MOST_FIELDS: usize = 255;
 const LONGEST_TEXT: usize = 254;
@@ -49,10 +50,10 @@ fn choose_encoding(
     texts: &[&[u8]],
     page: Option<&[u8]>,
     driver: u8,
-    reader: &Reader,
+    options: &ReadOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<&'static Encoding, Error> {
-    let chosen = encoding::chosen(reader.encoding.as_deref())?;
+    let chosen = encoding::chosen(options.encoding.as_deref())?;
     let fits = |encoding: &'static Encoding| {
         texts.iter().all(|text| {
             encoding
@@ -181,7 +182,7 @@ type Columns = Vec<(String, Column)>;
 pub(super) fn read(
     contents: &[u8],
     page: Option<&[u8]>,
-    reader: &Reader,
+    options: &ReadOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Columns, Vec<bool>), Error> {
     let (fields, is_live) = fields(contents)
@@ -194,7 +195,7 @@ pub(super) fn read(
     let texts = Vec::from_iter(
         fields.iter().map(|field| field.name).chain(cells).filter(|text| !text.is_ascii()),
     );
-    let encoding = choose_encoding(&texts, page, contents[29], reader, warnings)?;
+    let encoding = choose_encoding(&texts, page, contents[29], options, warnings)?;
     let decode = |bytes: &[u8]| {
         encoding
             .decode_without_bom_handling(whole_characters(until_zero(bytes), encoding))
@@ -215,7 +216,7 @@ pub(super) fn read(
                     "" if !text.is_empty() => "0".into(),
                     _ => text.replace(',', "."),
                 });
-                Column::from_cells(&numbers, '.', &reader.missing)
+                Column::from_cells(&numbers, '.', &options.missing)
             }
             b'L' => Column::from_text(
                 &spelt(|text| match text.to_uppercase().as_str() {
@@ -234,7 +235,7 @@ pub(super) fn read(
                 }),
                 &[],
             ),
-            _ => Column::from_text(&spelt(|text| text), &reader.missing),
+            _ => Column::from_text(&spelt(|text| text), &options.missing),
         }
     };
     let name = |field: &Field<'_>| cell::tidy(&decode(field.name)).into_owned();

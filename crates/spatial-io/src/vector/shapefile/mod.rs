@@ -4,6 +4,7 @@
 //! write null shapes, and lose step with deleted records and clashing names, so the format is handled here.
 
 mod attributes;
+mod fault;
 mod shapes;
 
 use std::cell::RefCell;
@@ -12,30 +13,30 @@ use std::path::Path;
 
 use spatial_core::{Warning, WarningKind};
 
-use crate::file::beside;
-use crate::reader::Companions;
-use crate::{Error, Files, Layer, Reader, archive};
+use self::fault::{FORMAT, malformed};
+use crate::file::{Companions, beside};
+use crate::options::ReadOptions;
+use crate::{Error, Files, Layer, archive};
 
-const FORMAT: &str = "as a shapefile";
 const INDEXES: [&str; 4] = ["qix", "sbn", "sbx", "qpj"];
-
-fn malformed(reason: impl std::fmt::Display) -> Error {
-    Error::malformed(FORMAT, format!("{reason}; copy or export the files again"))
-}
 
 pub(crate) fn read(
     contents: &[u8],
     companions: Companions<'_>,
-    reader: &Reader,
+    options: &ReadOptions,
 ) -> Result<Layer, Error> {
     if contents.starts_with(b"PK") {
-        return read_zipped(contents, reader);
+        return read_zipped(contents, options);
     }
-    reader.choose(&[], "layer")?;
-    read_parts(contents, companions, reader)
+    options.choose(&[], "layer")?;
+    read_parts(contents, companions, options)
 }
 
-fn read_parts(main: &[u8], companions: Companions<'_>, reader: &Reader) -> Result<Layer, Error> {
+fn read_parts(
+    main: &[u8],
+    companions: Companions<'_>,
+    options: &ReadOptions,
+) -> Result<Layer, Error> {
     let (mut shapes, mut warnings) =
         (shapes::read(main, companions("shx")?.as_deref())?, Vec::new());
     let mut columns = Vec::new();
@@ -43,7 +44,7 @@ fn read_parts(main: &[u8], companions: Companions<'_>, reader: &Reader) -> Resul
         Some(table) => {
             let is_live;
             (columns, is_live) =
-                attributes::read(&table, companions("cpg")?.as_deref(), reader, &mut warnings)?;
+                attributes::read(&table, companions("cpg")?.as_deref(), options, &mut warnings)?;
             if is_live.len() != shapes.len() {
                 return Err(malformed(format!(
                     "there are {} shapes, but the .dbf file has {} records",
@@ -60,10 +61,10 @@ fn read_parts(main: &[u8], companions: Companions<'_>, reader: &Reader) -> Resul
         )),
     }
     let crs = crate::crs::of_companion(companions, &mut warnings)?;
-    Layer::from_features(columns, shapes, crs, reader, warnings)
+    Layer::from_features(columns, shapes, crs, options, warnings)
 }
 
-fn read_zipped(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
+fn read_zipped(contents: &[u8], options: &ReadOptions) -> Result<Layer, Error> {
     let mut archive = archive::open(contents, FORMAT)?;
     let count = archive.len();
     let name = |index| {
@@ -80,7 +81,7 @@ fn read_zipped(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
         let reason = "the archive holds neither a shapefile nor an .xlsx workbook; unpack it, or save the data as CSV".into();
         return Err(Error::Unsupported { reason });
     }
-    let (stem, archive) = (&stems[reader.choose_one(&stems, "layer")?], RefCell::new(archive));
+    let (stem, archive) = (&stems[options.choose_one(&stems, "layer")?], RefCell::new(archive));
     let member = |extension: &str| {
         let wanted = format!("{stem}.{extension}");
         let unpack = |index| {
@@ -99,7 +100,7 @@ fn read_zipped(contents: &[u8], reader: &Reader) -> Result<Layer, Error> {
             .map(unpack)
             .transpose()
     };
-    read_parts(&member("shp")?.unwrap_or_default(), &member, reader)
+    read_parts(&member("shp")?.unwrap_or_default(), &member, options)
 }
 
 pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {

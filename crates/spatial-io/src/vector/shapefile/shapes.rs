@@ -5,7 +5,7 @@ use geo::orient::{Direction, Orient};
 use geo::{Area, BoundingRect, Contains, Winding};
 use spatial_geom::geo_types::{Coord, Geometry, LineString, Polygon};
 
-use super::malformed;
+use super::fault::malformed;
 use crate::Error;
 use crate::bytes::Bytes;
 use crate::vector::{Shape, bounds, polygons};

@@ -1,0 +1,9 @@
+//! The error for a damaged shapefile, whichever of its files is at fault.
+
+use crate::Error;
+
+pub(super) const FORMAT: &str = "as a shapefile";
+
+pub(super) fn malformed(reason: impl std::fmt::Display) -> Error {
+    Error::malformed(FORMAT, format!("{reason}; copy or export the files again"))
+}
