@@ -12,7 +12,7 @@ pub(crate) type Companions<'a> = &'a dyn Fn(&str) -> Result<Option<Vec<u8>>, Err
 /// Reads a whole file.
 ///
 /// # Errors
-/// Fails, header_and_ids the path, if it cannot be read or would not fit in memory.
+/// Fails, naming the path, if it cannot be read or would not fit in memory.
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<u8>, Error> {
     let path = path.as_ref();
     let file = std::fs::File::open(path).map_err(read_error(path))?;

@@ -15,7 +15,7 @@ fn malformed(line: usize, reason: String) -> Error {
 /// Reads a file with either kind of header. Ids are text, and an island's blank line may be absent.
 ///
 /// # Errors
-/// Fails, header_and_ids the line, if a count is wrong, an id has two records, or a neighbour has none.
+/// Fails, naming the line, if a count is wrong, an id has two records, or a neighbour has none.
 #[doc(alias("read.gal"))]
 pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
     let mut warnings = Vec::new();

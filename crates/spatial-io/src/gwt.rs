@@ -12,7 +12,7 @@ use crate::{Error, NeighbourFile};
 /// Reads a file with either kind of header. Ids are text.
 ///
 /// # Errors
-/// Fails, header_and_ids the line, unless each is two ids and a number that is not negative, and no link is repeated.
+/// Fails, naming the line, unless each is two ids and a number that is not negative, and no link is repeated.
 #[doc(alias("read.gwt2nb"))]
 pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
     let mut warnings = Vec::new();

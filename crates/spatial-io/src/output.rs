@@ -14,7 +14,7 @@ use crate::{Crs, Error};
 /// Writes one file, as [`Files`] does.
 ///
 /// # Errors
-/// Fails, header_and_ids the path, if it cannot be written.
+/// Fails, naming the path, if it cannot be written.
 pub fn write_file(path: impl AsRef<Path>, contents: impl Into<Vec<u8>>) -> Result<(), Error> {
     Files::new().with(path, contents).write()
 }
@@ -158,7 +158,7 @@ impl Files {
     /// Writes all the files.
     ///
     /// # Errors
-    /// Fails, header_and_ids the path, if one cannot be written.
+    /// Fails, naming the path, if one cannot be written.
     pub fn write(self) -> Result<(), Error> {
         let prepare = |(path, contents): (PathBuf, Contents)| {
             Ok((stage(&path, contents).map_err(write_error(&path))?, path))
@@ -183,7 +183,7 @@ impl NewFile {
     /// Starts the file.
     ///
     /// # Errors
-    /// Fails, header_and_ids the path, if its folder cannot be written.
+    /// Fails, naming the path, if its folder cannot be written.
     pub fn create(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let spool = target(path)
@@ -194,7 +194,7 @@ impl NewFile {
     /// Adds a piece, which is not buffered.
     ///
     /// # Errors
-    /// Fails, header_and_ids the path, if it cannot be written.
+    /// Fails, naming the path, if it cannot be written.
     pub fn push(&mut self, piece: impl AsRef<[u8]>) -> Result<(), Error> {
         self.spool.write_all(piece.as_ref()).map_err(write_error(&self.path))
     }

@@ -83,7 +83,7 @@ impl Crs {
     /// Requires that `other` is this system.
     ///
     /// # Errors
-    /// Fails, header_and_ids both, if it is not.
+    /// Fails, naming both systems, if they differ.
     pub fn expect_same(&self, other: &Self) -> Result<(), Error> {
         match self == other {
             true => Ok(()),
