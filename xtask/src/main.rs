@@ -4,6 +4,7 @@
 
 mod api;
 mod bench;
+mod circles;
 mod datasets;
 mod layers;
 mod page;
@@ -38,6 +39,12 @@ enum Task {
     },
     /// Check that each crate depends only on those below it
     Layers,
+    /// Check that the files of a crate do not import each other in a circle
+    Circles {
+        /// Names of folders in crates/, such as spatial-io
+        #[arg(required = true)]
+        packages: Vec<String>,
+    },
     /// Check the public API against the lists in .ci/api
     Api {
         /// Add what is new to the lists
@@ -95,6 +102,7 @@ fn perform(task: Task) -> Fallible {
         Task::Bench { rows } => bench::perform(&rows),
         Task::Calibrate { tables } => tables.iter().try_for_each(|table| calibrate(table)),
         Task::Layers => layers::check(),
+        Task::Circles { packages } => circles::check(&packages),
         Task::Api { accept } => api::check(accept),
     }
 }

@@ -1,47 +1,56 @@
 //! Holds the public API to the lists in `.ci/api`.
 //!
-//! The API is read from rustdoc's pages, since its JSON needs a nightly compiler.
+//! The API is read from rustdoc's JSON, which alone says which item a name in a signature stands for. That
+//! format is unstable, so it is read loosely: a form that has changed fails the check.
 
-mod html;
+mod crates;
 mod item;
+mod signature;
+mod surface;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::io::ErrorKind;
+use std::path::PathBuf;
 
+use self::surface::Surface;
 use crate::{Fallible, cargo, layers, run};
 
-/// Every promise of the crate whose pages are in `folder`, each after the path of its item.
-fn promises(folder: &Path) -> Fallible<BTreeSet<String>> {
-    let mut lines = BTreeSet::new();
-    let all = fs::read_to_string(folder.join("all.html"))?;
-    let lists = html::between(&all, "<ul class=\"all-items\">", "</ul>");
-    for link in lists.flat_map(|list| html::between(list, "<a href=\"", "</a>")) {
-        let (file, name) = link.split_once("\">").ok_or("rustdoc's list of items has changed")?;
-        let page = fs::read_to_string(folder.join(file))?;
-        lines.extend(item::promises(&page).iter().map(|line| format!("{name}: {line}")));
-    }
-    let index = fs::read_to_string(folder.join("index.html"))?;
-    let uses = html::between(&index, "<code>pub use ", "</code>");
-    lines.extend(uses.map(|path| format!("pub use {}", html::text(path))));
-    Ok(lines)
+/// The name in code of the crate that `layers` calls `short`.
+fn crate_name(short: &str) -> String {
+    if short == "spatial" { short.into() } else { format!("spatial_{short}") }
+}
+
+fn surface() -> Fallible<Surface> {
+    run(cargo()
+        .args(["doc", "--quiet", "--locked", "--workspace", "--lib", "--no-deps"])
+        .env("RUSTDOC", std::path::absolute("xtask/unstable-rustdoc")?)
+        .env("RUSTDOCFLAGS", crates::RUSTDOC_FLAGS.join(" ")))?;
+    let target = std::env::var_os("CARGO_TARGET_DIR").map_or("target".into(), PathBuf::from);
+    let json =
+        layers::libraries().map(|short| crates::read(&target.join("doc"), &crate_name(short)));
+    Surface::new(&json.collect::<Fallible<Vec<_>>>()?)
 }
 
 /// With `accept`, additions join the lists. A loss is an error either way.
 pub(crate) fn check(accept: bool) -> Fallible {
-    run(cargo().args(["doc", "--quiet", "--locked", "--workspace", "--no-deps"]))?;
-    let target = std::env::var_os("CARGO_TARGET_DIR").map_or("target".into(), PathBuf::from);
-    let mut faults = Vec::new();
-    for name in layers::libraries() {
-        let found = promises(&target.join(format!("doc/spatial_{name}")))?;
-        let list = format!(".ci/api/{name}.txt");
-        let kept = fs::read_to_string(&list).map_err(|cause| format!("{list}: {cause}"))?;
-        let kept = BTreeSet::from_iter(kept.lines().map(String::from));
-        faults.extend(kept.difference(&found).map(|line| format!("{name} has lost {line}")));
+    let (surface, mut faults) = (surface()?, Vec::new());
+    for short in layers::libraries() {
+        let list = format!(".ci/api/{short}.txt");
+        let promised = match fs::read_to_string(&list) {
+            // A new crate has promised nothing yet.
+            Err(cause) if cause.kind() == ErrorKind::NotFound => String::new(),
+            other => other.map_err(|cause| format!("{list}: {cause}"))?,
+        };
+        let changes = surface.changes(&crate_name(short), &promised);
+        faults.extend(changes.lost.iter().map(|line| format!("{short} has lost {line}")));
         if accept {
-            fs::write(list, String::from_iter(kept.union(&found).map(|line| format!("{line}\n"))))?;
+            let all = BTreeSet::from_iter(promised.lines().map(String::from).chain(changes.gained));
+            fs::write(list, String::from_iter(all.iter().map(|line| format!("{line}\n"))))?;
         } else {
-            faults.extend(found.difference(&kept).map(|line| format!("{name} has gained {line}")));
+            faults.extend(changes.gained.iter().map(|line| format!("{short} has gained {line}")));
         }
     }
     if faults.is_empty() {
