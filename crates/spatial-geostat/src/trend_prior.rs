@@ -5,7 +5,7 @@ use spatial_core::internal::check;
 use spatial_core::internal::text::{list, number};
 use spatial_core::{Warning, WarningKind};
 use spatial_mcmc::Prior;
-use spatial_mcmc::internal::normal_laws;
+use spatial_mcmc::internal::normal_moments;
 
 use crate::variogram::mean_square;
 use crate::{Error, Observations};
@@ -36,7 +36,7 @@ impl TrendPrior {
             "left out, as the formula has none",
             list(priors, 8),
         )?;
-        let proper = normal_laws(priors, &names)?.into_iter().enumerate();
+        let proper = normal_moments(priors, &names)?.into_iter().enumerate();
         let (terms, moments): (Vec<_>, Vec<_>) =
             proper.filter(|(_, [_, sd])| sd.is_finite()).unzip();
         let sds = Array1::from_iter(moments.iter().map(|&[_, sd]| sd)).insert_axis(Axis(1));

@@ -61,7 +61,7 @@ pub mod internal {
     pub use crate::{
         eigen::symmetric_eigen,
         fourier::{Complex64, fast_length, half_transform},
-        scoring::{Score, Scored, Summit, climb},
+        scoring::{Optimum, Score, Scored, fisher_scoring},
         sparse::{Factors, extreme_eigenvalues, spectral_radius},
     };
 }

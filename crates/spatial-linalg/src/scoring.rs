@@ -39,7 +39,7 @@ pub trait Scored {
 /// Where the search stopped.
 #[derive(Clone, Debug)]
 #[allow(missing_docs, clippy::exhaustive_structs, reason = "it is internal")]
-pub struct Summit {
+pub struct Optimum {
     pub point: Vec<f64>,
     pub value: f64,
     pub score: Score,
@@ -51,12 +51,12 @@ pub struct Summit {
 ///
 /// # Errors
 /// Fails if the likelihood does.
-pub fn climb<L: Scored>(
+pub fn fisher_scoring<L: Scored>(
     likelihood: &L,
     start: &[f64],
     bounds: &[[f64; 2]],
     tolerance: f64,
-) -> Result<Option<Summit>, L::Error> {
+) -> Result<Option<Optimum>, L::Error> {
     let inside = |point: Array1<f64>| {
         Array1::from_iter(point.iter().zip(bounds).map(|(x, [low, high])| x.clamp(*low, *high)))
     };
@@ -103,7 +103,7 @@ pub fn climb<L: Scored>(
         );
         (point, value, score) = (next, next_value, next_score);
     }
-    Ok(Some(Summit { point: point.to_vec(), value, score, converged }))
+    Ok(Some(Optimum { point: point.to_vec(), value, score, converged }))
 }
 
 /// The step to the maximum of the damped quadratic model, holding variables at their bounds one at a time.

@@ -47,5 +47,5 @@ pub use spatial_core::{Monitor, Seed, Stream, Warning, WarningKind};
 /// Machinery shared by the `spatial` crates. It is not public API, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::bayes::{Unbounded, normal_laws};
+    pub use crate::bayes::{Unbounded, normal_moments};
 }

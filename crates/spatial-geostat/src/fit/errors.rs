@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2, Axis};
 use spatial_linalg::Cholesky;
-use spatial_linalg::internal::{Scored, Summit};
+use spatial_linalg::internal::{Optimum, Scored};
 
 use super::Space;
 use super::gaussian::Gaussian;
@@ -13,7 +13,7 @@ use crate::Error;
 pub(super) fn standard_errors(
     gaussian: Option<&Gaussian<'_>>,
     space: &Space,
-    optimum: &Summit,
+    optimum: &Optimum,
 ) -> Result<Vec<Option<f64>>, Error> {
     let model = space.finished(&optimum.point);
     let is_free = |&index: &usize| {

@@ -2,7 +2,7 @@ use spatial_core::internal::text::number;
 use spatial_core::internal::{check, memory};
 use spatial_core::{Monitor, Warning, WarningKind};
 use spatial_geom::NeighbourIndex;
-use spatial_linalg::internal::{Scored, Summit, climb};
+use spatial_linalg::internal::{Optimum, Scored, fisher_scoring};
 
 use super::diagnosis::identifiability_warnings;
 use super::errors::standard_errors;
@@ -386,10 +386,10 @@ impl Likelihood {
         space: &Space,
         starts: &[Vec<f64>],
         tolerance: f64,
-    ) -> Result<Option<Summit>, Error> {
-        let (task, mut best) = (self.monitor.task("searches", starts.len()), None::<Summit>);
+    ) -> Result<Option<Optimum>, Error> {
+        let (task, mut best) = (self.monitor.task("searches", starts.len()), None::<Optimum>);
         for start in starts {
-            let optimum = climb(likelihood, start, &space.bounds, tolerance)?;
+            let optimum = fisher_scoring(likelihood, start, &space.bounds, tolerance)?;
             if optimum.as_ref().is_some_and(|optimum| {
                 best.as_ref().is_none_or(|best| {
                     optimum.value
@@ -411,7 +411,7 @@ fn finish(
     description: String,
     space: &Space,
     data: &Observations,
-    optimum: &Summit,
+    optimum: &Optimum,
     errors: &[Option<f64>],
 ) -> Result<Fit, Error> {
     let model = space.finished(&optimum.point);

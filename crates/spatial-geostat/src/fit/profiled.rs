@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate, s};
-use spatial_linalg::internal::{Orthonormal, Summit};
+use spatial_linalg::internal::{Optimum, Orthonormal};
 
 use crate::Observations;
 
@@ -23,7 +23,7 @@ pub(super) struct Profiled {
 
 /// The optimum of a likelihood, and the trend that is profiled out there.
 pub(super) struct TrendOptimum {
-    pub(super) optimum: Summit,
+    pub(super) optimum: Optimum,
     pub(super) trend: Profiled,
     /// The sites that each one in the sample stood for, on average.
     pub(super) thinning: f64,

@@ -10,7 +10,7 @@ const NAME: &str = "prior on the coefficients";
 ///
 /// # Errors
 /// Fails unless the priors are normal or flat, and are none, one for all the coefficients, or one for each.
-pub fn normal_laws(priors: &[Prior], names: &[String]) -> Result<Vec<[f64; 2]>, Error> {
+pub fn normal_moments(priors: &[Prior], names: &[String]) -> Result<Vec<[f64; 2]>, Error> {
     check::that(
         priors.len() <= 1 || priors.len() == names.len(),
         NAME,

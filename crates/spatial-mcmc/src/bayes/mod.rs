@@ -5,7 +5,7 @@ mod marginal;
 mod prior;
 mod unbounded;
 
-pub use self::coefficients::normal_laws;
+pub use self::coefficients::normal_moments;
 pub use self::marginal::Marginal;
 pub use self::prior::Prior;
 pub use self::unbounded::Unbounded;

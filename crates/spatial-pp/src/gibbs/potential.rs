@@ -9,9 +9,9 @@ use super::Neighbour;
 /// use spatial_pp::*;
 ///
 /// /// A repulsion that fades with distance: each pair adds 1 - d / 0.1.
-/// struct Fading;
+/// struct Decay;
 ///
-/// impl Potential for Fading {
+/// impl Potential for Decay {
 ///     fn range(&self) -> f64 { 0.1 }
 ///     fn names(&self) -> Vec<String> { vec!["gamma".into()] }
 ///     fn greatest(&self, _statistic: usize) -> f64 { 1.0 }
@@ -21,9 +21,9 @@ use super::Neighbour;
 ///     }
 /// }
 ///
-/// let process = GibbsProcess::new(200.0, Interaction::custom(Fading), [0.2]);
+/// let process = GibbsProcess::new(200.0, Interaction::custom(Decay), [0.2]);
 /// let pattern = process.simulate(&Window::rectangle([0.0, 3.0], [0.0, 3.0])?, &mut Seed::new(1).stream(0))?;
-/// let fit = GibbsFitter::new(Interaction::custom(Fading)).fit(&pattern)?;
+/// let fit = GibbsFitter::new(Interaction::custom(Decay)).fit(&pattern)?;
 /// assert!(fit.parameter("gamma").is_some_and(|gamma| (gamma.estimate() - 0.2).abs() < 0.08));
 /// # Ok::<(), Error>(())
 /// ```

@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, Axis};
 use spatial_core::internal::check;
 use spatial_core::{Warning, WarningKind};
 use spatial_mcmc::Prior;
-use spatial_mcmc::internal::normal_laws;
+use spatial_mcmc::internal::normal_moments;
 
 use super::hyperparameters::Hyperparameters;
 use super::likelihood::Responses;
@@ -55,9 +55,9 @@ impl Trend {
             let precision = (VAGUE * unit).powi(-2);
             (origin.clone(), Array2::eye(terms) * precision, terms as f64 * precision.ln())
         } else {
-            let laws = normal_laws(priors, &data.names)?;
+            let moments = normal_moments(priors, &data.names)?;
             let [means, sds] =
-                [0, 1].map(|part| Array1::from_iter(laws.iter().map(|law| law[part])));
+                [0, 1].map(|part| Array1::from_iter(moments.iter().map(|law| law[part])));
             let root = &transform / &sds.insert_axis(Axis(1));
             let proper = root.diag().into_iter().filter(|&&entry| entry != 0.0);
             let log_determinant = 2.0 * proper.map(|entry| entry.abs().ln()).sum::<f64>();
