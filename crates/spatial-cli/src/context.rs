@@ -6,13 +6,14 @@ use clap::Args;
 use indicatif::ProgressBar;
 use spatial_core::{Monitor, Seed, Warning};
 
+use crate::bridge::set;
 use crate::failure::Failure;
 use crate::input::ReadOptions;
 use crate::progress;
 use crate::report::Report;
 use crate::system::System;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Output and running")]
 pub(crate) struct Globals {
     /// Print one JSON object in full precision instead of the summary
@@ -44,6 +45,16 @@ pub(crate) struct Globals {
 }
 
 impl Globals {
+    pub(crate) fn destination(&self) -> spatial::Destination {
+        set!(spatial::Destination::new(), self; output?, wkt, plot?)
+    }
+
+    pub(crate) fn environment(&self) -> spatial::Environment {
+        set!(spatial::Environment::new(), self; unit?, seed)
+            .reading(self.reading.settings())
+            .destination(self.destination())
+    }
+
     /// Zero leaves the choice to rayon.
     pub(crate) fn threads(&self) -> usize {
         self.threads.unwrap_or(0).into()
@@ -71,7 +82,7 @@ impl Context {
     pub(crate) fn new(globals: Globals) -> Self {
         let (bar, monitor) = progress::bar(globals.quiet);
         Self {
-            system: System::new(globals.reading.crs.clone()),
+            system: System::new(globals.reading.crs()),
             globals,
             monitor,
             bar,

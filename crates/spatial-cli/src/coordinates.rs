@@ -28,6 +28,10 @@ pub(crate) struct CoordinateOptions {
 }
 
 impl CoordinateOptions {
+    pub(crate) fn settings(&self) -> spatial::Coordinates {
+        crate::bridge::set!(spatial::Coordinates::new(), self; x?, y?, z?, planar)
+    }
+
     /// Finds the sites, which may be in degrees, and holds later files to their system.
     pub(crate) fn locate(
         &self,

@@ -30,8 +30,12 @@ impl Failure {
     }
 }
 
-impl<E: std::error::Error> From<E> for Failure {
+impl<E: std::error::Error + 'static> From<E> for Failure {
     fn from(error: E) -> Self {
+        if let Some(error) = (&error as &dyn std::any::Any).downcast_ref::<spatial::Error>() {
+            let status = if error.kind() == spatial::ErrorKind::Settings { 2 } else { 1 };
+            return Self { message: error.worded(spatial::Setting::to_flag), status };
+        }
         Self::data(error)
     }
 }

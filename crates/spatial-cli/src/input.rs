@@ -9,6 +9,7 @@ use spatial_geom::Raster;
 use spatial_io::{Bands, Crs, Dataset, Error, Format, Layer, Reader};
 use spatial_pp::PatternModel;
 
+use crate::bridge::{checked, set};
 use crate::context::Context;
 use crate::failure::Failure;
 
@@ -29,12 +30,12 @@ const REMEDIES: [(&str, &str); 11] = [
     ("declare their system", "--crs EPSG:4326, or --planar if they are not"),
 ];
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Reading files")]
 pub(crate) struct ReadOptions {
     /// The coordinate system of the files that name none, such as EPSG:4326
-    #[arg(long, global = true, value_name = "CRS")]
-    pub(crate) crs: Option<Crs>,
+    #[arg(long, global = true, value_name = "CRS", value_parser = checked::<Crs>)]
+    crs: Option<String>,
     /// A code that means a missing value, such as -999; repeat for more
     #[arg(long, global = true, value_name = "CODE", allow_hyphen_values = true)]
     missing: Vec<String>,
@@ -71,6 +72,16 @@ fn separator(text: &str) -> Result<char, String> {
 }
 
 impl ReadOptions {
+    pub(crate) fn settings(&self) -> spatial::Reading {
+        let reading = set!(spatial::Reading::new(), self;
+            crs?, missing, encoding?, separator?, header_line?, gslib_grid);
+        self.decimal.iter().flat_map(|mark| mark.chars()).fold(reading, spatial::Reading::decimal)
+    }
+
+    pub(crate) fn crs(&self) -> Option<Crs> {
+        self.crs.as_ref()?.parse().ok()
+    }
+
     fn unaided(&self, part: Option<String>) -> Reader {
         part.into_iter().fold(Reader::new().missing(&self.missing), Reader::part)
     }
@@ -157,7 +168,7 @@ impl Context {
         let dataset = first
             .map_or_else(|| read(&options.as_told(unaided)), Ok)
             .map_err(|error| in_file(error, path))?;
-        let or_given = |own: Option<&Crs>| own.or(options.crs.as_ref()).cloned();
+        let or_given = |own: Option<&Crs>| own.cloned().or(options.crs());
         let (dataset, warnings) = match dataset {
             Dataset::Bands(bands) => {
                 let (crs, warnings) = (or_given(bands.crs()), bands.warnings().to_vec());

@@ -1,5 +1,6 @@
 //! The `spatial` command. It reads, calls the libraries and prints, and holds no statistics.
 
+mod bridge;
 mod context;
 mod coordinates;
 mod failure;
@@ -15,6 +16,7 @@ mod pp;
 mod progress;
 mod report;
 mod system;
+mod terminal;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -23,6 +25,7 @@ use clap::{Parser, Subcommand};
 
 use crate::context::{Context, Globals};
 use crate::failure::Failure;
+use crate::terminal::Terminal;
 
 /// Spatial statistics: point patterns, geostatistics and lattice data.
 #[derive(Parser)]
@@ -75,7 +78,7 @@ impl Family {
     fn run(self, context: &mut Context) -> Result<(), Failure> {
         match self {
             Self::Pp(command) => command.run(context),
-            Self::Geostat(command) => command.run(context),
+            Self::Geostat(command) => command.run(&Terminal::new(context.globals.clone())),
             Self::Lattice(command) => command.run(context),
         }
     }

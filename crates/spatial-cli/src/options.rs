@@ -85,6 +85,11 @@ pub(crate) fn rectangle(text: &str) -> Result<Bounds, String> {
     }
 }
 
+/// Reads `xmin,xmax,ymin,ymax` as its four numbers.
+pub(crate) fn edges(text: &str) -> Result<[f64; 4], String> {
+    rectangle(text).map(|bounds| [bounds.x()[0], bounds.x()[1], bounds.y()[0], bounds.y()[1]])
+}
+
 /// `NAME=FILE`.
 pub(crate) fn named_file(text: &str) -> Result<(String, PathBuf), String> {
     let (name, path) = text.split_once('=').ok_or("expected NAME=FILE")?;

@@ -10,7 +10,7 @@ use crate::options;
 pub(crate) struct Parameters {
     /// The model's parameters
     #[arg(long, value_name = "NAME=VALUE,...", value_delimiter = ',', value_parser = options::named_number)]
-    param: Vec<(String, f64)>,
+    pub(crate) param: Vec<(String, f64)>,
 }
 
 /// Spares the user the brackets and capitals of `(Intercept)`, and the spaces in terms.

@@ -30,6 +30,10 @@ pub(crate) struct ChainOptions {
 }
 
 impl ChainOptions {
+    pub(crate) fn settings(&self) -> spatial::Sampling {
+        crate::bridge::set!(spatial::Sampling::new(), self; chains?, draws?, burn_in?, thin?)
+    }
+
     /// Refuses them all, for a `method` that runs no chain.
     pub(crate) fn refuse(&self, method: &str) -> Result<(), Failure> {
         let all = [

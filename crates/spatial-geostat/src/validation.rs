@@ -260,6 +260,16 @@ impl Validation {
         self.scores.crps
     }
 
+    /// The mean of the residuals, which is near 0 for an unbiased model.
+    pub fn mean_error(&self) -> f64 {
+        self.scores.mean_error
+    }
+
+    /// The mean square of the standardised residuals, which is near 1 if the variances are right.
+    pub fn mean_square_standardised(&self) -> f64 {
+        self.scores.mean_square_standardised
+    }
+
     /// The mean of minus the logarithm of their density at the data. Lower is better.
     pub fn log_score(&self) -> f64 {
         self.scores.log_score

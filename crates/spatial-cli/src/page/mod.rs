@@ -5,7 +5,6 @@
 mod coefficients;
 mod distribution;
 mod envelope;
-pub(crate) mod geostat;
 mod given;
 mod html;
 pub(crate) mod lattice;

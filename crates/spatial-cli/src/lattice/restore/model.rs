@@ -112,7 +112,7 @@ pub(super) fn explain(error: Error) -> Failure {
         Error::InvalidArgument(own) if !own.name().contains("pixel") => own.name(),
         _ => return error.into(),
     };
-    Failure::from(&error).see(&format!("--{option}"))
+    Failure::data(&error).see(&format!("--{option}"))
 }
 
 impl ModelOptions {
