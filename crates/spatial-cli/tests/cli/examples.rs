@@ -1,6 +1,6 @@
 //! Every example in the help and the manual must run. They also show which flags and JSON keys there are.
 
-use crate::{Folder, promises};
+use crate::{Folder, promises, recorded};
 
 /// The commands among some text, with continued lines joined.
 fn commands(text: &str) -> Vec<String> {
@@ -19,8 +19,9 @@ fn each_help_page_ends_with_an_example_that_runs() {
     while let Some(command) = pending.pop() {
         let help = folder.text(&format!("{command} --help"));
         let examples = commands(help.rsplit_once("Example:").unwrap().1);
-        let own = examples.iter().position(|example| example.starts_with(command.trim())).unwrap();
-        examples[..=own].iter().for_each(|example| _ = folder.text(example));
+        let first =
+            examples.iter().position(|example| example.starts_with(command.trim())).unwrap();
+        examples[..=first].iter().for_each(|example| _ = folder.text(example));
         let listed = help.split_once("Commands:\n").map_or("", |(_, rest)| rest).lines();
         let names = listed
             .take_while(|line| !line.is_empty())
@@ -36,17 +37,20 @@ fn each_help_page_ends_with_an_example_that_runs() {
 }
 
 #[test]
-fn the_commands_in_the_manual_run_in_order() {
+fn the_commands_in_the_manual_run_in_order_and_print_what_was_recorded() {
     let top = spatial_datasets::path("..");
     let pages = top.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
     let mut keys = Vec::new();
     for page in pages.filter(|page| page.is_file()).chain([top.join("README.md")]) {
-        let (folder, text) = (Folder::new(), std::fs::read_to_string(page).unwrap());
+        let (folder, text) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
         let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
+        let mut records = Vec::new();
         for command in blocks.flat_map(commands) {
-            folder.text(&command);
-            keys.extend(promises::keys(&command, &folder.json(&command.replace(" --json", ""))));
+            let record = recorded::run(&folder, &command);
+            keys.extend(promises::keys(&command, &record["json"]));
+            records.push(record);
         }
+        recorded::assert_unchanged(&page.file_stem().unwrap().to_string_lossy(), &records);
     }
     promises::assert_kept("keys.txt", keys);
 }

@@ -15,6 +15,7 @@ mod names;
 mod neighbours;
 mod patterns;
 mod promises;
+mod recorded;
 mod reports;
 mod restore;
 mod saved;
