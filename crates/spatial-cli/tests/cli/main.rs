@@ -10,6 +10,7 @@ mod files;
 mod geostatistics;
 mod large;
 mod lattice;
+mod library;
 mod models;
 mod names;
 mod neighbours;

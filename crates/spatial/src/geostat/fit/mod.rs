@@ -7,8 +7,8 @@ mod optimise;
 mod result;
 
 pub use self::choices::{FitApproximation, FitMethod};
-use self::result::Estimate;
 pub use self::result::FitResult;
+use self::result::{Estimate, Inputs};
 use spatial_geostat::Prior;
 
 use super::bins::Bins;
@@ -131,6 +131,8 @@ impl Fit {
             context.warn(fit.warnings());
             Estimate::Point(Box::new(fit), profile)
         };
-        FitResult::new(self.clone(), data.clone(), survey, estimate, context)
+        let Self { method, bins, measurements, coordinates, .. } = self.clone();
+        let inputs = Inputs { data: data.clone(), method, bins, measurements, coordinates };
+        FitResult::new(inputs, survey, estimate, context)
     }
 }

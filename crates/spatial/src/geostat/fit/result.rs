@@ -6,11 +6,14 @@ use spatial_geostat::ndarray::Axis;
 use spatial_geostat::{Model, Posterior, Profile};
 use spatial_plot::Figure;
 
-use super::{Fit, figure};
-use crate::data::Data;
+use super::choices::FitMethod;
+use super::figure;
+use crate::data::{Coordinates, Data};
 use crate::error::Error;
+use crate::geostat::bins::Bins;
 use crate::geostat::cross_validate::{CrossValidate, CrossValidateResult};
 use crate::geostat::krige::{Krige, KrigeResult};
+use crate::geostat::measurements::Measurements;
 use crate::geostat::survey::Survey;
 use crate::geostat::targets::Targets;
 use crate::outcome::{Contents, Forms, columns, estimates_table, fields, outcome};
@@ -19,17 +22,26 @@ use crate::posterior;
 use crate::run::Context;
 use crate::saved::{ModelSource, SavedModel};
 
-/// What a [`Fit`] found. Writing it as `.json` saves the model, and a posterior also lists its draws as `.csv`.
+/// What a [`Fit`](super::Fit) found. Writing it as `.json` saves the model, and a posterior also lists its draws as `.csv`.
 ///
 /// Its table has the estimates, or a posterior's draws. A reference to it serves wherever a model is needed.
 #[derive(Clone, Debug)]
 pub struct FitResult {
-    settings: Fit,
-    data: Data,
+    inputs: Inputs,
     survey: Survey,
     estimate: Estimate,
     saved: SavedModel,
     context: Context,
+}
+
+/// What the fit was given, as far as its figure and its next steps need it.
+#[derive(Clone, Debug)]
+pub(super) struct Inputs {
+    pub(super) data: Data,
+    pub(super) method: FitMethod,
+    pub(super) bins: Bins,
+    pub(super) measurements: Measurements,
+    pub(super) coordinates: Coordinates,
 }
 
 #[derive(Clone, Debug)]
@@ -40,8 +52,7 @@ pub(super) enum Estimate {
 
 impl FitResult {
     pub(super) fn new(
-        settings: Fit,
-        data: Data,
+        inputs: Inputs,
         survey: Survey,
         estimate: Estimate,
         context: Context,
@@ -55,7 +66,7 @@ impl FitResult {
             Estimate::Posterior(posterior) => Stored::from_draws(posterior.draws().clone())?,
         };
         let saved = SavedModel::new(survey.saved(stored).to_json(), &context.system)?;
-        Ok(Self { settings, data, survey, estimate, saved, context })
+        Ok(Self { inputs, survey, estimate, saved, context })
     }
 
     /// The covariance model, which for a posterior is its medians.
@@ -89,8 +100,8 @@ impl FitResult {
     /// The settings that krige with this model, and read the data as the fit did. They can be added to.
     pub fn kriging(&self, targets: impl Into<Targets>) -> Krige {
         Krige::new(self, targets)
-            .measurements(self.settings.measurements.clone())
-            .coordinates(self.settings.coordinates.clone())
+            .measurements(self.inputs.measurements.clone())
+            .coordinates(self.inputs.coordinates.clone())
             .environment(self.context.for_next_step())
     }
 
@@ -99,7 +110,7 @@ impl FitResult {
     /// # Errors
     /// Fails if the targets lack a covariate of the trend, or are in another coordinate system.
     pub fn predict(&self, targets: impl Into<Targets>) -> Result<KrigeResult, Error> {
-        self.kriging(targets).run(&self.data)
+        self.kriging(targets).run(&self.inputs.data)
     }
 
     /// Predicts each of the fitted data from the others. [`CrossValidate`] offers folds and blocks.
@@ -108,10 +119,10 @@ impl FitResult {
     /// Fails if the kriging system cannot be solved.
     pub fn cross_validate(&self) -> Result<CrossValidateResult, Error> {
         CrossValidate::new(self)
-            .measurements(self.settings.measurements.clone())
-            .coordinates(self.settings.coordinates.clone())
+            .measurements(self.inputs.measurements.clone())
+            .coordinates(self.inputs.coordinates.clone())
             .environment(self.context.for_next_step())
-            .run(&self.data)
+            .run(&self.inputs.data)
     }
 }
 
@@ -136,7 +147,7 @@ outcome!(FitResult);
 
 impl Forms for FitResult {
     fn kinds(&self) -> &[Kind] {
-        self.settings.method.kinds()
+        self.inputs.method.kinds()
     }
 
     fn text(&self) -> String {
@@ -160,7 +171,7 @@ impl Forms for FitResult {
     }
 
     fn json(&self) -> Result<Map<String, Value>, Error> {
-        let method = self.settings.method;
+        let method = self.inputs.method;
         match &self.estimate {
             Estimate::Point(fit, profile) => {
                 let first = json!({"method": method, "profile": profile});
@@ -195,7 +206,7 @@ impl Forms for FitResult {
     }
 
     fn draw(&self, context: &Context) -> Result<Figure, Error> {
-        let (bins, survey) = (&self.settings.bins, &self.survey);
+        let (bins, survey) = (&self.inputs.bins, &self.survey);
         match self.posterior() {
             Some(posterior) => figure::of_posterior(posterior, bins, survey, context),
             None => figure::of_estimate(self.model(), self.profile(), bins, survey, context),

@@ -1,5 +1,6 @@
 //! Kriging at points, over blocks and over polygons.
 
+mod predicted;
 mod predictor;
 mod result;
 mod tiles;
@@ -99,6 +100,6 @@ impl Krige {
         let plan = self.plan(loader, data, &mut context)?;
         let places = self.targets.load(loader, Some(&plan.survey), &mut context)?;
         let predictor = self.predictor(plan, context.monitor(), &context)?;
-        KrigeResult::new(self, predictor, places, context)
+        self.result(predictor, places, context)
     }
 }

@@ -1,19 +1,20 @@
-//! From the settings and the data to something that predicts, and what it gives at some targets.
+//! From the settings and the data to something that predicts.
 
-use spatial_core::{Coefficient, Monitor, Warning};
+use spatial_core::{Coefficient, Monitor};
 use spatial_geostat::{
-    Approximation, BackTransformed, BayesianKriging, Model, ModelDraws, Neighbourhood, Prediction,
+    Approximation, BayesianKriging, Model, ModelDraws, Neighbourhood, Prediction,
 };
 
 use super::Krige;
+use super::predicted::{Description, Predicted};
+use super::result::KrigeResult;
 use crate::data::Data;
 use crate::error::Error;
 use crate::geostat::approximation::Wishes;
 use crate::geostat::measurements::Loader;
 use crate::geostat::model::{GivenModel, POSTERIOR, explain, model_line};
-use crate::geostat::places::{Columns, Places};
+use crate::geostat::places::Places;
 use crate::geostat::survey::Survey;
-use crate::output::Kind;
 use crate::run::Context;
 use crate::settings::check;
 
@@ -29,35 +30,14 @@ pub(super) struct Plan {
     neighbourhood: Neighbourhood,
 }
 
-pub(super) enum Engine {
+enum Engine {
     Model(Box<spatial_geostat::Predictor>),
     Posterior(Box<BayesianKriging>),
 }
 
-/// What is kriged, and how.
-#[derive(Clone, Debug)]
-pub(super) struct Description {
-    pub(super) survey: Survey,
-    pub(super) model: Model,
-    pub(super) approximation: Approximation,
-    pub(super) coefficients: Vec<Coefficient>,
-    /// The first lines of the summary.
-    pub(super) heading: String,
-    pub(super) quantity: String,
-}
-
 pub(super) struct Predictor {
-    pub(super) engine: Engine,
+    engine: Engine,
     pub(super) description: Description,
-}
-
-/// All that is asked for at some targets.
-#[derive(Clone, Debug)]
-pub(super) struct Predicted {
-    pub(super) prediction: Prediction,
-    pub(super) back: Option<BackTransformed>,
-    /// The intervals and the probabilities of exceedance.
-    pub(super) columns: Columns,
 }
 
 impl Krige {
@@ -173,35 +153,21 @@ impl Krige {
         );
         Ok(Predicted { prediction, back, columns })
     }
-}
 
-impl Predicted {
-    pub(super) fn back_warnings(&self) -> impl Iterator<Item = &Warning> {
-        self.back.iter().flat_map(BackTransformed::warnings)
-    }
-
-    /// A raster starts with the map that is most wanted.
-    pub(super) fn all_columns(&self, kind: Kind) -> Columns {
-        let mut all = vec![
-            ("mean".into(), self.prediction.mean().to_vec()),
-            ("variance".into(), self.prediction.variance().to_vec()),
-        ];
-        all.extend(self.columns.clone());
-        if let Some(back) = &self.back {
-            let [lower, upper] = back.intervals();
-            let original = [
-                ("mean", back.mean()),
-                ("median", back.median()),
-                ("variance", back.variance()),
-                ("lower", lower),
-                ("upper", upper),
-            ];
-            let place = if kind == Kind::Raster { 0 } else { all.len() };
-            all.splice(
-                place..place,
-                original.map(|(name, values)| (format!("back_{name}"), values.to_vec())),
-            );
+    pub(super) fn result(
+        &self,
+        predictor: Predictor,
+        places: Places,
+        mut context: Context,
+    ) -> Result<KrigeResult, Error> {
+        let predicted = self.predict(&predictor, &places)?;
+        context.warn(predicted.prediction.warnings().iter().chain(predicted.back_warnings()));
+        let (mut weights, mut covariance) = (None, None);
+        if let Engine::Model(fitted) = &predictor.engine {
+            weights = self.weights.then(|| fitted.weights(&places.targets)).transpose()?;
+            covariance = self.covariance.then(|| fitted.covariance(&places.targets)).transpose()?;
         }
-        all
+        let (description, threshold) = (predictor.description, self.exceed);
+        Ok(KrigeResult { description, places, predicted, threshold, weights, covariance, context })
     }
 }

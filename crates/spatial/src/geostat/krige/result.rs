@@ -6,47 +6,28 @@ use spatial_geostat::ndarray::{Array2, ArrayView2};
 use spatial_geostat::{Approximation, BackTransformed, KrigingWeights, Prediction, Sites};
 use spatial_plot::{Figure, Palette};
 
-use super::Krige;
-use super::predictor::{Description, Engine, Predicted, Predictor};
+use super::predicted::{Description, Predicted};
 use crate::error::Error;
 use crate::geostat::places::Places;
 use crate::outcome::{Contents, Forms, fields, outcome};
 use crate::output::Kind;
 use crate::run::Context;
 
-/// What [`Krige`] found. It is written as a table, features or `.json`, and as a raster if the targets lie on a grid.
+/// What [`Krige`](super::Krige) found. It is written as a table, features or `.json`, and as a raster if the targets lie on a grid.
 ///
 /// Its table has the coordinates, `mean` and `variance`, and any intervals and probabilities that were asked for.
 #[derive(Clone, Debug)]
 pub struct KrigeResult {
-    description: Description,
-    places: Places,
-    predicted: Predicted,
-    threshold: Option<f64>,
-    weights: Option<Vec<KrigingWeights>>,
-    covariance: Option<Array2<f64>>,
-    context: Context,
+    pub(super) description: Description,
+    pub(super) places: Places,
+    pub(super) predicted: Predicted,
+    pub(super) threshold: Option<f64>,
+    pub(super) weights: Option<Vec<KrigingWeights>>,
+    pub(super) covariance: Option<Array2<f64>>,
+    pub(super) context: Context,
 }
 
 impl KrigeResult {
-    pub(super) fn new(
-        settings: &Krige,
-        predictor: Predictor,
-        places: Places,
-        mut context: Context,
-    ) -> Result<Self, Error> {
-        let predicted = settings.predict(&predictor, &places)?;
-        context.warn(predicted.prediction.warnings().iter().chain(predicted.back_warnings()));
-        let (mut weights, mut covariance) = (None, None);
-        if let Engine::Model(fitted) = &predictor.engine {
-            weights = settings.weights.then(|| fitted.weights(&places.targets)).transpose()?;
-            covariance =
-                settings.covariance.then(|| fitted.covariance(&places.targets)).transpose()?;
-        }
-        let (description, threshold) = (predictor.description, settings.exceed);
-        Ok(Self { description, places, predicted, threshold, weights, covariance, context })
-    }
-
     /// The mean and the variance at each target.
     pub fn prediction(&self) -> &Prediction {
         &self.predicted.prediction

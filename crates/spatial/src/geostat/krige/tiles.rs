@@ -10,7 +10,7 @@ use spatial_geostat::ndarray::ArrayView2;
 use spatial_io::{Files, Layer, NewFile, ascii_grid};
 
 use super::Krige;
-use super::predictor::Description;
+use super::predicted::Description;
 use crate::data::Data;
 use crate::error::Error;
 use crate::geostat::places::{Columns, Places};
