@@ -47,7 +47,8 @@ fn help(description: &str) -> String {
         1 => format!("`{text}`"),
         _ => text.into(),
     };
-    description.strip_suffix('.').unwrap_or(description).split('`').enumerate().map(piece).collect()
+    let sentence = description.strip_suffix('.').filter(|rest| !rest.ends_with('.'));
+    sentence.unwrap_or(description).split('`').enumerate().map(piece).collect()
 }
 
 /// The values of one of the library's choices, as the help lists them.

@@ -77,7 +77,7 @@ enum Family {
 impl Family {
     fn run(self, context: &mut Context) -> Result<(), Failure> {
         match self {
-            Self::Pp(command) => command.run(context),
+            Self::Pp(command) => command.run(&Terminal::new(context.globals.clone())),
             Self::Geostat(command) => command.run(&Terminal::new(context.globals.clone())),
             Self::Lattice(command) => command.run(context),
         }

@@ -56,6 +56,8 @@ mod outcome;
 mod output;
 mod parameters;
 mod posterior;
+#[cfg(feature = "pp")]
+pub mod pp;
 pub mod report;
 mod run;
 mod saved;

@@ -59,6 +59,11 @@ impl SavedModel {
         Ok(Self { text: format!("{:#}\n", Value::Object(fields)), path: None })
     }
 
+    /// Takes the text of a model that already has its coordinate system.
+    pub(crate) fn of_text(text: String) -> Self {
+        Self { text, path: None }
+    }
+
     /// The family's own reader finds any fault, and says more about it than could be said here.
     fn unchecked(bytes: &[u8], path: &Path) -> Self {
         Self { text: String::from_utf8_lossy(bytes).into(), path: Some(path.into()) }

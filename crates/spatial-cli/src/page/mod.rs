@@ -9,7 +9,6 @@ mod given;
 mod html;
 pub(crate) mod lattice;
 mod outcome;
-pub(crate) mod pp;
 mod section;
 mod shell;
 mod step;

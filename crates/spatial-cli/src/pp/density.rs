@@ -1,14 +1,12 @@
 //! `spatial pp density`.
 
 use clap::Args;
-use spatial_pp::Bandwidth;
+use spatial::pp::{Density, KernelBandwidth};
 
-use super::analysis;
-use super::pattern::{Marks, PatternOptions};
-use super::smoothing::{SmoothingOptions, bandwidth};
-use super::surfaces::{Surface, Surfaces, Values};
-use crate::context::Context;
+use super::groups::{PatternOptions, SmoothingOptions, on_pattern};
+use crate::bridge::set;
 use crate::failure::Failure;
+use crate::terminal::Terminal;
 
 /// Estimate how the intensity varies, by kernel smoothing
 ///
@@ -19,8 +17,8 @@ use crate::failure::Failure;
 pub(crate) struct Options {
     /// The kernel's standard deviation, or diggle, likelihood, cvl or scott to choose it [default: an
     /// eighth of the window's shorter side]
-    #[arg(long, value_name = "B", value_parser = bandwidth)]
-    bandwidth: Option<Bandwidth>,
+    #[arg(long, value_name = "B")]
+    bandwidth: Option<KernelBandwidth>,
     #[command(flatten)]
     smoothing: SmoothingOptions,
     /// With --at points, count each point towards its own estimate
@@ -31,35 +29,9 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        self.smoothing.check(context)?;
-        if self.keep_own && !self.smoothing.is_at_points() {
-            return Err(Failure::usage("--keep-own goes only with --at points"));
-        }
-        let data = self.pattern.load(Marks::Unused, context)?;
-        let legend = context.unit_label("points per area", "⁻²");
-        analysis::run(&data, context, |pattern, monitor| {
-            let smoothed = self.smoothing.smoother(self.bandwidth).monitor(monitor).fit(pattern)?;
-            let mut warnings = smoothed.warnings().to_vec();
-            let values = if self.smoothing.is_at_points() {
-                Values::AtPoints(
-                    if self.keep_own { smoothed.at_points() } else { smoothed.leave_one_out() }?
-                        .to_vec(),
-                )
-            } else {
-                let [columns, rows] = self.smoothing.cells(pattern.window());
-                let raster = smoothed.raster(columns, rows)?;
-                warnings.extend(smoothed.resolution_warning(&raster));
-                Values::OnGrid(raster)
-            };
-            let surface = Surface {
-                key: "intensity",
-                name: None,
-                title: "Intensity".into(),
-                legend: legend.clone(),
-                values,
-            };
-            Ok(Surfaces::new(pattern, &smoothed, smoothed.bandwidth(), vec![surface], warnings))
-        })
+    pub(super) fn run(self, terminal: &Terminal) -> Result<(), Failure> {
+        let density =
+            set!(Density::new(), self; bandwidth?, keep_own).smoothing(self.smoothing.settings());
+        terminal.deliver(&on_pattern!(density, self.pattern, terminal)?)
     }
 }

@@ -2,31 +2,14 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
-use serde_json::{Value, json};
-use spatial_core::Warning;
-use spatial_plot::{Chart, Figure, Palette};
-use spatial_pp::{Diagnosis, PointPattern, Residual, ResidualCurve, Residuals};
+use clap::Args;
+use spatial::pp::{Diagnose, Residual};
 
-use super::analysis::{self, Analysis, Columns, named};
-use super::curves::in_rows;
-use super::estimator::Optionally;
-use super::pattern::{Captions, Marks, PatternOptions};
-use super::trend::Covariates;
-use crate::context::Context;
+use super::groups::{Covariates, PatternOptions, on_pattern};
+use crate::bridge::{choice, default, set};
 use crate::failure::Failure;
 use crate::options;
-use crate::output::{Contents, Kind};
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Weighting {
-    /// Points observed less points expected
-    Raw,
-    /// Weighted by one over the intensity
-    Inverse,
-    /// Weighted by one over its square root
-    Pearson,
-}
+use crate::terminal::Terminal;
 
 /// Check a fitted model by its residuals
 ///
@@ -41,8 +24,8 @@ pub(crate) struct Options {
     #[arg(long, value_name = "MODEL.json")]
     model: PathBuf,
     /// The kind of residual
-    #[arg(long, default_value = "raw")]
-    residuals: Weighting,
+    #[arg(long, default_value = default::<Diagnose>("residuals"), value_parser = choice::<Residual>())]
+    residuals: Residual,
     #[command(flatten)]
     covariates: Covariates,
     /// The smoothing kernel's standard deviation [default: an eighth of the window's shorter side]
@@ -52,7 +35,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "N", value_parser = options::count)]
     quadrature: Option<usize>,
     /// The simulations behind the bands and the Q–Q plot
-    #[arg(long, value_name = "N", default_value_t = 39)]
+    #[arg(long, value_name = "N", default_value = default::<Diagnose>("nsim"))]
     nsim: usize,
     /// Do not fit each simulation again, as is right for data that the model was not fitted to
     #[arg(long)]
@@ -62,123 +45,9 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    pub(super) fn run(mut self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&Kind::MAPPED)?;
-        let model = context.read_pattern_model(&self.model)?;
-        self.pattern.or_window(model.window());
-        let data = self.pattern.load(
-            if model.trend().type_names().is_empty() { Marks::Unused } else { Marks::Types },
-            context,
-        )?;
-        let settings = Diagnosis::new(match self.residuals {
-            Weighting::Raw => Residual::Raw,
-            Weighting::Inverse => Residual::Inverse,
-            Weighting::Pearson => Residual::Pearson,
-        });
-        let settings = (self
-            .covariates
-            .read(context)?
-            .into_iter()
-            .fold(settings, |own, (name, raster)| own.covariate(name, raster)))
-        .with_some(self.bandwidth, Diagnosis::bandwidth)
-        .with_some(self.quadrature, Diagnosis::quadrature)
-        .simulations(self.nsim)
-        .refit(!self.no_refit)
-        .seed(context.seed());
-        analysis::run(&data, context, |pattern, monitor| {
-            Ok(Diagnosed {
-                residuals: settings.clone().monitor(monitor).run(&model, pattern)?,
-                model: model.to_string(),
-                pattern: pattern.clone(),
-            })
-        })
-    }
-}
-
-struct Diagnosed {
-    model: String,
-    pattern: PointPattern,
-    residuals: Residuals,
-}
-
-impl Analysis for Diagnosed {
-    const HAS_PLACES: bool = true;
-
-    fn warnings(&self) -> Vec<Warning> {
-        self.residuals.warnings().to_vec()
-    }
-
-    fn text(&self) -> String {
-        format!("Model: {}\n{}", self.model, self.residuals)
-    }
-
-    fn headline(&self) -> Vec<(&'static str, f64)> {
-        vec![("total", self.residuals.total())]
-    }
-
-    fn json(&self) -> Result<Value, Failure> {
-        Ok(json!(self.residuals))
-    }
-
-    fn columns(&self) -> Columns {
-        let sites = self.pattern.sites();
-        named([
-            ("x", sites.x().to_vec()),
-            ("y", sites.y().to_vec()),
-            ("residual", self.residuals.at_points().to_vec()),
-        ])
-    }
-
-    fn other_file(&self, kind: Kind) -> Result<Option<Contents>, Failure> {
-        Ok((kind == Kind::Raster).then(|| Contents::raster("residual", self.residuals.field())))
-    }
-
-    fn figure(&self, map: Figure, captions: &Captions, context: &Context) -> Figure {
-        let field = captions
-            .blank_map("Smoothed residuals", context)
-            .subtitle("Red: more points than expected")
-            .legend("residual per area");
-        let field = field
-            .palette(Palette::Diverging)
-            .window(self.pattern.window())
-            .raster(self.residuals.field());
-        let draw = |chart: Chart, curve: &ResidualCurve, expected: fn(f64) -> f64| {
-            let levels = curve.levels().to_vec();
-            let band = self
-                .residuals
-                .quantiles()
-                .map(|_| (curve.lower().to_vec(), curve.upper().to_vec()));
-            chart
-                .with_some(band, |chart, (lower, upper)| {
-                    chart.band("range of the simulations", levels.clone(), lower, upper)
-                })
-                .reference("expected", levels.clone(), levels.iter().copied().map(expected))
-                .line("observed", levels.clone(), curve.observed().to_vec())
-        };
-        let quantiles = self.residuals.quantiles().map(|curve| {
-            draw(
-                Chart::new(
-                    "Q–Q plot",
-                    "mean quantile of the simulated fields",
-                    "quantile of the field",
-                ),
-                curve,
-                |level| level,
-            )
-        });
-        let lurking = self.residuals.lurking().iter().map(|curve| {
-            draw(
-                Chart::new(format!("Along {}", curve.name()), curve.name(), "cumulative residual"),
-                curve,
-                |_| 0.0,
-            )
-        });
-        in_rows(
-            map,
-            [Figure::from(field)]
-                .into_iter()
-                .chain(quantiles.into_iter().chain(lurking).map(Figure::from)),
-            3,
-        )
+    pub(super) fn run(self, terminal: &Terminal) -> Result<(), Failure> {
+        let diagnose = set!(Diagnose::default(), self; model, residuals, bandwidth?, quadrature?, nsim, no_refit);
+        let diagnose = set!(diagnose, self.covariates; covariate, fill_covariates);
+        terminal.deliver(&on_pattern!(diagnose, self.pattern, terminal)?)
     }
 }

@@ -89,7 +89,7 @@ impl Contents {
 }
 
 /// Adds the keys that every object has: the coordinate system, and all the warnings of the run.
-pub(super) fn with_shared_keys(
+pub(crate) fn with_shared_keys(
     mut fields: Map<String, Value>,
     context: &Context,
 ) -> Result<Value, Error> {

@@ -5,7 +5,7 @@ mod files;
 mod forms;
 mod public;
 
-pub(crate) use contents::{Contents, columns, estimates_table, fields, panels};
+pub(crate) use contents::{Contents, columns, estimates_table, fields, panels, with_shared_keys};
 pub use files::PendingFiles;
 pub(crate) use forms::Forms;
 pub use public::Outcome;

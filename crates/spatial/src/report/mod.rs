@@ -24,6 +24,8 @@ mod finding;
 mod geostat;
 mod html;
 mod page;
+#[cfg(feature = "pp")]
+mod pp;
 mod section;
 mod shell;
 mod wording;
@@ -32,3 +34,5 @@ pub use finding::Finding;
 #[cfg(feature = "geostat")]
 pub use geostat::GeostatReport;
 pub use page::Page;
+#[cfg(feature = "pp")]
+pub use pp::PpReport;

@@ -7,10 +7,14 @@ use spatial_geom::Bounds;
 use crate::error::{Error, ErrorKind};
 
 /// Refuses the first setting that was given though it does not apply. The last of each three says whether it does.
+///
+/// A phrase that marks its own settings may stand for a name.
 pub(crate) fn refuse_unused(settings: &[(&str, bool, bool)], case: &str) -> Result<(), Error> {
     match settings.iter().find(|(_, is_given, applies)| *is_given && !applies) {
         Some((name, ..)) => {
-            Err(Error::usage(format!("⟦{name}⟧ does not go with {case}; leave it out")))
+            let subject =
+                if name.contains('⟦') { (*name).into() } else { format!("⟦{name}⟧") };
+            Err(Error::usage(format!("{subject} does not go with {case}; leave it out")))
         }
         None => Ok(()),
     }
@@ -56,6 +60,10 @@ pub(crate) fn finite(name: &str, values: impl IntoIterator<Item = f64>) -> Resul
 
 pub(crate) fn positive(name: &str, values: impl IntoIterator<Item = f64>) -> Result<(), Error> {
     each_is(name, values, |value| value > 0.0, "a number above 0")
+}
+
+pub(crate) fn non_negative(name: &str, values: impl IntoIterator<Item = f64>) -> Result<(), Error> {
+    each_is(name, values, |value| value >= 0.0, "a number that is not negative")
 }
 
 pub(crate) fn probability(name: &str, values: impl IntoIterator<Item = f64>) -> Result<(), Error> {
