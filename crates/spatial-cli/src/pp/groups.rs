@@ -24,7 +24,7 @@ pub(super) struct PatternOptions {
     pub(super) file: PathBuf,
     /// Where points were looked for: xmin,xmax,ymin,ymax (for a box, also zmin,zmax), a file of polygons, a raster mask, or
     /// hull [default: the points' bounding rectangle]
-    #[arg(long, allow_hyphen_values = true)]
+    #[arg(long, allow_hyphen_values = true, value_parser = str::parse::<WindowSource>)]
     window: Option<WindowSource>,
     /// The column of each point's type, or for a mark statistic its number
     #[arg(long, value_name = "COL")]
@@ -48,13 +48,16 @@ pub(super) struct PatternOptions {
     #[command(flatten)]
     coordinates: CoordinateOptions,
     /// The system to project longitude and latitude to, such as EPSG:32631 [default: metres on a local equal-area map]
-    #[arg(long, value_name = "CRS", conflicts_with = "planar", help_heading = "Coordinates", value_parser = checked::<Crs>)]
+    #[arg(long, value_name = "CRS", conflicts_with = "planar", help_heading = "Coordinates")]
+    #[arg(value_parser = checked::<Crs>)]
     project: Option<String>,
 }
 
 impl PatternOptions {
     pub(super) fn settings(&self) -> Points {
-        set!(Points::new(), self; window?, marks?, of_type?, by?, drop_outside, merge_duplicates, jitter?, project?).coordinates(self.coordinates.settings())
+        let points = set!(Points::new(), self;
+            window?, marks?, of_type?, by?, drop_outside, merge_duplicates, jitter?, project?);
+        points.coordinates(self.coordinates.settings())
     }
 }
 

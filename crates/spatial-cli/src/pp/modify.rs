@@ -22,7 +22,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "FILE", group = "change")]
     add: Vec<PathBuf>,
     /// Keep each point with this probability: a number, or a raster
-    #[arg(long, value_name = "P", group = "change")]
+    #[arg(long, value_name = "P", group = "change", value_parser = str::parse::<Retention>)]
     thin: Option<Retention>,
     /// Move every point by up to this distance, within the window
     #[arg(long, value_name = "R", group = "change", value_parser = options::positive)]

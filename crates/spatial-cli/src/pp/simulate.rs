@@ -28,7 +28,7 @@ pub(crate) struct Options {
     process: ProcessOptions,
     /// xmin,xmax,ymin,ymax (for a box, also zmin,zmax), a file of polygons, or a raster mask [default: a saved model's, and
     /// otherwise 0,1,0,1]
-    #[arg(long, allow_hyphen_values = true)]
+    #[arg(long, allow_hyphen_values = true, value_parser = str::parse::<WindowSource>)]
     window: Option<WindowSource>,
     /// Treat the window as planar whatever its file says
     #[arg(long, requires = "window")]
@@ -40,7 +40,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "N", default_value = default::<Simulate>("nsim"), value_parser = options::count)]
     nsim: usize,
     /// Then keep each point with this probability: a number, or a raster
-    #[arg(long, value_name = "P")]
+    #[arg(long, value_name = "P", value_parser = str::parse::<Retention>)]
     thin: Option<Retention>,
     /// For a Gibbs model, also follow four chains and report how well they mix
     #[arg(long, conflicts_with = "exact")]

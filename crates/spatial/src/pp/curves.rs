@@ -30,7 +30,7 @@ pub(super) fn in_rows(
     rows.reduce(Figure::above).unwrap_or(first)
 }
 
-/// Values as a chart shows them. L hugs the diagonal, which would hide both a band and departures from it,
+/// Gives values as a chart shows them. L hugs the diagonal, which would hide both a band and departures from it,
 /// and J explodes as F nears 1.
 pub(super) fn shown(function: &SummaryFunction, values: ArrayView1<'_, f64>) -> Vec<f64> {
     match function.name() {
@@ -42,7 +42,7 @@ pub(super) fn shown(function: &SummaryFunction, values: ArrayView1<'_, f64>) -> 
     }
 }
 
-/// The axes and the title.
+/// Starts a chart, with its axes and its title.
 pub(super) fn blank(title: String, function: &SummaryFunction, context: &Context) -> Chart {
     let (name, argument) = (function.name(), function.argument());
     let y_label = match name {

@@ -101,7 +101,7 @@ impl Density {
             };
             Ok(Surfaces {
                 pattern: pattern.clone(),
-                fit: Smoother::Points(smoothed),
+                fit: Smoother::Points(smoothed.into()),
                 surfaces: vec![surface],
                 warnings,
             })

@@ -5,7 +5,7 @@ use spatial_pp::Edges;
 use crate::error::Error;
 use crate::settings::check;
 
-/// Reads the settings `periodic` and `closed`, and gives the name of the one to blame if neither applies.
+/// Reads the settings `periodic` and `closed`, and names the one to blame where edges do not apply.
 pub(super) fn chosen_edges(
     periodic: bool,
     closed: bool,

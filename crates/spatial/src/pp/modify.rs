@@ -1,5 +1,7 @@
 //! Superposing, thinning and jittering a pattern.
 
+#![allow(clippy::should_implement_trait, reason = "the setting `add` has the name of its flag")]
+
 use serde_json::{Map, Value, json};
 use spatial_core::{Seed, Table};
 use spatial_plot::Figure;

@@ -55,7 +55,7 @@ pub(super) fn named<const N: usize>(columns: [(&str, Vec<f64>); N]) -> Columns {
     columns.map(|(name, values)| (name.into(), values)).into()
 }
 
-/// With `has_places`, the columns `x` and `y` are coordinates. A row without them stands for a pattern that has no result.
+/// With `has_places`, the columns `x` and `y` are coordinates. A row without them is a pattern without a result.
 pub(super) fn contents(table: Table, has_places: bool) -> Result<Contents, Error> {
     if !has_places || table.find("x").is_none() {
         return Ok(Contents::Table(table));

@@ -218,7 +218,7 @@ macro_rules! per_pattern_result {
     ($(#[$doc:meta])* pub struct $name:ident;) => {
         $(#[$doc])*
         ///
-        /// With [`Points::by`](crate::pp::Points::by) it holds a result for each pattern, and [`groups`](Self::groups) gives those.
+        /// With `by` it holds a result for each pattern, and [`groups`](Self::groups) gives those.
         #[derive(Clone, Debug)]
         pub struct $name {
             results: PerPattern,

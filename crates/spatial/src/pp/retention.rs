@@ -29,9 +29,10 @@ impl From<f64> for Retention {
     }
 }
 
+/// Text that is no number is a path.
 impl From<&str> for Retention {
-    fn from(path: &str) -> Self {
-        Data::from(path).into()
+    fn from(text: &str) -> Self {
+        text.trim().parse::<f64>().map_or_else(|_| Data::from(text).into(), Self::from)
     }
 }
 
@@ -72,14 +73,15 @@ fn constant(chance: f64) -> Result<f64, Error> {
     }
 }
 
-/// Text that is no number is a path.
+/// This also refuses a number that is no probability.
 impl FromStr for Retention {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        text.trim()
-            .parse()
-            .map_or_else(|_| Ok(text.into()), |chance| constant(chance).map(Self::from))
+        match text.into() {
+            Self(Chance::Constant(chance)) => constant(chance).map(Self::from),
+            varying => Ok(varying),
+        }
     }
 }
 

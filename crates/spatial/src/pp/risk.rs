@@ -98,7 +98,12 @@ impl Risk {
                     .fit(pattern)?;
             let mut warnings = fit.warnings().to_vec();
             let surfaces = self.surfaces(pattern, &fit, &mut warnings)?;
-            Ok(Surfaces { pattern: pattern.clone(), fit: Smoother::Types(fit), surfaces, warnings })
+            Ok(Surfaces {
+                pattern: pattern.clone(),
+                fit: Smoother::Types(fit.into()),
+                surfaces,
+                warnings,
+            })
         })?;
         Ok(RiskResult { results, context })
     }

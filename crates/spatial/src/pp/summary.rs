@@ -32,7 +32,8 @@ analysis! {
     ///
     /// With `marks` and no `from`, K, L, the pair correlation, G and J are estimated for every pair of types. With `by`
     /// the patterns are also pooled.
-    #[doc(alias = "Kest", alias = "Lest", alias = "pcf", alias = "Gest", alias = "Fest", alias = "Jest", alias = "Kinhom", alias = "Kcross", alias = "markcorr", alias = "allstats")]
+    #[doc(alias = "Kest", alias = "Lest", alias = "pcf", alias = "Gest", alias = "Fest")]
+    #[doc(alias = "Jest", alias = "Kinhom", alias = "Kcross", alias = "markcorr", alias = "allstats")]
     pub struct Summary {
         /// Sets the summary function and how it is estimated. This replaces any earlier function and distances.
         function: FunctionSettings,

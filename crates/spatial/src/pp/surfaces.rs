@@ -74,8 +74,8 @@ pub(super) struct Surfaces {
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
 pub(super) enum Smoother {
-    Points(SmoothedIntensity),
-    Types(TypeProbabilities),
+    Points(Box<SmoothedIntensity>),
+    Types(Box<TypeProbabilities>),
 }
 
 pub(super) fn one_grid_only() -> Error {

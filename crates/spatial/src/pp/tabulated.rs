@@ -68,7 +68,7 @@ impl Tabulated {
     }
 }
 
-/// One chart for each type looked from.
+/// Draws one chart for each type that is looked from.
 fn type_charts(curves: &[&SummaryFunction], context: &Context) -> Vec<Chart> {
     let chart = |curves: &[&SummaryFunction]| {
         let (first, from) = (curves[0], curves[0].types()[0].unwrap_or_default());

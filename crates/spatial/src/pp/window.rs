@@ -149,7 +149,7 @@ impl From<Raster> for WindowSource {
     }
 }
 
-/// A rectangle or a box goes as its text, and any other shape as its polygons, each with its outline and then its holes.
+/// A rectangle or a box goes as its text, and any other shape as its polygons, each an outline and then its holes.
 impl Serialize for WindowSource {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match &self.0 {

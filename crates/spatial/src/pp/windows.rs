@@ -164,7 +164,7 @@ impl Windows {
         })
     }
 
-    /// The rectangle around them all.
+    /// The rectangle around all the windows.
     pub(super) fn extent(&self, sites: &Sites) -> Option<Bounds> {
         let ends = |bounds: Bounds| [0, 1].map(|end| [bounds.x()[end], bounds.y()[end]]);
         match self {

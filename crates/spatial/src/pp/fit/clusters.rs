@@ -3,8 +3,8 @@
 use spatial_pp::geostat::{Component, Family};
 use spatial_pp::{ClusterFitter, ClusterMethod, Dispersal};
 
-use super::Fit;
 use super::choices::{FitMethod, FitModel};
+use super::settings::Fit;
 use crate::pp::dispersal::DispersalKernel;
 use crate::pp::optionally::Optionally;
 

@@ -6,8 +6,8 @@ use spatial_pp::{
     TrendFormula,
 };
 
-use super::Fit;
 use super::choices::{FitMethod, FitModel};
+use super::settings::Fit;
 use crate::error::Error;
 use crate::pp::optionally::Optionally;
 

@@ -15,7 +15,7 @@ use crate::run::Context;
 use crate::saved::{ModelSource, SavedModel};
 
 per_pattern_result! {
-    /// What a [`Fit`] found. Writing it as `.json` saves the model, and `.csv` lists the estimates.
+    /// What a [`Fit`](super::Fit) found. Writing it as `.json` saves the model, and `.csv` lists the estimates.
     ///
     /// A reference to it serves wherever a model is needed.
     pub struct FitResult;

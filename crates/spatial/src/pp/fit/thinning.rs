@@ -2,7 +2,7 @@
 
 use spatial_pp::{PointPattern, ThinnedStraussFitter};
 
-use super::Fit;
+use super::settings::Fit;
 use crate::pp::optionally::Optionally;
 use crate::pp::smoothing::smoother;
 

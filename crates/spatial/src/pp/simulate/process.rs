@@ -9,9 +9,9 @@ use spatial_pp::{
     SequentialInhibition, Trend,
 };
 
-use super::Simulate;
 use super::choices::Process;
 use super::given::Given;
+use super::settings::Simulate;
 use crate::error::{Error, ErrorKind};
 use crate::parameters::Parameters;
 use crate::pp::dispersal::DispersalKernel;
