@@ -1,11 +1,11 @@
-//! Holds the arrows between the crates to those in docs/architecture.md.
+//! Holds the arrows between the crates to those in docs/architecture.md, and keeps circles out of each crate.
 
 use serde::Deserialize;
 
-use crate::{Fallible, cargo};
+use crate::{Fallible, cargo, circles};
 
 /// Each crate, and those it may use.
-const LAYERS: [(&str, &[&str]); 10] = [
+const LAYERS: [(&str, &[&str]); 11] = [
     ("core", &[]),
     ("geom", &["core"]),
     ("linalg", &["core"]),
@@ -15,7 +15,8 @@ const LAYERS: [(&str, &[&str]); 10] = [
     ("pp", &["core", "geom", "linalg", "mcmc", "geostat"]),
     ("io", &["core", "geom"]),
     ("plot", &["core", "geom"]),
-    ("cli", &["core", "geom", "linalg", "mcmc", "geostat", "lattice", "pp", "io", "plot"]),
+    ("spatial", &["core", "geom", "mcmc", "geostat", "lattice", "pp", "io", "plot"]),
+    ("cli", &["spatial"]),
 ];
 
 /// The names of the library crates, without their prefix.
@@ -54,7 +55,7 @@ fn output_of_cargo(arguments: &str) -> Fallible<String> {
 fn faults(metadata: &Metadata) -> Vec<String> {
     let mut faults = Vec::new();
     for package in metadata.packages.iter().filter(|package| package.publish.is_none()) {
-        let is = |name: &str, short: &str| name.strip_prefix("spatial-") == Some(short);
+        let is = |name: &str, short: &str| name.strip_prefix("spatial-").unwrap_or(name) == short;
         let Some((_, allowed)) = LAYERS.iter().find(|(short, _)| is(&package.name, short)) else {
             faults.push(format!("{} has no layer", package.name));
             continue;
@@ -73,8 +74,12 @@ fn faults(metadata: &Metadata) -> Vec<String> {
 }
 
 pub(crate) fn check() -> Fallible {
-    let mut faults =
-        faults(&serde_json::from_str(&output_of_cargo("metadata --no-deps --format-version 1")?)?);
+    let metadata: Metadata =
+        serde_json::from_str(&output_of_cargo("metadata --no-deps --format-version 1")?)?;
+    let mut faults = faults(&metadata);
+    for package in metadata.packages.iter().filter(|package| package.publish.is_none()) {
+        faults.extend(circles::faults(&package.name)?);
+    }
     let tree =
         output_of_cargo("tree -p spatial-pp --no-default-features --edges normal --prefix none")?;
     for heavy in ["faer ", "spatial-geostat "] {

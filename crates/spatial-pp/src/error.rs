@@ -67,7 +67,7 @@ pub enum Error {
         if fault.ends_with("missing") { "fill the gaps from nearby cells" } else { "change the trend" }
     )]
     #[non_exhaustive]
-    UndefinedTrend { fault: String, rows: Rows, share: f64 },
+    UndefinedTrend { fault: String, rows: Rows, share: f64, missing_covariate: Option<String> },
     /// The data are impossible under the interaction.
     #[error(
         "the model forbids the points in {rows}, which break its hard core: the closest two are {} apart; \

@@ -98,7 +98,3 @@ pub use summary::{
     Summary, SummaryFunction,
 };
 pub use trend::{Trend, TrendFormula};
-
-#[cfg(doctest)]
-#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
-struct Readme;

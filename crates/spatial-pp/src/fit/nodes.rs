@@ -5,6 +5,7 @@ use spatial_core::internal::{check, memory};
 use spatial_geom::{Grid, Window};
 
 use crate::trend::Terms;
+use crate::trend::gap::Gap;
 use crate::{Error, PointPattern};
 
 /// The samples along each side of a cell that the boundary may cross.
@@ -152,7 +153,7 @@ impl Nodes {
         &self,
         pattern: &PointPattern,
         is_defined: impl Fn(usize) -> bool,
-        fault: impl Fn([f64; 2], u32) -> String,
+        fault: impl Fn([f64; 2], u32) -> Gap,
     ) -> Result<(), Error> {
         let gaps = Vec::from_iter((0..self.len()).filter(|&node| !is_defined(node)));
         let Some(&first) = gaps.first() else { return Ok(()) };
@@ -161,11 +162,8 @@ impl Nodes {
         indices.sort_unstable();
         let share = gaps.iter().map(|&node| self.weights[node]).sum::<f64>()
             / self.weights.iter().sum::<f64>();
-        Err(Error::UndefinedTrend {
-            fault: fault(self.places[first], self.kinds[first]),
-            rows: pattern.sites().rows(indices),
-            share,
-        })
+        Err(fault(self.places[first], self.kinds[first])
+            .into_error(pattern.sites().rows(indices), share))
     }
 }
 

@@ -7,6 +7,7 @@ use spatial_core::{Formula, Table};
 use spatial_geom::{Raster, Window};
 
 use super::covariate::Covariate;
+use super::gap::Gap;
 use crate::Error;
 
 /// The variables that come before the covariates. `marks` is spatstat's name for `type`.
@@ -213,17 +214,17 @@ impl Terms {
     }
 
     /// What is undefined at a place, in words.
-    pub(crate) fn fault_at(&self, place: [f64; 2], kind: u32) -> String {
+    pub(crate) fn fault_at(&self, place: [f64; 2], kind: u32) -> Gap {
         let mut fault = self
             .covariates
             .iter()
             .find(|covariate| covariate.at(place).is_nan())
-            .map(|covariate| format!("covariate `{}` is missing", covariate.name));
+            .map(|covariate| Gap::MissingCovariate(covariate.name.clone()));
         self.row(place, kind, |column, value| {
             if !value.is_finite() {
-                fault.get_or_insert_with(|| format!("term `{}` is undefined", self.names[column]));
+                fault.get_or_insert_with(|| Gap::UndefinedTerm(self.names[column].clone()));
             }
         });
-        fault.unwrap_or_else(|| "trend overflows".into())
+        fault.unwrap_or(Gap::Overflow)
     }
 }

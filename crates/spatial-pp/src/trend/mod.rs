@@ -2,6 +2,7 @@
 
 mod covariate;
 mod formula;
+pub(crate) mod gap;
 mod surface;
 
 use std::fmt;

@@ -4,6 +4,7 @@ use spatial_core::internal::check;
 use spatial_core::{Rows, Stream};
 use spatial_geom::Window;
 
+use super::gap::Gap;
 use super::{Covariate, Form, Trend, TrendBounds};
 use crate::Error;
 
@@ -108,11 +109,7 @@ impl Trend {
             }
         }
         if let Some(fault) = fault {
-            return Err(Error::UndefinedTrend {
-                fault,
-                rows: Rows::default(),
-                share: gaps / (gaps + inside),
-            });
+            return Err(fault.into_error(Rows::default(), gaps / (gaps + inside)));
         }
         let bound = match &*self.form {
             Form::Function(_, bound) => {
@@ -153,10 +150,10 @@ impl Trend {
         })
     }
 
-    pub(crate) fn fault_at(&self, place: [f64; 2], kind: u32) -> String {
+    pub(crate) fn fault_at(&self, place: [f64; 2], kind: u32) -> Gap {
         match &*self.form {
             Form::LogLinear(terms, _) => terms.fault_at(place, kind),
-            _ => "trend is missing".into(),
+            _ => Gap::MissingTrend,
         }
     }
 }

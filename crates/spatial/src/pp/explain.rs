@@ -7,7 +7,7 @@ use crate::error::Error;
 /// Names the settings that carry out a remedy.
 pub(super) fn explain(error: MethodError) -> Error {
     match error {
-        MethodError::UndefinedTrend { ref fault, .. } if fault.starts_with("covariate") => {
+        MethodError::UndefinedTrend { missing_covariate: Some(_), .. } => {
             Error::from(error).see("⟦window⟧, or ⟦fill_covariates⟧ where the covariate is named")
         }
         MethodError::Unmarked { .. } => Error::from(error).see("⟦marks⟧"),
