@@ -41,6 +41,8 @@ fn typed(value: &Value) -> String {
 /// Turns a description into a line of help, in which the settings that it mentions are flags.
 fn help(description: &str) -> String {
     let piece = |(rank, text): (usize, &str)| match rank % 2 {
+        // Double backticks keep a word as it is.
+        1 if text.is_empty() => "`".into(),
         1 if text.chars().all(|letter| letter.is_ascii_lowercase() || letter == '_') => {
             format!("--{}", text.replace('_', "-"))
         }

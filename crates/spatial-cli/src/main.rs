@@ -79,7 +79,7 @@ impl Family {
         match self {
             Self::Pp(command) => command.run(&Terminal::new(context.globals.clone())),
             Self::Geostat(command) => command.run(&Terminal::new(context.globals.clone())),
-            Self::Lattice(command) => command.run(context),
+            Self::Lattice(command) => command.run(&Terminal::new(context.globals.clone())),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use indicatif::ProgressBar;
-use spatial::{Environment, Monitor, Outcome, PendingFiles, Setting, Warning};
+use spatial::{Destination, Environment, Monitor, Outcome, PendingFiles, Setting, Warning};
 
 use crate::context::Globals;
 use crate::failure::Failure;
@@ -30,6 +30,10 @@ impl Terminal {
         self.globals.environment().monitor(self.monitor.clone()).spelling(Setting::to_flag)
     }
 
+    pub(crate) fn destination(&self) -> Destination {
+        self.globals.destination()
+    }
+
     /// The file of `-o`, if nothing else needs the whole result.
     pub(crate) fn sole_output(&self) -> Option<&Path> {
         let Globals { json, wkt, plot, output, .. } = &self.globals;
@@ -50,6 +54,7 @@ impl Terminal {
         if !self.globals.json {
             return self.conclude(&result.to_string(), result.warnings(), files);
         }
+        self.bar.finish_and_clear();
         let mut object = result.to_json()?;
         object["warnings"] = serde_json::json!(all_warnings(result.warnings(), &files));
         let notes = self.save(files)?;

@@ -51,6 +51,8 @@ mod data;
 mod error;
 #[cfg(feature = "geostat")]
 pub mod geostat;
+#[cfg(feature = "lattice")]
+pub mod lattice;
 mod message;
 mod outcome;
 mod output;

@@ -2,25 +2,15 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
-use serde_json::{Value, json};
-use spatial_lattice::{Autocorrelation, AutocorrelationTest};
-use spatial_plot::Chart;
+use clap::Args;
+use spatial::lattice::{Assumption, Correlogram, CorrelogramStatistic};
+use spatial::mcmc::Alternative;
 
-use super::areas::{AreaOptions, explain};
-use super::test::{COLUMNS, Tested};
-use super::variable::{Null, RateOption, Variable};
-use crate::context::Context;
+use super::groups::{AreaOptions, RateOption, in_areas};
+use crate::bridge::{choice, default, set};
 use crate::failure::Failure;
-use crate::options::{self, Side};
-use crate::output::Kind;
-use crate::report::fields;
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Statistic {
-    Moran,
-    Geary,
-}
+use crate::options;
+use crate::terminal::Terminal;
 
 /// Test areas that are one, two and more steps apart, to see how far likeness reaches
 ///
@@ -37,65 +27,28 @@ pub(crate) struct Options {
     #[command(flatten)]
     rates: RateOption,
     /// The most steps
-    #[arg(long, value_name = "N", default_value_t = 6, value_parser = options::count)]
+    #[arg(long, value_name = "N", default_value = default::<Correlogram>("orders"), value_parser = options::count)]
     orders: usize,
     /// The statistic
-    #[arg(long, default_value = "moran")]
-    stat: Statistic,
+    #[arg(long, default_value = default::<Correlogram>("stat"), value_parser = choice::<CorrelogramStatistic>())]
+    stat: CorrelogramStatistic,
     /// The null hypothesis behind the variance
-    #[arg(long, default_value = "randomisation")]
-    assume: Null,
+    #[arg(long, default_value = default::<Correlogram>("assume"), value_parser = choice::<Assumption>())]
+    assume: Assumption,
     /// Take the p-values from this many permutations; 0 takes them from the normal approximation
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(long, value_name = "N", default_value = default::<Correlogram>("permutations"))]
     permutations: usize,
     /// The side to test; greater means that the areas are alike
-    #[arg(long, default_value = "two-sided")]
-    alternative: Side,
+    #[arg(long, default_value = default::<Correlogram>("alternative"), value_parser = choice::<Alternative>())]
+    alternative: Alternative,
     #[command(flatten)]
     areas: AreaOptions,
 }
 
 impl Options {
-    pub(super) fn run(self, context: &mut Context) -> Result<(), Failure> {
-        context.expect_output(&[Kind::Table])?;
-        let source = self.areas.places.read(&self.file, context)?;
-        let variable = Variable::new(&self.value, self.rates.population.as_deref(), &source);
-        let areas = self.areas.load(&source, &variable.columns(), context)?;
-        areas.expect_equal_links("a correlogram")?;
-        let (settings, name) = match self.stat {
-            Statistic::Moran => (Autocorrelation::moran(), "Moran's I"),
-            Statistic::Geary => (Autocorrelation::geary(), "Geary's c"),
-        };
-        let table = settings
-            .assume(self.assume.into())
-            .permutations(self.permutations)
-            .alternative(self.alternative.into())
-            .seed(context.seed())
-            .monitor(&context.monitor)
-            .correlogram(
-                variable.values(&source, &areas)?,
-                areas.weights.graph(),
-                areas.weights.style(),
-                self.orders,
-            )
-            .map_err(explain)?;
-        context.warn(table.warnings());
-        let tests = table.tests();
-        let mut json = fields(areas.json(), json!({"order": Vec::from_iter(1..=tests.len())}))?;
-        json.extend(
-            COLUMNS.map(|(key, pick)| (key.into(), Value::from_iter(tests.iter().map(pick)))),
-        );
-        json.extend(fields(json!({}), &table)?);
-
-        let orders = || (1..=tests.len()).map(|order| order as f64);
-        let limit = |sign: f64| {
-            tests.iter().map(move |test| test.expected() + sign * 1.96 * test.variance().sqrt())
-        };
-        let chart = Chart::new(format!("Correlogram of {}", variable.label()), "steps apart", name)
-            .band("95% by chance", orders(), limit(-1.0), limit(1.0))
-            .reference("expected", orders(), limit(0.0))
-            .points("observed", orders(), tests.iter().map(AutocorrelationTest::statistic));
-        let text = format!("{}\n{}: {table}", areas.heading(), variable.label());
-        context.deliver(&Tested { text, json, tests, figure: &|_| Ok(chart.clone().into()) })
+    pub(super) fn run(self, terminal: &Terminal) -> Result<(), Failure> {
+        let correlogram = set!(Correlogram::default(), self; value, orders, stat, assume, permutations, alternative);
+        let correlogram = set!(correlogram, self.rates; population?);
+        terminal.deliver(&in_areas!(correlogram, self.areas, terminal).run(self.file)?)
     }
 }

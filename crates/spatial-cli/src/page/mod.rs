@@ -7,7 +7,6 @@ mod distribution;
 mod envelope;
 mod given;
 mod html;
-pub(crate) mod lattice;
 mod outcome;
 mod section;
 mod shell;

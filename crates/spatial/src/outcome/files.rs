@@ -35,14 +35,24 @@ impl PendingFiles {
         context: &Context,
         destination: &Destination,
     ) -> Result<Self, Error> {
+        Self::beside(Files::new(), Vec::new(), result, context, destination)
+    }
+
+    /// Adds the files of a destination to some that are already made, with their warnings.
+    pub(crate) fn beside(
+        mut files: Files,
+        mut warnings: Vec<Warning>,
+        result: &dyn Forms,
+        context: &Context,
+        destination: &Destination,
+    ) -> Result<Self, Error> {
         destination.check(result.kinds())?;
-        let (mut files, mut warnings) = (Files::new(), Vec::new());
         if let Some(path) = &destination.output {
             let contents = match destination.kind() {
                 None | Some(Kind::Json) => result.saved_json()?,
                 Some(kind) => result.file_at(kind, path, &mut warnings)?,
             };
-            files = contents.encode(path, destination.wkt, context)?;
+            files = files.and(contents.encode(path, destination.wkt, context)?);
         }
         if let Some(path) = &destination.plot {
             let figure = result.draw(context)?;

@@ -23,6 +23,8 @@ mod finding;
 #[cfg(feature = "geostat")]
 mod geostat;
 mod html;
+#[cfg(feature = "lattice")]
+mod lattice;
 mod page;
 #[cfg(feature = "pp")]
 mod pp;
@@ -33,6 +35,8 @@ mod wording;
 pub use finding::Finding;
 #[cfg(feature = "geostat")]
 pub use geostat::GeostatReport;
+#[cfg(feature = "lattice")]
+pub use lattice::LatticeReport;
 pub use page::Page;
 #[cfg(feature = "pp")]
 pub use pp::PpReport;

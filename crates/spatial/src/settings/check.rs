@@ -1,5 +1,6 @@
 //! Refusals of settings that are invalid, or that do not go together. Each setting comes with whether it was given.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use spatial_geom::Bounds;
@@ -32,6 +33,20 @@ pub(crate) fn excludes(
 /// Refuses any two of the settings together.
 pub(crate) fn at_most_one(settings: &[(&str, bool)]) -> Result<(), Error> {
     (1..settings.len()).try_for_each(|later| excludes(settings[later], &settings[..later]))
+}
+
+/// Refuses any two of the settings together, and none at all.
+pub(crate) fn exactly_one(settings: &[(&str, bool)]) -> Result<(), Error> {
+    if settings.iter().any(|(_, is_given)| *is_given) {
+        return at_most_one(settings);
+    }
+    let names = Vec::from_iter(settings.iter().map(|(name, _)| format!("⟦{name}⟧")));
+    Err(Error::usage(format!("this analysis needs {}; set one", names.join(" or "))))
+}
+
+/// Gives the value of a setting that has no default.
+pub(crate) fn required<T>(name: &str, value: Option<T>) -> Result<T, Error> {
+    value.ok_or_else(|| Error::usage(format!("this analysis needs ⟦{name}⟧; set it")))
 }
 
 /// Refuses the first setting without the second.
@@ -73,6 +88,20 @@ pub(crate) fn probability(name: &str, values: impl IntoIterator<Item = f64>) -> 
 pub(crate) fn count(name: &str, values: impl IntoIterator<Item = usize>) -> Result<(), Error> {
     let values = values.into_iter().map(|value| value as f64);
     each_is(name, values, |value| value > 0.0, "a whole number above 0")
+}
+
+pub(crate) fn within(
+    name: &str,
+    value: Option<usize>,
+    range: RangeInclusive<usize>,
+) -> Result<(), Error> {
+    let (least, most) = (range.start(), range.end());
+    match value.filter(|value| !range.contains(value)) {
+        Some(value) => {
+            Err(Error::usage(format!("⟦{name}⟧ must be from {least} to {most}, but is {value}")))
+        }
+        None => Ok(()),
+    }
 }
 
 /// Reads a setting that is given as text, such as a formula.
