@@ -153,7 +153,8 @@ impl AreaSettings<'_> {
             _ if self.linking.by_position => file.by_position(source.table().len()),
             Some(column) => file.join(source.table(), column),
             None => {
-                return Err(Error::usage("its areas must be matched to the rows; name the column of ids, or match by position").see("⟦id COL⟧ or ⟦by_position⟧").within(path));
+                let message = "its areas must be matched to the rows; name the column of ids, or match by position";
+                return Err(Error::usage(message).see("⟦id COL⟧ or ⟦by_position⟧").within(path));
             }
         };
         let joined = joined.map_err(|error| Error::in_reading(error, path))?;

@@ -30,10 +30,10 @@ use crate::settings::check;
 /// assert!(lattice::Test::new("height").neighbours(ring).run(data)?.test().statistic() > 0.9);
 /// # Ok::<(), spatial::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Neighbours(Given);
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 enum Given {
     /// Text is checked only when an analysis runs, since setters cannot fail.
     Text(String),

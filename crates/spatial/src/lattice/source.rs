@@ -155,7 +155,6 @@ impl AreaSettings<'_> {
                 .ok()
                 .filter(|_| polygons.is_none())
                 .and_then(|located| cells(located.sites())),
-
             is_geographic: located.as_ref().is_ok_and(Located::is_geographic),
             data: data.clone(),
             layer,

@@ -131,7 +131,8 @@ impl Test {
                     || self.assume == Some(Assumption::Randomisation)) =>
             {
                 return Err(Error::usage(
-                    "residuals are tested by Moran's I under normality, or with ⟦permutations⟧; leave out ⟦stat⟧ and ⟦assume⟧",
+                    "residuals are tested by Moran's I under normality, or with ⟦permutations⟧; leave out \
+                     ⟦stat⟧ and ⟦assume⟧",
                 ));
             }
             TestStatistic::GetisOrd | TestStatistic::JoinCounts

@@ -75,7 +75,8 @@ impl Restore {
         context: &Context,
     ) -> Result<(), Error> {
         if observed.channels.len() > 1 && self.chosen_prior() == ImagePrior::Potts {
-            let message = "the image has colours, but the Potts prior takes grey levels; make it grey, or choose another prior";
+            let message = "the image has colours, but the Potts prior takes grey levels; make it grey, or \
+                           choose another prior";
             return Err(Error::data(message).within(data));
         }
         let mut outputs =

@@ -38,7 +38,11 @@ pub(super) fn find(section: &mut Section, study: &Study<'_>) -> Result<(), Error
     section.finding = match groups.iter().map(|group| group.1.len()).sum() {
         0 => "At a false discovery rate of 5%, no single area stands out as part of a cluster or as an outlier.".into(),
         1 => format!("At a false discovery rate of 5%, one area stands out: it is {}.", groups[0].0),
-        found => format!("At a false discovery rate of 5%, {} areas stand out: {}.", whole(found), list(&parts, KINDS.len())),
+        found => format!(
+            "At a false discovery rate of 5%, {} areas stand out: {}.",
+            whole(found),
+            list(&parts, KINDS.len())
+        ),
     };
     let key = study.id.as_deref().unwrap_or("row");
     for (meaning, names) in &groups {
@@ -53,6 +57,8 @@ pub(super) fn find(section: &mut Section, study: &Study<'_>) -> Result<(), Error
         counted(p_values.iter().filter(|&&p| p <= LEVEL).count(), "area"),
         LEVEL * tested as f64
     ));
-    section.note("The tests take the rest of the map as unpatterned, so where it is autocorrelated, read them as pointers.");
+    section.note(
+        "The tests take the rest of the map as unpatterned, so where it is autocorrelated, read them as pointers.",
+    );
     Ok(())
 }

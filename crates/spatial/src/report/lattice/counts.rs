@@ -39,7 +39,9 @@ pub(super) fn describe(section: &mut Section, study: &Study<'_>) -> Result<(), E
 pub(super) fn report(page: &mut Page, study: &Study<'_>) {
     page.section("risk", "Where is the risk high or low?", |section| smooth(section, study));
     page.assume(match &study.population {
-        Some(name) => format!("Expected counts are {name} times the overall rate, with no allowance for age or other strata."),
+        Some(name) => {
+            format!("Expected counts are {name} times the overall rate, with no allowance for age or other strata.")
+        }
         None => "The expected counts are known without error, and a relative risk of 1 is their reference rate.".into(),
     });
     page.assume(

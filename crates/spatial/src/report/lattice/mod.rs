@@ -112,16 +112,17 @@ impl LatticeReport {
             clusters::find(section, study)
         });
         page.assume(
-        "Every result depends on who counts as a neighbour, and on how the region was cut into areas. Try another \
-         ⟦neighbours⟧ to see whether a finding holds. What is true of areas need not be true of the people in them.",
-    );
+            "Every result depends on who counts as a neighbour, and on how the region was cut into areas. Try another \
+             ⟦neighbours⟧ to see whether a finding holds. What is true of areas need not be true of the people in \
+             them.",
+        );
         if are_counts {
             counts::report(&mut page, study);
         } else {
             page.assume(
-            "The values are equally precise in all areas. Rates from small populations are not: give the counts, with \
-             ⟦population⟧ or ⟦expected⟧.",
-        );
+                "The values are equally precise in all areas. Rates from small populations are not: give the counts, \
+                 with ⟦population⟧ or ⟦expected⟧.",
+            );
             if let Some(formula) =
                 study.formula.as_ref().filter(|formula| !formula.terms().is_empty())
             {

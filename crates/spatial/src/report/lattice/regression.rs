@@ -82,7 +82,8 @@ fn least_squares(
     if p.min(error).min(lag) > LEVEL {
         let signs = terms.iter().filter_map(|term| term.verdict(freedom));
         section.finding = format!(
-            "Beside the covariates there is no evidence of spatial dependence, so least squares will do: {residuals}.{}",
+            "Beside the covariates there is no evidence of spatial dependence, so least squares will do: \
+             {residuals}.{}",
             coefficients::associations(&study.value, signs)
         );
         return Ok(None);
@@ -103,7 +104,8 @@ fn least_squares(
     let favoured_rejects = if model == RegressionModel::Lag { lag_rejects } else { error_rejects };
     if error_rejects && lag_rejects {
         section.note(section.say(
-            "Both robust tests reject, so a richer model may be needed: try ⟦model durbin⟧ or sac in `lattice regress`.",
+            "Both robust tests reject, so a richer model may be needed: try ⟦model durbin⟧ or sac in `lattice \
+             regress`.",
         ));
     } else if !favoured_rejects {
         section.note(
@@ -182,8 +184,9 @@ fn impacts(section: &mut Section, fit: &RegressionFit) -> Result<Vec<Term>, Erro
     let rows = fit.impacts().iter().map(row).collect::<Result<Vec<_>, Error>>()?;
     section.table("Impacts (std. error)", &["Term", "Direct", "Indirect", "Total"], rows);
     section.note(
-        "In a lag model a change spreads to the neighbours and back, so read the impacts, and not the coefficients. The \
-         direct impact of one more unit in an area is on that area, and the indirect one on all the others together.",
+        "In a lag model a change spreads to the neighbours and back, so read the impacts, and not the coefficients. \
+         The direct impact of one more unit in an area is on that area, and the indirect one on all the others \
+         together.",
     );
     Ok(fit
         .impacts()
