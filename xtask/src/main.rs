@@ -37,14 +37,8 @@ enum Task {
         #[arg(value_parser = CALIBRATIONS, default_values = CALIBRATIONS)]
         tables: Vec<String>,
     },
-    /// Check that each crate depends only on those below it
+    /// Check that each crate depends only on those below it, and that its files import in no circle
     Layers,
-    /// Check that the files of a crate do not import each other in a circle
-    Circles {
-        /// Names of folders in crates/, such as spatial-io
-        #[arg(required = true)]
-        packages: Vec<String>,
-    },
     /// Check the public API against the lists in .ci/api
     Api {
         /// Add what is new to the lists
@@ -102,7 +96,6 @@ fn perform(task: Task) -> Fallible {
         Task::Bench { rows } => bench::perform(&rows),
         Task::Calibrate { tables } => tables.iter().try_for_each(|table| calibrate(table)),
         Task::Layers => layers::check(),
-        Task::Circles { packages } => circles::check(&packages),
         Task::Api { accept } => api::check(accept),
     }
 }

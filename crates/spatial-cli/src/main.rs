@@ -1,21 +1,14 @@
-//! The `spatial` command. It reads, calls the libraries and prints, and holds no statistics.
+//! The `spatial` command. It passes flags to the `spatial` crate, and prints what comes back.
 
 mod bridge;
-mod context;
-mod coordinates;
 mod failure;
 mod geostat;
-mod input;
+mod globals;
+mod groups;
 mod lattice;
 mod options;
-mod output;
-mod page;
-mod parameters;
-mod posterior;
 mod pp;
 mod progress;
-mod report;
-mod system;
 mod terminal;
 
 use std::io::Write;
@@ -23,8 +16,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::context::{Context, Globals};
 use crate::failure::Failure;
+use crate::globals::Globals;
 use crate::terminal::Terminal;
 
 /// Spatial statistics: point patterns, geostatistics and lattice data.
@@ -75,19 +68,22 @@ enum Family {
 }
 
 impl Family {
-    fn run(self, context: &mut Context) -> Result<(), Failure> {
+    fn run(self, terminal: &Terminal) -> Result<(), Failure> {
         match self {
-            Self::Pp(command) => command.run(&Terminal::new(context.globals.clone())),
-            Self::Geostat(command) => command.run(&Terminal::new(context.globals.clone())),
-            Self::Lattice(command) => command.run(&Terminal::new(context.globals.clone())),
+            Self::Pp(command) => command.run(terminal),
+            Self::Geostat(command) => command.run(terminal),
+            Self::Lattice(command) => command.run(terminal),
         }
     }
 }
 
 fn run(Arguments { family, globals }: Arguments) -> Result<(), Failure> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(globals.threads()).build()?;
-    let mut context = Context::new(globals);
-    pool.install(|| family.run(&mut context))
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(globals.threads())
+        .build()
+        .map_err(Failure::data)?;
+    let terminal = Terminal::new(globals);
+    pool.install(|| family.run(&terminal))
 }
 
 fn main() -> ExitCode {

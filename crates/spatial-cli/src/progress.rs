@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use spatial_core::Monitor;
+use spatial::Monitor;
 
 /// A bar that flashes by only distracts.
 const SHOW_AFTER: Duration = Duration::from_millis(150);

@@ -7,8 +7,8 @@ use std::sync::{Mutex, PoisonError};
 use indicatif::ProgressBar;
 use spatial::{Destination, Environment, Monitor, Outcome, PendingFiles, Setting, Warning};
 
-use crate::context::Globals;
 use crate::failure::Failure;
+use crate::globals::Globals;
 use crate::progress;
 
 /// The status that a shell gives a command ended by Ctrl-C.

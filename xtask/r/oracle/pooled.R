@@ -1,8 +1,8 @@
 suppressMessages(library(spatstat))
 
 neurons <- dataset("pyramidal")
-patterns <- lapply(split(neurons, neurons$subject), function(own) {
-  ppp(own$x, own$y, window = square(1), checkdup = FALSE)
+patterns <- lapply(split(neurons, neurons$subject), function(rows) {
+  ppp(rows$x, rows$y, window = square(1), checkdup = FALSE)
 })
 r <- 0:5 * pi / 70
 each <- lapply(patterns, Kest, r = r, correction = "isotropic", ratio = TRUE)

@@ -11,7 +11,7 @@ for (name in names(choices)) {
   to <- choices[[name]][2]
   about <- function(fun, ...) list(pattern = name, from = from, to = to, fun = fun, ...)
   all <- intensity(unmark(pattern)) * trend(pattern$x, pattern$y)
-  own <- lapply(c(from, to), function(type) {
+  lambda <- lapply(c(from, to), function(type) {
     mean(marks(pattern) == type) * all[marks(pattern) == type]
   })
   corrections <- c("border", "isotropic", "translate")
@@ -27,12 +27,15 @@ for (name in names(choices)) {
   )
   record(
     "spatstat.explore",
-    Kcross.inhom(pattern, .(from), .(to), own[[1]], own[[2]], r = r, correction = corrections),
+    Kcross.inhom(
+      pattern, .(from), .(to), lambda[[1]], lambda[[2]],
+      r = r, correction = corrections
+    ),
     about("Kcross.inhom"), pick
   )
   record(
     "spatstat.explore",
-    Kdot.inhom(pattern, .(from), own[[1]], all, r = r, correction = corrections),
+    Kdot.inhom(pattern, .(from), lambda[[1]], all, r = r, correction = corrections),
     about("Kdot.inhom"), pick
   )
 
@@ -60,12 +63,12 @@ for (name in names(choices)) {
   is_clear <- function(r) all(abs(bdist.points(pattern) - r) > steps[2])
   clear <- Filter(function(k) is_clear(steps[k]), 1 + 2:10 * 200)
   thinned <- function(g) list(r = steps[clear], rs = g$bord[clear])
-  least <- 0.9 * min(own[[2]])
+  least <- 0.9 * min(lambda[[2]])
   record(
     "spatstat.explore",
     GmultiInhom(
       pattern, marks(pattern) == .(from), marks(pattern) == .(to),
-      lambdaI = own[[1]], lambdaJ = own[[2]], lambdamin = least, r = steps
+      lambdaI = lambda[[1]], lambdaJ = lambda[[2]], lambdamin = least, r = steps
     ),
     about("GmultiInhom", least = least), thinned
   )

@@ -110,11 +110,6 @@ pub(crate) fn faults(name: &str) -> Fallible<Vec<String>> {
     Ok(circles.iter().map(|circle| format!("{name} imports in a circle: {circle}")).collect())
 }
 
-pub(crate) fn check(packages: &[String]) -> Fallible {
-    let faults = packages.iter().map(|name| faults(name)).collect::<Fallible<Vec<_>>>()?.concat();
-    if faults.is_empty() { Ok(()) } else { Err(faults.join("\n").into()) }
-}
-
 #[cfg(test)]
 mod tests {
     /// The circles of a crate in which `reader.rs` imports `table/csv.rs`, whose source is given.

@@ -7,8 +7,8 @@ use spatial::geostat::{Fit, FitApproximation, FitMethod};
 use super::groups::{BinOptions, DataOptions, at_sites};
 use crate::bridge::{choice, default, model, set};
 use crate::failure::Failure;
+use crate::groups::ChainOptions;
 use crate::options;
-use crate::posterior::ChainOptions;
 use crate::terminal::Terminal;
 
 /// Fit a covariance model, with no starting values needed

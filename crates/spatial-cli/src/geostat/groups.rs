@@ -8,7 +8,7 @@ use spatial::geostat::methods::Prior;
 use spatial::geostat::{Bins, Estimator, KrigingApproximation, Measurements, Search, Targets};
 
 use crate::bridge::{checked, choice, default, set};
-use crate::coordinates::CoordinateOptions;
+use crate::groups::CoordinateOptions;
 use crate::options;
 
 #[derive(Args)]

@@ -8,8 +8,8 @@ use spatial::lattice::{Field, FieldModel};
 use super::groups::{AreaOptions, FileOrGrid, in_areas, run_on};
 use crate::bridge::{choice, set};
 use crate::failure::Failure;
+use crate::groups::Parameters;
 use crate::options;
-use crate::parameters::Parameters;
 use crate::terminal::Terminal;
 
 /// Work with a Gaussian Markov random field: its variances, conditional law, density and draws

@@ -8,7 +8,7 @@ use spatial::lattice::{
 };
 
 use crate::bridge::{checked, choice, default, set};
-use crate::coordinates::CoordinateOptions;
+use crate::groups::CoordinateOptions;
 use crate::options;
 
 #[derive(Args)]

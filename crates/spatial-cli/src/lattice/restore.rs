@@ -9,8 +9,8 @@ use spatial::lattice::{
 
 use crate::bridge::{checked, choice, default, set};
 use crate::failure::Failure;
+use crate::groups::ChainOptions;
 use crate::options;
-use crate::posterior::ChainOptions;
 use crate::terminal::Terminal;
 
 /// Restore an image or a raster from noise and a known blur, and fill in its gaps

@@ -7,8 +7,8 @@ use spatial::lattice::{Simulate, SimulateModel};
 use super::groups::{AreaOptions, Directions, FileOrGrid, in_areas, run_on};
 use crate::bridge::{checked, choice, default, set};
 use crate::failure::Failure;
+use crate::groups::Parameters;
 use crate::options;
-use crate::parameters::Parameters;
 use crate::terminal::Terminal;
 
 /// Simulate an autoregression or a Markov field of classes

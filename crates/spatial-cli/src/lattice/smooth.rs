@@ -12,8 +12,8 @@ use spatial::mcmc::Prior;
 use super::groups::{AreaOptions, in_areas};
 use crate::bridge::{checked, choice, default, set};
 use crate::failure::Failure;
+use crate::groups::ChainOptions;
 use crate::options;
-use crate::posterior::ChainOptions;
 use crate::terminal::Terminal;
 
 /// Map risks or levels by a Bayesian hierarchical model, which borrows strength from neighbours

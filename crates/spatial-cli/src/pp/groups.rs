@@ -14,7 +14,7 @@ use spatial::{Choice, ModelSource};
 
 use super::saved::name_or_saved;
 use crate::bridge::{checked, choice, default, possible_values, set};
-use crate::coordinates::CoordinateOptions;
+use crate::groups::CoordinateOptions;
 use crate::options;
 
 #[derive(Args)]

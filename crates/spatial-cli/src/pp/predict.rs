@@ -6,8 +6,8 @@ use clap::Args;
 use spatial::pp::Predict;
 
 use crate::bridge::set;
-use crate::coordinates::CoordinateOptions;
 use crate::failure::Failure;
+use crate::groups::CoordinateOptions;
 use crate::options;
 use crate::terminal::Terminal;
 

@@ -13,8 +13,8 @@ use super::groups::{EdgeOptions, TrendOptions};
 use super::saved::name_or_saved;
 use crate::bridge::{checked, choice, default, set};
 use crate::failure::Failure;
+use crate::groups::Parameters;
 use crate::options;
-use crate::parameters::Parameters;
 use crate::terminal::Terminal;
 
 /// Simulate point patterns

@@ -15,7 +15,7 @@ fn k_from_a_file_matches_spatstat() {
     let k = folder.json(&line);
     case.assert_matches("k", numbers(&k["estimate"]), 1e-9);
     assert_eq!((numbers(&k["r"]), &k["warnings"]), (case.numbers("r"), &json!([])));
-    let written = spatial_io::Layer::read(folder.path("k.csv")).unwrap();
+    let written = spatial::io::Layer::read(folder.path("k.csv")).unwrap();
     assert_eq!(*written.table().numbers("theoretical").unwrap(), numbers(&k["theoretical"]));
 }
 
@@ -70,7 +70,7 @@ fn meuse_goes_from_csv_to_a_kriged_map() {
     let krige = "geostat krige datasets/meuse.csv --model model.json --at datasets/meuse-grid.csv";
     let map = folder.json(&format!("{krige} -o map.asc --plot map.svg"));
     assert_eq!((&map["components"], numbers(&map["variance"]).len()), (&fit["components"], 3103));
-    let raster = spatial_io::ascii_grid::read(folder.read("map.asc").as_bytes()).unwrap();
+    let raster = spatial::io::ascii_grid::read(folder.read("map.asc").as_bytes()).unwrap();
     assert_eq!(raster.value_at([181_180.0, 333_740.0]), map["mean"][0].as_f64());
     assert!(folder.read("map.svg").contains("Kriging prediction"));
     assert_eq!(

@@ -51,7 +51,7 @@ fn a_saved_posterior_serves_every_command() {
     let krige = |more: &str| folder.json(&format!("geostat krige {saved} --at at.csv {more}"));
     let (kriged, datum) = (krige("--level 0.9"), 1022f64.ln());
     assert_eq!(warning_kinds(&kriged), ["poor_mixing"]);
-    assert_eq!([&kriged["mean"], &kriged["variance"]].map(|own| numbers(own)[0]), [datum, 0.0]);
+    assert_eq!([&kriged["mean"], &kriged["variance"]].map(|list| numbers(list)[0]), [datum, 0.0]);
     let above = krige(&format!("--exceed {}", numbers(&kriged["upper"])[1]));
     assert_relative_eq!(numbers(&above["exceedance"])[1], 0.05, epsilon = 1e-9);
     let [signal, trend, rest] = ["", "--trend-only", "--detrended"]

@@ -1,6 +1,6 @@
 use std::fs::File;
 
-use spatial_io::{Crs, Layer, Reader};
+use spatial::io::{Crs, Layer, Reader};
 
 use crate::{Folder, numbers};
 

@@ -9,12 +9,13 @@ fn findings(report: &Value) -> &[Value] {
 }
 
 fn topics(report: &Value) -> String {
-    Vec::from_iter(findings(report).iter().map(|own| own["topic"].as_str().unwrap())).join(" ")
+    Vec::from_iter(findings(report).iter().map(|finding| finding["topic"].as_str().unwrap()))
+        .join(" ")
 }
 
 #[track_caller]
 fn finding<'a>(report: &'a Value, topic: &str) -> &'a Value {
-    let found = findings(report).iter().find(|own| own["topic"] == topic);
+    let found = findings(report).iter().find(|finding| finding["topic"] == topic);
     assert!(found.is_some(), "no {topic} among {}", topics(report));
     found.unwrap()
 }
@@ -190,10 +191,10 @@ fn the_page_holds_text_as_text_and_needs_nothing_else() {
     assert_eq!(page.matches("<svg").count(), 6);
 }
 
-#[test]
+/// Runs the commands that a finding prints, through a shell, and gives their results.
 #[cfg(unix)]
-fn a_shell_repeats_each_step_from_its_printed_command() {
-    let (folder, report) = awkward_report();
+#[track_caller]
+fn repeat<const N: usize>(folder: &Folder, report: &Value, topic: &str) -> [Value; N] {
     let run = |line: &Value| -> Value {
         let script =
             format!("spatial() {{ \"$SPATIAL\" \"$@\"; }}; {} --json", line.as_str().unwrap());
@@ -203,13 +204,78 @@ fn a_shell_repeats_each_step_from_its_printed_command() {
         assert!(output.status.success(), "{line}\n{}", String::from_utf8_lossy(&output.stderr));
         serde_json::from_slice(&output.stdout).unwrap()
     };
-    let commands = findings(&report).iter().flat_map(|own| own["commands"].as_array().unwrap());
-    let [weights, moran, _, local] = Vec::from_iter(commands.map(run)).try_into().unwrap();
+    let commands = finding(report, topic)["commands"].as_array().unwrap();
+    Vec::from_iter(commands.iter().map(run)).try_into().unwrap()
+}
+
+/// Checks that the number after some words of a finding or its notes is `value`, to the digits that it has.
+#[cfg(unix)]
+#[track_caller]
+fn assert_quotes(report: &Value, topic: &str, words: &str, value: impl Into<Value>) {
+    let (told, value) = (finding(report, topic).to_string(), value.into().as_f64().unwrap());
+    let after = told.split_once(words).map_or("", |(_, after)| after);
+    let number = after.split([' ', ',', ')']).next().unwrap().trim_end_matches('.');
+    let decimals = number.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    assert_eq!(number.replace('−', "-"), format!("{value:.decimals$}"), "{words}: {told}");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_shell_repeats_each_step_of_a_lattice_report() {
+    let (folder, report) = awkward_report();
+    let [weights] = repeat(&folder, &report, "neighbours");
+    let [moran, _] = repeat(&folder, &report, "autocorrelation");
     assert_eq!((&weights["neighbours"], &moran["seed"]), (&"knn:6".into(), &7.into()));
-    let statistic = moran["statistic"].as_f64().unwrap();
-    assert_says(&report, "autocorrelation", &format!("I is {statistic:.3},"));
-    let high = local["cluster"].as_array().unwrap().iter().filter(|own| *own == "high-high");
+    assert_quotes(&report, "autocorrelation", "I is ", moran["statistic"].clone());
+    let [local] = repeat(&folder, &report, "clusters");
+    let high = local["cluster"].as_array().unwrap().iter().filter(|kind| *kind == "high-high");
     assert_says(&report, "clusters", &format!("{} high among high", high.count()));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_shell_repeats_each_step_of_a_point_pattern_report() {
+    // Random points have p-values far from their least, which would betray another seed or setting.
+    let folder = Folder::new();
+    folder.text("pp simulate --model binomial --param n=80 --window 0,2,0,1 --seed 2 -o p.csv");
+    let report = folder.json("pp report p.csv --window 0,2,0,1 --seed 7");
+    let [quadrats, map] = repeat(&folder, &report, "intensity");
+    let [g, clark_evans] = repeat(&folder, &report, "neighbours");
+    let [l] = repeat(&folder, &report, "interaction");
+    for (topic, words, value) in [
+        ("intensity", "(p = ", &quadrats["p_value"]),
+        ("intensity", "chi-square is ", &quadrats["statistic"]),
+        ("intensity", "bandwidth of ", &map["bandwidth"]),
+        ("neighbours", "(p = ", &g["p_value"]),
+        ("neighbours", "Evans's test, p = ", &clark_evans["p_value"]),
+        ("interaction", "(p = ", &l["p_value"]),
+    ] {
+        assert_quotes(&report, topic, words, value.clone());
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_shell_repeats_each_step_of_a_geostatistics_report() {
+    let folder = Folder::new();
+    let line = "geostat report datasets/meuse.csv --formula \"log(om) ~ dist\" --seed 7";
+    let report = folder.json(&format!("{line} --at datasets/meuse-grid.csv"));
+    let least = |values: Vec<f64>| values.into_iter().fold(f64::INFINITY, f64::min);
+    let [shuffled] = repeat(&folder, &report, "dependence");
+    assert_quotes(&report, "dependence", "(p = ", shuffled["p_value"].clone());
+
+    let fits: [Value; 4] = repeat(&folder, &report, "model");
+    let aics = fits.map(|fit| fit["aic"].as_f64().unwrap());
+    assert_quotes(&report, "model", "an AIC ", aics[0] - least(aics.into()));
+    // The two parameters of anisotropy make the statistic chi-square on two degrees of freedom.
+    let [_, turned] = repeat(&folder, &report, "anisotropy");
+    let statistic = least(aics.into()) - turned["aic"].as_f64().unwrap() + 4.0;
+    assert_quotes(&report, "anisotropy", "(p = ", (-statistic / 2.0).exp());
+
+    let [validation] = repeat(&folder, &report, "validation");
+    assert_quotes(&report, "validation", "typical error of ", validation["rmse"].clone());
+    let [map] = repeat(&folder, &report, "kriging");
+    assert_quotes(&report, "kriging", "runs from ", least(crate::numbers(&map["mean"])));
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! `spatial lattice restore`.
 
-use spatial_geom::{Bounds, Grid, Raster};
-use spatial_io::ascii_grid;
-use spatial_io::png::{self, Depth};
+use spatial::geom::{Bounds, Grid, Raster};
+use spatial::io::ascii_grid;
+use spatial::io::png::{self, Depth};
 
 use crate::{Folder, numbers, warning_kinds};
 
@@ -40,17 +40,18 @@ fn the_written_image_is_nearer_the_truth_and_the_assumptions_are_stated() {
     let folder = Folder::new();
     let result = folder
         .json(&format!("{SHAPES} --blur gaussian:1 --truth datasets/shapes.png -o clean.png"));
-    let (own, clean) = (&result["channels"][0], image(&folder, "clean.png"));
+    let (channel, clean) = (&result["channels"][0], image(&folder, "clean.png"));
     let truth = png::read(&std::fs::read(spatial_datasets::path("shapes.png")).unwrap()).unwrap();
     let error = (&clean.channels()[0].values() - &truth.channels()[0].values())
         .pow2()
         .mean()
         .unwrap()
         .sqrt();
-    let [before, after] = ["before", "after"].map(|key| own["truth"][key].as_f64().unwrap());
-    assert!((error - after).abs() < 0.05 && after < 0.55 * before, "{own}");
+    let [before, after] = ["before", "after"].map(|key| channel["truth"][key].as_f64().unwrap());
+    assert!((error - after).abs() < 0.05 && after < 0.55 * before, "{channel}");
     assert!(
-        (own["noise"].as_f64().unwrap() - 15.0).abs() < 0.75 && warning_kinds(&result).is_empty()
+        (channel["noise"].as_f64().unwrap() - 15.0).abs() < 0.75
+            && warning_kinds(&result).is_empty()
     );
     let text = folder.text(SHAPES);
     for expected in ["Blur: none (assumed", "(estimated)", "by cross-validation", "8-bit grey"] {
@@ -66,7 +67,7 @@ fn a_raster_keeps_its_place_and_each_map_agrees_with_the_table() {
         "{line} -o all.csv --spread sd.asc --class-map class.asc --certainty certainty.asc"
     ));
     folder.text(&format!("{line} -o restored.asc --plot plot.svg"));
-    let table = spatial_io::Layer::read(folder.path("all.csv")).unwrap().into_table();
+    let table = spatial::io::Layer::read(folder.path("all.csv")).unwrap().into_table();
     for name in ["restored", "sd", "class", "certainty"] {
         let raster = ascii_grid::read(folder.read(&format!("{name}.asc")).as_bytes()).unwrap();
         assert_eq!(raster.grid(), step(0.0, 0.0).grid());

@@ -23,8 +23,9 @@ fn both_methods_give_the_documented_keys_and_the_same_answer() {
         ("/hyperparameters/sigma", "mean", "sd"),
         ("/hyperparameters/mixing", "mean", "sd"),
     ] {
-        let [[a, spread], [b, _]] = [&fast, &exact]
-            .map(|own| [mean, sd].map(|key| own.pointer(path).unwrap()[key].as_f64().unwrap()));
+        let [[a, spread], [b, _]] = [&fast, &exact].map(|result| {
+            [mean, sd].map(|key| result.pointer(path).unwrap()[key].as_f64().unwrap())
+        });
         assert!((a - b).abs() < 0.15 * spread, "{path}");
     }
     let [ours, theirs, sd] =

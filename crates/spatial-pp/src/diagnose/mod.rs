@@ -14,6 +14,7 @@ pub use self::residual::Residual;
 pub use self::result::{ResidualCurve, Residuals};
 use crate::fit::Nodes;
 use crate::trend::Covariate;
+use crate::trend::gap::Gap;
 use crate::{Error, PatternModel, PointPattern, PointProcess};
 
 /// The points on each curve, and the cells along the longer side of the smoothed field.
@@ -156,7 +157,7 @@ impl Diagnosis {
             observed.nodes.require_defined(
                 pattern,
                 |node| values[node].is_finite(),
-                |_, _| format!("covariate `{}` is missing", names[k]),
+                |_, _| Gap::MissingCovariate(names[k].to_string()),
             )?;
             let [low, high] =
                 [f64::min, f64::max].map(|pick| values.iter().copied().fold(f64::NAN, pick));

@@ -75,11 +75,6 @@ impl Context {
         Message::marked(sentence).worded(self.environment.spelling_or_rust())
     }
 
-    /// The message of an error that is told in a result.
-    pub(crate) fn tell(&self, error: &Error) -> String {
-        error.worded(self.environment.spelling_or_rust())
-    }
-
     /// The label of an axis that measures length.
     pub(crate) fn length_label(&self, name: &str) -> String {
         self.unit_label(name, "")

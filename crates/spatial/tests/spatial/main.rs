@@ -5,3 +5,6 @@
 
 mod data;
 mod geostat;
+mod lattice;
+mod manual;
+mod pp;

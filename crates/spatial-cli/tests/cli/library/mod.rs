@@ -1,6 +1,8 @@
 //! Each command is one call of the `spatial` crate, which gives the same JSON and the same summary.
 
 mod geostat;
+mod lattice;
+mod pp;
 
 use std::path::PathBuf;
 

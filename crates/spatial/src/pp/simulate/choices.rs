@@ -21,7 +21,7 @@ choice! {
         /// mu or intensity; variance and scale, or `covariance`: log-Gaussian Cox.
         Lgcp = "lgcp",
         /// kappa, radius: Matérn's hard core I.
-        MaternI = "matern-i" | "matern1",
+        MaternOne = "matern-i" | "matern1",
         /// kappa, radius: Matérn's hard core II.
         MaternTwo = "matern-ii" | "matern2",
         /// radius, perhaps n: sequential inhibition.

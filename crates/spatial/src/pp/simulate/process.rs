@@ -86,7 +86,7 @@ impl Simulate {
         let takes_trend = name.is_some()
             && !is(&[
                 Process::Binomial,
-                Process::MaternI,
+                Process::MaternOne,
                 Process::MaternTwo,
                 Process::Ssi,
                 Process::MultitypeStrauss,
@@ -200,7 +200,7 @@ impl Simulate {
                 clusters(NeymanScott::shot_noise(kappa, dispersal, scale, mu, shape))
             }
             Process::Lgcp => direct(self.log_gaussian(given)?),
-            Process::MaternI => given
+            Process::MaternOne => given
                 .values(["kappa", "radius"])
                 .map(|[kappa, radius]| direct(MaternHardCore::first(kappa, radius)))?,
             Process::MaternTwo => given
