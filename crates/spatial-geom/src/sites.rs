@@ -1,5 +1,5 @@
 use ndarray::{Array2, ArrayView2};
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 use spatial_core::Rows;
 use spatial_core::internal::check;
 

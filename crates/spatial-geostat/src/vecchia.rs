@@ -1,10 +1,9 @@
 //! Conditioning each site on a few earlier ones, which the likelihood, kriging and simulation share.
 
 use ndarray::{Array2, ArrayView2, Axis};
-use rayon::prelude::*;
 use spatial_core::Monitor;
 use spatial_core::internal::lanes::LANES;
-use spatial_core::internal::memory;
+use spatial_core::internal::{memory, parallel};
 use spatial_geom::internal::{Keys, RankedTree};
 
 use crate::batch::{Batch, PADDING};
@@ -125,7 +124,7 @@ impl Ordered {
         )?;
         let (mut members, task) =
             (vec![PADDING; chosen.len() * size], monitor.task("neighbours", chosen.len()));
-        members.par_chunks_mut(PIECE * size).zip(chosen.par_chunks(PIECE)).try_for_each(
+        parallel::each(members.chunks_mut(PIECE * size).zip(chosen.chunks(PIECE))).try_for_each(
             |(sets, sites)| {
                 let mut found = Vec::new();
                 sets.chunks_mut(size)
@@ -154,14 +153,11 @@ impl Ordered {
         let (mut whitened, size) =
             (Array2::zeros((sets.weights.len(), columns.ncols())), sets.size);
         let (pieces, task) = (
-            Vec::from_iter(whitened.axis_chunks_iter_mut(Axis(0), PIECE)),
+            whitened.axis_chunks_iter_mut(Axis(0), PIECE),
             monitor.task("sites", sets.weights.len()),
         );
-        let work = pieces
-            .into_par_iter()
-            .zip(sets.members.par_chunks(PIECE * size))
-            .zip(sets.weights.par_chunks(PIECE));
-        let parts = work.map_init(
+        let work = pieces.zip(sets.members.chunks(PIECE * size)).zip(sets.weights.chunks(PIECE));
+        let parts = parallel::each(work).try_map_with(
             || Batch::new(size, columns.ncols()),
             |batch, ((mut rows, members), weights)| {
                 let mut log_determinant = 0.0;
@@ -185,7 +181,7 @@ impl Ordered {
                 task.advance(weights.len()).map(|()| log_determinant)
             },
         );
-        let log_determinant: f64 = parts.collect::<Result<Vec<_>, _>>()?.into_iter().sum();
+        let log_determinant: f64 = parts?.into_iter().sum();
         Ok(log_determinant.is_finite().then_some((log_determinant, whitened)))
     }
 }

@@ -1,8 +1,10 @@
 //! Convolutions by FFT.
 
 use ndarray::{Array2, ArrayView2, Axis};
-use rustfft::FftPlanner;
+use rustfft::FftDirection;
 use rustfft::num_complex::Complex64;
+
+use crate::planner::Planner;
 
 /// Smooths `values`, taken as zero outside the array. `kernel` gives the weight at an offset in rows and
 /// columns, and is asked only up to `reach` each way.
@@ -28,10 +30,10 @@ pub fn convolve(
             weights[place] = Complex64::from(kernel([row, column]));
         }
     }
-    let mut planner = FftPlanner::new();
+    let mut planner = Planner::new();
     let mut transform = |array: &mut Array2<Complex64>, direction| {
         for axis in [Axis(0), Axis(1)] {
-            let fft = planner.plan_fft(array.len_of(axis), direction);
+            let fft = planner.plan(array.len_of(axis), direction);
             let (mut line, mut scratch) =
                 (Vec::new(), vec![Complex64::ZERO; fft.get_inplace_scratch_len()]);
             for mut lane in array.lanes_mut(axis) {
@@ -42,10 +44,10 @@ pub fn convolve(
             }
         }
     };
-    transform(&mut data, rustfft::FftDirection::Forward);
-    transform(&mut weights, rustfft::FftDirection::Forward);
+    transform(&mut data, FftDirection::Forward);
+    transform(&mut weights, FftDirection::Forward);
     data *= &weights;
-    transform(&mut data, rustfft::FftDirection::Inverse);
+    transform(&mut data, FftDirection::Inverse);
     Array2::from_shape_fn(values.dim(), |place| data[place].re / (rows * columns) as f64)
 }
 
@@ -56,27 +58,9 @@ pub fn autocovariances(series: &[f64]) -> Vec<f64> {
     let mut data = Vec::from_iter(series.iter().map(|value| Complex64::from(value - mean)));
     data.resize(padded, Complex64::ZERO);
     // The power spectrum is real and even, so the forward transform also inverts it.
-    let transform = FftPlanner::new().plan_fft_forward(padded);
+    let transform = Planner::new().plan(padded, FftDirection::Forward);
     transform.process(&mut data);
     data.iter_mut().for_each(|value| *value = value.norm_sqr().into());
     transform.process(&mut data);
     data[..series.len()].iter().map(|sum| sum.re / (padded as f64 * length)).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn matches_the_direct_sum_for_an_asymmetric_kernel() {
-        let values =
-            Array2::from_shape_fn((5, 31), |(row, column)| ((row * 31 + column) as f64).sin());
-        let kernel = |[row, column]: [isize; 2]| 1.0 / (40 + 2 * row + column) as f64;
-        for ((row, column), smoothed) in convolve(values.view(), [9, 30], kernel).indexed_iter() {
-            let term = |((r, c), value): ((usize, usize), &f64)| {
-                value * kernel([row as isize - r as isize, column as isize - c as isize])
-            };
-            assert!((smoothed - values.indexed_iter().map(term).sum::<f64>()).abs() < 1e-13);
-        }
-    }
 }

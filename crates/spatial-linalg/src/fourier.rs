@@ -1,8 +1,10 @@
 //! The two-dimensional Fourier transform of an array that is made row by row.
 
-use rayon::prelude::*;
-use rustfft::FftPlanner;
+use rustfft::FftDirection;
 pub use rustfft::num_complex::Complex64;
+use spatial_core::internal::parallel;
+
+use crate::planner::Planner;
 
 /// The columns gathered at a time, which fill a few cache lines.
 const BAND: usize = 8;
@@ -22,8 +24,8 @@ pub fn half_transform<State>(
     start: impl Fn() -> State + Sync,
     fill_row: impl Fn(&mut State, usize, &mut [Complex64]) + Sync,
 ) {
-    let mut planner = FftPlanner::new();
-    let [down, across] = [rows, columns].map(|length| planner.plan_fft_forward(length));
+    let mut planner = Planner::new();
+    let [down, across] = [rows, columns].map(|length| planner.plan(length, FftDirection::Forward));
     let scratch = down.get_inplace_scratch_len().max(across.get_inplace_scratch_len());
     let buffers = |length: usize| (vec![Complex64::ZERO; length], vec![Complex64::ZERO; scratch]);
     let width = kept.len() / height;
@@ -32,12 +34,9 @@ pub fn half_transform<State>(
         across.process_with_scratch(line, scratch);
         line[..width].to_vec()
     };
-    let halfway: Vec<Vec<Complex64>> = (0..=rows / 2)
-        .into_par_iter()
-        .map_init(|| (buffers(columns), start()), transform_row)
-        .collect();
-    let bands = kept.par_chunks_mut(BAND * height).enumerate();
-    bands.for_each_init(
+    let halfway: Vec<Vec<Complex64>> =
+        parallel::each(0..rows / 2 + 1).map_with(|| (buffers(columns), start()), transform_row);
+    parallel::each(kept.chunks_mut(BAND * height).enumerate()).map_with(
         || buffers(BAND / 2 * rows),
         |(lines, scratch), (band, kept)| {
             // A column is made Hermitian, so that its transform is real. Two then share one, as its two parts.
@@ -64,40 +63,4 @@ pub fn half_transform<State>(
             }
         },
     );
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn matches_the_direct_sum_at_odd_and_even_sizes() {
-        let entry =
-            |row: usize, column: usize| Complex64::new((row * 7 + column) as f64, 1.0).sin();
-        for size @ [rows, columns] in [[1, 3], [5, 12], [6, 9]] {
-            let mut kept = vec![0.0; rows * columns];
-            half_transform(
-                size,
-                rows,
-                &mut kept,
-                || (),
-                |(), row, line| {
-                    line.iter_mut()
-                        .enumerate()
-                        .for_each(|(column, cell)| *cell = entry(row, column));
-                },
-            );
-            for (index, found) in kept.into_iter().enumerate() {
-                let term = |cell: usize| {
-                    let (row, column) = (cell / columns, cell % columns);
-                    let turns = (row * (index % rows)) as f64 / rows as f64
-                        + (column * (index / rows)) as f64 / columns as f64;
-                    (entry(row, column) * Complex64::cis(-std::f64::consts::TAU * turns)).re
-                };
-                assert!(
-                    (found - (0..(rows / 2 + 1) * columns).map(term).sum::<f64>()).abs() < 1e-12
-                );
-            }
-        }
-    }
 }

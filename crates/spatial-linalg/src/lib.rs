@@ -34,6 +34,7 @@ mod glm;
 mod least_squares;
 mod minimise;
 mod orthonormal;
+mod planner;
 #[cfg(feature = "factorisations")]
 mod scoring;
 mod small;

@@ -1,7 +1,6 @@
 use std::ops::Range;
 
-use rayon::prelude::*;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_core::{Monitor, Seed, Stream};
 
 use crate::{Error, Replicates};
@@ -76,7 +75,7 @@ impl MonteCarlo {
     ) -> Result<Replicates, E> {
         // Ranking the statistics later takes about as much room again.
         let mut values = vec![f64::NAN; self.checked_count(width, 2.0)? * width];
-        self.fill(values.par_chunks_mut(width), scratch, simulate)?;
+        self.fill(values.chunks_mut(width), scratch, simulate)?;
         Ok(Replicates::new(self.seed, self.replicates.start, width, values))
     }
 
@@ -93,7 +92,7 @@ impl MonteCarlo {
         let keep = |_: &mut (), stream: &mut Stream, slot: &mut Option<T>| {
             simulate(stream).map(|result| *slot = Some(result))
         };
-        self.fill(slots.par_iter_mut(), || (), keep)?;
+        self.fill(slots.iter_mut(), || (), keep)?;
         Ok(slots.into_iter().flatten().collect())
     }
 
@@ -106,7 +105,7 @@ impl MonteCarlo {
 
     fn fill<Slot, Scratch, E: From<Error> + Send>(
         &self,
-        slots: impl IndexedParallelIterator<Item = Slot>,
+        slots: impl ExactSizeIterator<Item = Slot> + Send,
         scratch: impl Fn() -> Scratch + Sync,
         simulate: impl Fn(&mut Scratch, &mut Stream, Slot) -> Result<(), E> + Sync,
     ) -> Result<(), E> {
@@ -115,7 +114,8 @@ impl MonteCarlo {
             simulate(scratch, &mut self.seed.stream(index as u64), slot)?;
             task.advance(1).map_err(|cancelled| E::from(cancelled.into()))
         };
-        let outcomes = slots.zip(self.replicates.clone()).map_init(&scratch, replicate);
-        outcomes.find_map_first(Result::err).map_or(Ok(()), Err)
+        parallel::each(slots.zip(self.replicates.clone()))
+            .try_map_with(scratch, replicate)
+            .map(drop)
     }
 }

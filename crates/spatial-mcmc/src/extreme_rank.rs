@@ -1,7 +1,7 @@
 //! Orders curves by extreme rank length.
 
 use ndarray::ArrayView2;
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 
 use crate::Alternative;
 
@@ -33,13 +33,13 @@ pub(crate) fn as_extreme(
         }
         ranks
     };
-    let by_column: Vec<Vec<u32>> = columns.par_iter().map(doubled_ranks).collect();
+    let by_column: Vec<Vec<u32>> = parallel::each(columns).map(doubled_ranks);
     let word = |row: usize| {
         let mut ranks: Vec<u32> = by_column.iter().map(|ranks| ranks[row]).collect();
         ranks.sort_unstable();
         (ranks, row)
     };
-    let mut words: Vec<(Vec<u32>, usize)> = (0..count).into_par_iter().map(word).collect();
+    let mut words: Vec<(Vec<u32>, usize)> = parallel::each(0..count).map(word);
     words.sort_unstable();
 
     let (mut counts, mut so_far) = (vec![0; count], 0);

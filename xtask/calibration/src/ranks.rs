@@ -1,8 +1,8 @@
 //! Simulation-based calibration (Talts et al., 2018). If a truth is drawn from the prior and data from the truth,
 //! then the posterior probability below the truth is uniform.
 
-use rayon::prelude::*;
 use spatial_core::Stream;
+use spatial_core::internal::parallel;
 use spatial_core::maths::chi_square_tails;
 
 use crate::run::{Fallible, seed_of};
@@ -35,8 +35,8 @@ impl Experiment {
     /// For each quantity, the share of central 90% intervals that cover, and the p-value of uniformity.
     fn outcomes(&self, runs: u64) -> Fallible<Vec<[f64; 2]>> {
         let seed = seed_of([self.model, self.method]);
-        let trials = (0..runs).into_par_iter().map(|run| (self.trial)(&mut seed.stream(run)));
-        let all: Vec<Vec<f64>> = trials.collect::<Fallible<_>>()?;
+        let all = parallel::each(0..runs as usize)
+            .try_map(|run| (self.trial)(&mut seed.stream(run as u64)))?;
         let judge = |k: usize| {
             let (mut counts, expected) = ([0.0; BINS], runs as f64 / BINS as f64);
             all.iter()

@@ -1,6 +1,6 @@
 //! The rates at which tests reject a true null hypothesis.
 
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 use spatial_core::{Seed, Stream};
 
 use crate::run::{Fallible, TOLERANCE, seed_of};
@@ -46,8 +46,11 @@ impl Case {
             let seed = Seed::new(stream.bits());
             Ok(u64::from((self.trial)(&mut stream, seed)? <= LEVEL + 1e-12))
         };
-        let rejected: Fallible<u64> = (0..runs).into_par_iter().map(rejects).sum();
-        Ok([rejected? as f64 / runs as f64, (LEVEL * (1.0 - LEVEL) / runs as f64).sqrt()])
+        let rejected: Fallible<Vec<u64>> = parallel::each(Vec::from_iter(0..runs)).try_map(rejects);
+        Ok([
+            rejected?.iter().sum::<u64>() as f64 / runs as f64,
+            (LEVEL * (1.0 - LEVEL) / runs as f64).sqrt(),
+        ])
     }
 }
 

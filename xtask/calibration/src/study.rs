@@ -1,7 +1,7 @@
 //! Means over many simulations, beside the values that theory or the simulation's parameters give.
 
-use rayon::prelude::*;
 use spatial_core::Stream;
+use spatial_core::internal::parallel;
 use spatial_core::internal::text::significant;
 
 use crate::run::{Fallible, TOLERANCE, seed_of};
@@ -28,10 +28,8 @@ impl Study {
     /// The outcomes for each quantity.
     fn outcomes(&self, runs: u64) -> Fallible<Vec<Vec<Outcome>>> {
         let seed = seed_of([self.process, self.method]);
-        let all: Vec<_> = (0..runs)
-            .into_par_iter()
-            .map(|run| (self.trial)(&mut seed.stream(run)))
-            .collect::<Fallible<_>>()?;
+        let all = parallel::each(0..runs as usize)
+            .try_map(|run| (self.trial)(&mut seed.stream(run as u64)))?;
         Ok((0..self.truths.len()).map(|k| all.iter().map(|run| run[k]).collect()).collect())
     }
 }

@@ -2,7 +2,6 @@ use std::ops::ControlFlow;
 
 use geo::line_intersection::{LineIntersection, line_intersection};
 use geo_types::{LineString, MultiPolygon};
-use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, Envelope, RTree};
 use spatial_core::internal::text::{count, significant};
@@ -69,7 +68,7 @@ impl Contiguity {
     /// # Errors
     /// Fails if a coordinate is not finite, or the tolerance is negative.
     pub fn graph(&self, areas: &[MultiPolygon]) -> Result<Graph, Error> {
-        let outlines: Vec<Outline<'_>> = areas.par_iter().map(Outline::new).collect();
+        let outlines: Vec<Outline<'_>> = parallel::each(areas).map(Outline::new);
         let is_bad = |&area: &usize| {
             outlines[area].bounds.is_none() && rings(&areas[area]).any(|ring| has_edges(&ring))
         };

@@ -1,5 +1,7 @@
 //! Arranges sites as a k-d tree, in which each node is a run of entries that its two children divide.
 
+use spatial_core::internal::parallel;
+
 pub(super) const LEAF_SIZE: usize = 16;
 const SERIAL_BELOW: usize = 8192;
 
@@ -88,7 +90,10 @@ fn divide(entries: &mut [Entry], splits: &mut [Split], layout: Layout) {
         divide(left, left_splits, layout);
         divide(right, right_splits, layout);
     } else {
-        rayon::join(|| divide(left, left_splits, layout), || divide(right, right_splits, layout));
+        parallel::join(
+            || divide(left, left_splits, layout),
+            || divide(right, right_splits, layout),
+        );
     }
 }
 

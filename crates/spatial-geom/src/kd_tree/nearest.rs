@@ -5,6 +5,8 @@
 
 use std::cmp::Ordering;
 
+use spatial_core::internal::parallel;
+
 use super::build::{Entry, LEAF_SIZE, Layout, Split, build, squared_distance, squared_length};
 use crate::Sites;
 use crate::pairs::square_limit;
@@ -96,13 +98,12 @@ impl NeighbourIndex {
     /// For each site, the nearest other site; empty if there are fewer than two.
     #[doc(alias("nndist", "nnwhich"))]
     pub fn nearest_others(&self) -> Vec<Neighbour> {
-        use rayon::prelude::*;
         // Queries in the tree's own order find their nodes in the cache.
         let search = |found: &mut Vec<Neighbour>, entry: &Entry| {
             self.nearest(&entry.point, 2, found);
             found.iter().find(|other| other.index != entry.index).copied()
         };
-        let in_tree_order: Vec<_> = self.entries.par_iter().map_init(Vec::new, search).collect();
+        let in_tree_order: Vec<_> = parallel::each(&self.entries).map_with(Vec::new, search);
         let Some(&Some(filler)) = in_tree_order.first() else { return Vec::new() };
         let mut others = vec![filler; self.entries.len()];
         for (entry, other) in self.entries.iter().zip(in_tree_order.into_iter().flatten()) {

@@ -4,7 +4,7 @@
 //! then along the others, until nothing nearer can remain. That is slow only in tight clusters, so a
 //! site that has looked at too many candidates is left to the tree.
 
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 use spatial_core::{Cancelled, Monitor};
 
 use super::strips::Strips;
@@ -26,14 +26,17 @@ pub fn nearest_distances(sites: &Sites, monitor: &Monitor) -> Result<Vec<f64>, C
     if sites.dimensions() == 2 && area > 0.0 {
         let strips = Strips::new(sites, HEIGHT * (area / sites.len() as f64).sqrt());
         let mut sorted = vec![f64::NAN; sites.len()];
-        sorted.par_chunks_mut(PIECE).enumerate().try_for_each(|(piece, distances)| {
-            let mut strip = strips.strip_of(piece * PIECE);
-            for (position, distance) in (piece * PIECE..).zip(distances.iter_mut()) {
-                strip += usize::from(position == strips.strips[strip].sites.end);
-                *distance = nearest_square(&strips, strip, position).map_or(f64::NAN, f64::sqrt);
-            }
-            task.advance(distances.len())
-        })?;
+        parallel::each(sorted.chunks_mut(PIECE).enumerate()).try_for_each(
+            |(piece, distances)| {
+                let mut strip = strips.strip_of(piece * PIECE);
+                for (position, distance) in (piece * PIECE..).zip(distances.iter_mut()) {
+                    strip += usize::from(position == strips.strips[strip].sites.end);
+                    *distance =
+                        nearest_square(&strips, strip, position).map_or(f64::NAN, f64::sqrt);
+                }
+                task.advance(distances.len())
+            },
+        )?;
         strips
             .order
             .iter()
@@ -42,8 +45,10 @@ pub fn nearest_distances(sites: &Sites, monitor: &Monitor) -> Result<Vec<f64>, C
     }
     if distances.iter().any(|distance| distance.is_nan()) {
         let index = NeighbourIndex::new(sites);
-        let left = distances.par_iter_mut().enumerate().filter(|(_, distance)| distance.is_nan());
-        left.try_for_each_init(Vec::new, |found, (site, distance)| {
+        let left = Vec::from_iter(
+            distances.iter_mut().enumerate().filter(|(_, distance)| distance.is_nan()),
+        );
+        parallel::each(left).try_map_with(Vec::new, |found, (site, distance)| {
             index.nearest(&sites.point(site), 2, found);
             *distance = found.get(1).map_or(f64::INFINITY, |other| other.distance());
             task.advance(0)

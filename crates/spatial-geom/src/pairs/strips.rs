@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
+use spatial_core::internal::parallel;
 
 use super::Column;
 use crate::Sites;
@@ -147,7 +148,7 @@ fn sort_into_groups(x: &[f64], keys: Vec<u64>) -> (Vec<Entry>, Vec<Range<usize>>
         groups.iter().filter_map(|group| rest.split_off_mut(..group.len())).collect();
     let sort = |group: &mut [Entry]| group.sort_by(|a, b| a.x.total_cmp(&b.x));
     if x.len() > 20_000 {
-        slices.into_par_iter().for_each(sort);
+        parallel::each(slices).for_each(sort);
     } else {
         slices.into_iter().for_each(sort);
     }
@@ -160,7 +161,8 @@ fn dense_ranks(mut keys: Vec<u64>) -> Vec<u64> {
         let mut distinct = keys.clone();
         distinct.par_sort_unstable();
         distinct.dedup();
-        keys.par_iter_mut().for_each(|key| *key = distinct.partition_point(|k| k < key) as u64);
+        parallel::each(&mut keys)
+            .for_each(|key| *key = distinct.partition_point(|k| k < key) as u64);
     }
     keys
 }

@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
 use spatial_core::internal::lanes::{Block, LANES};
+use spatial_core::internal::parallel;
 
 use super::{Arcs, Window};
 use crate::Bounds;
@@ -48,8 +48,8 @@ impl Window {
         }
         let depths = cached(&self.0.depths, || {
             let depth = |index: usize| self.boundary_distance(self.spread_place(index, SAMPLES));
-            let mut depths: Vec<f64> = (0..SAMPLES).into_par_iter().map(depth).collect();
-            depths.par_sort_unstable_by(f64::total_cmp);
+            let mut depths: Vec<f64> = parallel::each(0..SAMPLES).map(depth);
+            depths.sort_unstable_by(f64::total_cmp);
             depths
         });
         self.area() * (SAMPLES - depths.partition_point(|&sample| sample < depth)) as f64
@@ -98,8 +98,10 @@ impl Window {
                 .collect()
         };
         let add = |a: Vec<u32>, b: Vec<u32>| a.iter().zip(b).map(|(a, b)| a + b).collect();
-        let counts =
-            (0..CENTRES).into_par_iter().map_init(|| Arcs::new(self), reached).reduce_with(add);
+        let counts = parallel::each(0..CENTRES)
+            .map_with(|| Arcs::new(self), reached)
+            .into_iter()
+            .reduce(add);
         counts.into_iter().flatten().map(|count| f64::from(count) / CENTRES as f64).collect()
     }
 

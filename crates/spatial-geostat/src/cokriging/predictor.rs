@@ -1,10 +1,9 @@
 use std::ops::Range;
 
 use ndarray::{Array1, Array2, ShapeBuilder, s};
-use rayon::prelude::*;
 use spatial_core::Monitor;
 use spatial_core::internal::text::count;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_linalg::Cholesky;
 
 use crate::conditioning::REFUSED_CONDITION;
@@ -233,12 +232,7 @@ impl CoPredictor {
                 |joint| solve(joint, tile.clone()),
             )
         };
-        let estimates = (0..m)
-            .into_par_iter()
-            .step_by(TILE)
-            .map(tile)
-            .collect::<Result<Vec<_>, Error>>()?
-            .concat();
+        let estimates = parallel::each((0..m).step_by(TILE)).try_map::<_, Error>(tile)?.concat();
         let places = count(m, if targets.are_points() { "target" } else { "block" });
         let method = format!(
             "Cokriging of {} at {places}, each from {}",

@@ -1,8 +1,7 @@
 //! The covariance of Matheron's estimates for Gaussian data: `2 tr(A C B C)` for quadratic forms A and B.
 
 use ndarray::{Array2, Zip};
-use rayon::prelude::*;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_linalg::Cholesky;
 use spatial_linalg::internal::Orthonormal;
 
@@ -67,14 +66,14 @@ pub(super) fn weighing(
         }
         product
     };
-    let products: Vec<Array2<f64>> = bins.cells.par_iter().map(product).collect();
+    let products: Vec<Array2<f64>> = parallel::each(&bins.cells).map(product);
     let row = |bin: usize| {
         let transposed = products[bin].t().as_standard_layout().into_owned();
         Vec::from_iter(products[..=bin].iter().map(|other| {
             2.0 * Zip::from(other).and(&transposed).fold(0.0, |sum, a, b| sum + a * b)
         }))
     };
-    let rows: Vec<Vec<f64>> = (0..count).into_par_iter().map(row).collect();
+    let rows: Vec<Vec<f64>> = parallel::each(0..count).map(row);
     let singular = |_| {
         check::invalid(
             "bins",

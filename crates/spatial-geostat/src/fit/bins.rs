@@ -4,9 +4,8 @@
 //! grid, and the best few refined.
 
 use ndarray::Array2;
-use rayon::prelude::*;
-use spatial_core::internal::check;
 use spatial_core::internal::quadrature::gauss_legendre;
+use spatial_core::internal::{check, parallel};
 use spatial_linalg::Minimiser;
 use spatial_linalg::internal::non_negative_least_squares;
 
@@ -180,7 +179,7 @@ impl Bins {
                 [0, 1].map(|side| others.iter().map(move |&index| space.bounds[index][side]));
             Minimiser::new(start).lower(lower).upper(upper).tolerance(1e-12).minimise(objective)
         };
-        for minimum in starts.into_par_iter().map(refine).collect::<Result<Vec<_>, _>>()? {
+        for minimum in parallel::each(starts).try_map(refine)? {
             if minimum.value() < best.0 * (1.0 - 1e-9) {
                 best = (minimum.value(), minimum.point().to_vec(), minimum.converged());
             }
@@ -233,8 +232,7 @@ fn grid_minima(levels: &[Vec<f64>], objective: impl Fn(&[f64]) -> f64 + Sync) ->
                 levels.iter().zip(&strides).map(|(axis, stride)| axis[cell / stride % axis.len()]),
             )
         };
-        let objectives: Vec<f64> =
-            (0..cells).into_par_iter().map(|cell| objective(&point(cell))).collect();
+        let objectives: Vec<f64> = parallel::each(0..cells).map(|cell| objective(&point(cell)));
         let is_local_minimum = |&cell: &usize| {
             levels.iter().zip(&strides).all(|(axis, &stride)| {
                 let place = cell / stride % axis.len();

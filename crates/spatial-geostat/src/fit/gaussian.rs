@@ -7,9 +7,9 @@
 use std::ops::Range;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
-use rayon::prelude::*;
 use spatial_core::Monitor;
 use spatial_core::internal::lanes::LANES;
+use spatial_core::internal::parallel;
 use spatial_linalg::Cholesky;
 use spatial_linalg::internal::{Score, Scored};
 
@@ -129,8 +129,7 @@ impl<'a> Gaussian<'a> {
             }
             (gradient, products)
         };
-        let bands: Vec<_> =
-            (0..n.div_ceil(BAND)).into_par_iter().with_max_len(1).map(band).collect();
+        let bands = parallel::each(0..n.div_ceil(BAND)).singly().map(band);
         let (gradient, products) =
             bands.into_iter().reduce(|a, b| (a.0 + b.0, a.1 + b.1)).unwrap_or_default();
         Ok((gradient, factor.whiten_columns(products.reversed_axes())?))
@@ -153,7 +152,7 @@ impl Scored for Gaussian<'_> {
             Cholesky::of_lower_triangle(matrix, &self.monitor)
         };
         self.monitor.task("likelihood", 1).advance(1)?;
-        let factors: Vec<Cholesky> = match self.groups.par_iter().map(factorise).collect() {
+        let factors: Vec<Cholesky> = match parallel::each(&self.groups).try_map(factorise) {
             Err(spatial_linalg::Error::NotPositiveDefinite { .. }) => return Ok(None),
             factors => factors?,
         };
@@ -188,7 +187,7 @@ impl Scored for Gaussian<'_> {
         let one = |(group, factor): (&Range<usize>, &Cholesky)| {
             self.differentiate(&kernel, group, factor, sides.slice(s![group.clone(), ..]))
         };
-        let parts = self.groups.par_iter().zip(&factors).map(one).collect::<Result<Vec<_>, _>>()?;
+        let parts = parallel::each(self.groups.iter().zip(&factors)).try_map(one)?;
         let (mut gradient, mut products) =
             (Array1::zeros(point.len()), Array2::zeros((residuals.len(), point.len())));
         for (group, part) in self.groups.iter().zip(parts) {

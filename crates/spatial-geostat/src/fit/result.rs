@@ -1,8 +1,8 @@
 use std::fmt;
 
 use ndarray::Array2;
-use rayon::prelude::*;
 use serde::Serialize;
+use spatial_core::internal::parallel;
 use spatial_core::internal::text::{number, table};
 use spatial_core::{Coefficient, Warning, WarningKind};
 
@@ -105,8 +105,7 @@ impl Fit {
                     basis.columns().into_iter().map(|term| term.dot(&row) + noise * term[site]),
                 )
             };
-            let rows: Vec<Vec<f64>> =
-                (0..n).into_par_iter().map_init(Lags::default, spread).collect();
+            let rows: Vec<Vec<f64>> = parallel::each(0..n).map_with(Lags::default, spread);
             let inverse =
                 spatial_linalg::internal::Orthonormal::new(basis.view(), |_| 1e-9).transform;
             let inverse = inverse.dot(&inverse.t());

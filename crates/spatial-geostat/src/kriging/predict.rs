@@ -1,10 +1,9 @@
 //! Predicts at targets, tile by tile, with whichever solver the predictor has.
 
 use ndarray::Array2;
-use rayon::prelude::*;
 use spatial_core::WarningKind;
 use spatial_core::internal::text::count;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_geom::internal::RankedTree;
 
 use super::predictor::Job;
@@ -110,12 +109,9 @@ impl Predictor {
             task.advance(estimates.len())?;
             Ok::<f64, Error>(condition)
         };
-        let condition = estimates
-            .par_chunks_mut(TILE)
-            .with_max_len(1)
-            .enumerate()
-            .map(solve)
-            .try_reduce(|| 1.0, |a, b| Ok(a.max(b)))?;
+        let conditions =
+            parallel::each(estimates.chunks_mut(TILE).enumerate()).singly().try_map(solve)?;
+        let condition = conditions.into_iter().fold(1.0, f64::max);
         if condition >= REFUSED_CONDITION {
             return Err(ill_conditioned(&self.data.sites));
         }

@@ -1,10 +1,9 @@
 use std::fmt;
 
 use ndarray::{Array1, ArrayView1};
-use rayon::prelude::*;
 use serde::Serialize;
-use spatial_core::internal::check;
 use spatial_core::internal::text::{count, number, table};
+use spatial_core::internal::{check, parallel};
 use spatial_core::maths::normal_quantile;
 use spatial_core::{Warning, WarningKind};
 
@@ -86,7 +85,7 @@ impl Prediction {
             0 => of(target, Mixture(&[[self.mean[target], self.variance[target]]])),
             each => of(target, Mixture(&self.parts[target * each..][..each])),
         };
-        (0..self.mean.len()).into_par_iter().map(one).collect()
+        parallel::each(0..self.mean.len()).map(one)
     }
 
     /// The predicted values.

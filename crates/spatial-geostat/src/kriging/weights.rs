@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis, s};
-use rayon::prelude::*;
 use serde::Serialize;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 
 use super::approximate::SharedTrend;
 use super::predictor::{Job, Predictor};
@@ -59,10 +58,9 @@ impl Predictor {
             format_args!("{each} weights for each of {count} targets"),
             "use fewer targets or neighbours",
         )?;
-        let tiles = (0..count.div_ceil(TILE))
-            .into_par_iter()
-            .map(|tile| self.tile_weights(&job, tile * TILE..count.min((tile + 1) * TILE)));
-        Ok(tiles.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
+        let tiles = parallel::each(0..count.div_ceil(TILE))
+            .try_map(|tile| self.tile_weights(&job, tile * TILE..count.min((tile + 1) * TILE)));
+        Ok(tiles?.into_iter().flatten().collect())
     }
 
     /// Adds to each row of `fields` the prediction at the targets from the same row of `values`, with the same
@@ -108,7 +106,7 @@ impl Predictor {
             _ => {}
         }
         let tiles = Vec::from_iter(fields.axis_chunks_iter_mut(Axis(1), TILE));
-        tiles.into_par_iter().enumerate().try_for_each(|(index, mut tile)| {
+        parallel::each(tiles.into_iter().enumerate()).try_for_each(|(index, mut tile)| {
             let weights = self.tile_weights(&job, index * TILE..index * TILE + tile.ncols())?;
             for (mut column, weights) in tile.columns_mut().into_iter().zip(weights) {
                 let mut sum = ndarray::Array1::from_elem(

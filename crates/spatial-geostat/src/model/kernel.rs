@@ -1,8 +1,8 @@
 //! A model made ready for the covariances of many pairs, and their derivatives.
 
 use ndarray::{Array2, ShapeBuilder};
-use rayon::prelude::*;
 use spatial_core::internal::lanes::{self, Block, LANES, Select, Simd, SimdBase, SimdFloat, f64x8};
+use spatial_core::internal::parallel;
 use spatial_core::vectorised;
 use spatial_geom::Sites;
 use spatial_geom::internal::{EARTH_RADIUS, arc};
@@ -253,9 +253,8 @@ impl Kernel {
     ) -> Array2<f64> {
         let (n, packed) = (points.len(), Packed::new(points));
         let mut matrix = Array2::zeros((n, n).f());
-        let columns =
-            matrix.as_slice_memory_order_mut().unwrap_or_default().par_chunks_mut(n.max(1));
-        columns.with_min_len(128).enumerate().for_each_init(
+        let columns = matrix.as_slice_memory_order_mut().unwrap_or_default().chunks_mut(n.max(1));
+        parallel::each(columns.enumerate()).at_least(128).map_with(
             Lags::default,
             |lags, (site, column)| {
                 let first = if is_lower { site / LANES } else { 0 };

@@ -2,9 +2,8 @@
 //! the whole.
 
 use ndarray::Array2;
-use rayon::prelude::*;
 use spatial_core::Seed;
-use spatial_core::internal::memory;
+use spatial_core::internal::{memory, parallel};
 use spatial_geom::Grid;
 use spatial_linalg::internal::{Complex64, fast_length, half_transform};
 
@@ -77,7 +76,8 @@ impl Embedding {
             run.iter_mut().for_each(|value| *value = (value.max(0.0) * share).sqrt());
             -negative * share
         };
-        let negative: Vec<f64> = roots.par_chunks_mut(height).enumerate().map(take_roots).collect();
+        let negative: Vec<f64> =
+            parallel::each(roots.chunks_mut(height).enumerate()).map(take_roots);
         Self { grid, size, roots, error: negative.iter().sum::<f64>() / request.kernel.variance }
     }
 

@@ -1,8 +1,7 @@
 //! Process convolution (Higdon, 2002). Lengths are in units of each component's range, after its anisotropy.
 
 use ndarray::{Array2, Axis};
-use rayon::prelude::*;
-use spatial_core::internal::memory;
+use spatial_core::internal::{memory, parallel};
 
 use super::request::{Purpose, Request};
 use crate::model::{length, times};
@@ -134,8 +133,7 @@ pub(super) fn draw(request: &Request<'_>) -> Result<Array2<f64>, Error> {
     let (noise, task) =
         (request.noise(Purpose::Basis, nodes), request.monitor.task("points", request.sites.len()));
     let mut fields = request.noise(Purpose::Points, request.sites.len()) * request.nugget().sqrt();
-    Vec::from_iter(fields.axis_iter_mut(Axis(1)).zip(request.sites.iter()))
-        .into_par_iter()
+    parallel::each(Vec::from_iter(fields.axis_iter_mut(Axis(1)).zip(request.sites.iter())))
         .try_for_each(|(mut column, point)| {
             for (component, smoother) in &smoothers {
                 let weights = smoother.weights(stretched(component, point));

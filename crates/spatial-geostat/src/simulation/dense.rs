@@ -1,8 +1,7 @@
 //! Methods that decompose a covariance matrix.
 
 use ndarray::{Array1, Array2, Axis, s};
-use rayon::prelude::*;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_core::{Warning, WarningKind};
 use spatial_linalg::Cholesky;
 use spatial_linalg::internal::symmetric_eigen;
@@ -43,7 +42,7 @@ pub(super) fn cholesky(
     };
     let (factor, mut fields) =
         (factor.map_err(explain(request.sites))?, request.noise(Purpose::Points, points.len()));
-    Vec::from_iter(fields.rows_mut()).into_par_iter().for_each(|mut field| {
+    parallel::each(fields.rows_mut()).for_each(|mut field| {
         for point in (0..field.len()).rev() {
             let noise = std::mem::take(&mut field[point]);
             field
@@ -94,11 +93,8 @@ pub(super) fn karhunen_loeve(
         column += &noise.dot(&loadings);
         task.advance(1).map(|()| loadings.dot(&loadings))
     };
-    let kept = Vec::from_iter(fields.axis_iter_mut(Axis(1)))
-        .into_par_iter()
-        .zip(&points)
-        .map_init(Lags::default, add)
-        .collect::<Result<Vec<f64>, _>>()?;
+    let kept = parallel::each(fields.axis_iter_mut(Axis(1)).zip(&points))
+        .try_map_with(Lags::default, add)?;
     let lost = 1.0 - (nugget + kept.iter().sum::<f64>() / kept.len() as f64) / kernel.variance;
     let message = format!(
         "{terms} terms leave out {:.2}% of the variance, so the fields are too smooth; take more for finer detail",

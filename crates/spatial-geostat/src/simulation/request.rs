@@ -1,7 +1,7 @@
 //! What every method of simulation is given, and its streams of random numbers.
 
 use ndarray::Array2;
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 use spatial_core::{Monitor, Seed};
 use spatial_geom::Sites;
 
@@ -37,15 +37,11 @@ impl Purpose {
     /// Independent standard normals, with a row for each field.
     pub(super) fn noise(self, seed: Seed, fields: usize, columns: usize) -> Array2<f64> {
         let (mut noise, seed) = (Array2::zeros((fields, columns)), self.seed(seed));
-        noise
-            .as_slice_mut()
-            .unwrap_or_default()
-            .par_chunks_mut(columns.max(1))
-            .enumerate()
-            .for_each(|(field, row)| {
-                let mut stream = seed.stream(field as u64);
-                row.fill_with(|| stream.normal());
-            });
+        let rows = noise.as_slice_mut().unwrap_or_default().chunks_mut(columns.max(1));
+        parallel::each(rows.enumerate()).for_each(|(field, row)| {
+            let mut stream = seed.stream(field as u64);
+            row.fill_with(|| stream.normal());
+        });
         noise
     }
 }

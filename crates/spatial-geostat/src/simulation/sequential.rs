@@ -1,9 +1,8 @@
 //! Sequential Gaussian simulation. All fields share one path, and so one set of weights.
 
 use ndarray::{Array2, Axis, s};
-use rayon::prelude::*;
-use spatial_core::internal::check;
 use spatial_core::internal::lanes::LANES;
+use spatial_core::internal::{check, parallel};
 use spatial_geom::internal::Keys;
 
 use super::request::{Purpose, Request};
@@ -45,8 +44,8 @@ pub(super) fn draw(
     for (first, stretch) in (done..).step_by(STRETCH).zip(sites[done..].chunks(STRETCH)) {
         let tile =
             |sites: &[usize]| steps(request, (&ordered, &keys), sites, neighbours.min(n - 1) + 1);
-        let tiles = stretch.par_chunks(TILE).map(tile).collect::<Result<Vec<_>, _>>()?;
-        Vec::from_iter(fields.rows_mut()).into_par_iter().for_each(|mut field| {
+        let tiles = parallel::each(stretch.chunks(TILE)).try_map(tile)?;
+        parallel::each(fields.rows_mut()).for_each(|mut field| {
             for (rank, Step { weights, spread }) in (first..).zip(tiles.iter().flatten()) {
                 field[rank] = weights.iter().fold(spread * field[rank], |sum, &(other, weight)| {
                     sum + weight * field[other]

@@ -4,9 +4,9 @@
 //! every area a uniform sample of the others without replacement, and a different one from the next area's. Adjacent
 //! areas then read adjacent values, so whole vectors of areas are permuted without a gather or a random draw.
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 use spatial_core::internal::lanes::{Block, LANES, Select, Simd, SimdBase, SimdFloat, load, splat};
-use spatial_core::internal::memory;
+use spatial_core::internal::{memory, parallel};
 use spatial_core::{Monitor, Seed, vectorised};
 
 use crate::{Error, Weights};
@@ -69,8 +69,7 @@ impl Conditional<'_> {
             };
             task.advance(group.len()).map(|()| counts)
         };
-        let counted: Result<Vec<_>, _> =
-            ring.par_chunks(AREAS_AT_ONCE).enumerate().map(permute).collect();
+        let counted = parallel::each(ring.chunks(AREAS_AT_ONCE).enumerate()).try_map(permute);
         let mut tails = vec![[0.0; 2]; areas];
         for (group, counts) in ring.chunks(AREAS_AT_ONCE).zip(counted?) {
             group.iter().enumerate().for_each(|(lane, &area)| {

@@ -2,8 +2,7 @@ use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
 
 use ndarray::Array2;
-use rayon::prelude::*;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_core::{Monitor, Seed, Stream, Task};
 use spatial_mcmc::MonteCarlo;
 
@@ -150,9 +149,7 @@ impl Chain<'_> {
             for (areas, streams) in self.field.colours.iter().zip(&mut streams) {
                 match streams.as_mut_slice() {
                     [only] => self.update(areas, &states, only),
-                    several => areas
-                        .par_chunks(AT_ONCE)
-                        .zip(several)
+                    several => parallel::each(areas.chunks(AT_ONCE).zip(several))
                         .for_each(|(areas, stream)| self.update(areas, &states, stream)),
                 }
             }

@@ -1,6 +1,6 @@
 use ndarray::{Array2, s};
-use spatial_core::internal::check;
 use spatial_core::internal::text::count;
+use spatial_core::internal::{check, parallel};
 use spatial_core::{Coefficient, Monitor, Warning, WarningKind};
 
 use super::hypotheses::{ChiSquareTest, lagrange_multipliers};
@@ -69,7 +69,7 @@ impl Regression {
             weights.require_symmetry()?;
         }
         let data = if model.lags_covariates() { &data.with_lags(weights)? } else { data };
-        let (ols, filter) = rayon::join(|| data.least_squares(), || Filter::new(weights));
+        let (ols, filter) = parallel::join(|| data.least_squares(), || Filter::new(weights));
         let (ols, filter, missing) = (ols?, filter?, data.missing());
         let ranges = model.ranges(filter.range);
         let free = Vec::from_iter((0..2).filter_map(|index| Some((index, ranges[index]?))));

@@ -6,6 +6,7 @@
 
 use ndarray::{Array1, Array2, ArrayView2};
 use spatial_core::Seed;
+use spatial_core::internal::parallel;
 
 use super::profile::Profile;
 use crate::Error;
@@ -80,7 +81,7 @@ impl Traces {
         ];
         let images = |inverse: &Option<Inverse<'_>>| -> Result<_, Error> {
             let Some(inverse) = inverse else { return Ok(lags.clone()) };
-            let (plain, transposed) = rayon::join(
+            let (plain, transposed) = parallel::join(
                 || inverse.apply(lags[0].view(), false),
                 || inverse.apply(lags[1].view(), true),
             );

@@ -3,7 +3,7 @@
 //! The rows are cut into bands too tall for a pixel to matter to the next band but one. The even bands are visited in
 //! parallel and then the odd ones, each with its own random stream, so the threads change nothing.
 
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 use spatial_core::{Seed, Stream};
 
 use super::conditional::Conditional;
@@ -52,14 +52,12 @@ impl Energy<'_> {
                     longest.max(moved)
                 })
             };
-            longest = values[start * (columns + 2)..]
-                .par_chunks_mut(2 * band * (columns + 2))
-                .zip(residuals[start * wide..].par_chunks_mut(2 * band * wide))
-                .enumerate()
-                .with_min_len(LEAST_TASK.div_ceil(band * columns))
-                .map(visit)
-                .reduce(|| 0.0, f64::max)
-                .max(longest);
+            let bands = values[start * (columns + 2)..]
+                .chunks_mut(2 * band * (columns + 2))
+                .zip(residuals[start * wide..].chunks_mut(2 * band * wide));
+            let bands =
+                parallel::each(bands.enumerate()).at_least(LEAST_TASK.div_ceil(band * columns));
+            longest = bands.map(visit).into_iter().fold(longest, f64::max);
         }
         longest
     }

@@ -1,10 +1,9 @@
 //! The weight whose restoration best predicts data that it has not seen.
 
 use ndarray::Array2;
-use rayon::prelude::*;
 use serde::Serialize;
-use spatial_core::internal::check;
 use spatial_core::internal::text::number;
+use spatial_core::internal::{check, parallel};
 use spatial_core::{Monitor, Seed, Stream, Warning, WarningKind};
 use spatial_geom::Raster;
 
@@ -91,7 +90,7 @@ impl Validation<'_> {
                 let end = usize::from(step > 0.0);
                 self.squares(fold, weight(step), end, &silent).map(|sum| sum - fold.excess)
             };
-            let all: Vec<f64> = folds.par_iter_mut().map(squares).collect::<Result<_, _>>()?;
+            let all: Vec<f64> = parallel::each(folds.iter_mut()).try_map(squares)?;
             task.advance(1)?;
             Ok::<_, Error>((all.iter().sum::<f64>().max(0.0) / hidden).sqrt())
         };
@@ -160,7 +159,7 @@ impl Validation<'_> {
             let pilot = scene.pilot(scene.extended(&rest), monitor)?;
             Ok(Fold { scene, hidden, excess, starts: [pilot.clone(), pilot], stream })
         };
-        known.par_chunks(size).take(fold_count(self.image)).enumerate().map(fold).collect()
+        parallel::each(known.chunks(size).take(fold_count(self.image)).enumerate()).try_map(fold)
     }
 
     /// The sum of squared errors. The estimate is of the kind that is wanted in the end, since a mode and a mean can

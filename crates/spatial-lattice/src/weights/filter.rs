@@ -4,6 +4,7 @@
 //! which Cholesky's method factorises. Others get an LU factorisation.
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
+use spatial_core::internal::parallel;
 use spatial_linalg::internal::{Factors, extreme_eigenvalues, spectral_radius};
 use spatial_linalg::{SparseMatrix, SymbolicCholesky};
 
@@ -74,7 +75,7 @@ impl Filter {
         let matrix = weights.to_matrix()?;
         let others = || (range(weights, &matrix), roots(weights), matrix.transpose());
         let (analysis, (range, roots, transpose)) =
-            rayon::join(|| SymbolicCholesky::new(&matrix), others);
+            parallel::join(|| SymbolicCholesky::new(&matrix), others);
         let divisors = weights.divisors().iter().copied().collect();
         Ok(Self { range: range?, analysis: analysis?, matrix, transpose, divisors, roots })
     }

@@ -13,8 +13,8 @@ use faer::linalg::triangular_solve::{
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 use ndarray::Array2;
-use rayon::prelude::*;
 use spatial_core::Monitor;
+use spatial_core::internal::parallel;
 
 use super::Triangle;
 use crate::Error;
@@ -58,10 +58,10 @@ pub(super) fn factor(matrix: &mut Array2<f64>, monitor: &Monitor) -> Result<(), 
         .map_err(|LltError::NonPositivePivot { index }| Error::NotPositiveDefinite {
             pivot: first + index,
         })?;
-        column_tiles(panel.rb_mut().transpose_mut())
-            .into_par_iter()
+        parallel::each(column_tiles(panel.rb_mut().transpose_mut()))
             .for_each(|rows| solve_lower_triangular_in_place(diagonal.rb(), rows, Par::Seq));
-        let tiles = column_tiles(trailing.rb_mut()).into_par_iter().with_max_len(1).enumerate();
+        let tiles =
+            parallel::each(column_tiles(trailing.rb_mut()).into_iter().enumerate()).singly();
         tiles.for_each(|(index, tile)| subtract_outer_product(tile, panel.rb(), index * TILE));
         rest = trailing;
         task.advance(width)?;
@@ -110,7 +110,7 @@ pub(super) fn solve(
 pub(super) fn invert(lower: &Array2<f64>, identity: &mut Array2<f64>) -> Result<(), Error> {
     let entries = lower.as_slice_memory_order().unwrap_or_default();
     let lower = MatRef::from_column_major_slice(entries, lower.nrows(), lower.ncols());
-    column_tiles(view_mut(identity)).into_iter().enumerate().par_bridge().for_each(
+    parallel::each(column_tiles(view_mut(identity)).into_iter().enumerate()).singly().for_each(
         |(index, tile)| {
             let (first, size) = (index * TILE, lower.nrows() - index * TILE);
             let (trailing, mut part) =

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-use spatial_core::internal::check;
+use spatial_core::internal::{check, parallel};
 
 use super::front::{self, Layout};
 use super::symbolic::{Supernode, Symbolic, pieces};
@@ -44,8 +43,8 @@ impl Factors {
         let shares =
             pieces(&mut panels, batches.iter().map(|batch| storage(batch.start, batch.end - 1)));
         let work =
-            shares.into_par_iter().zip(pieces(&mut updates, batches.iter().cloned())).zip(batches);
-        let outcomes = work.with_max_len(1).map(|((share, updates), batch)| {
+            shares.into_iter().zip(pieces(&mut updates, batches.iter().cloned())).zip(batches);
+        parallel::each(work).singly().try_for_each(|((share, updates), batch)| {
             let panels = pieces(
                 share,
                 batch.clone().map(|index| {
@@ -57,8 +56,7 @@ impl Factors {
             batch.clone().zip(panels).try_for_each(|(index, panel)| {
                 assembly.eliminate(index, panel, &mut updates[..=index - batch.start])
             })
-        });
-        outcomes.find_map_first(Result::err).map_or(Ok(()), Err)?;
+        })?;
         for &index in &symbolic.trunk {
             assembly.eliminate(
                 index,

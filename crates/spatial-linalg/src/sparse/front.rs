@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 
 /// The number of columns of a product that are computed together. It is fixed, so that results do not depend on the
 /// threads.
@@ -104,7 +104,7 @@ pub(super) fn subtract_product(
         }
     };
     if later.len() > 2 * TILE * stride {
-        later.par_chunks_mut(TILE * stride).enumerate().with_max_len(1).for_each(subtract);
+        parallel::each(later.chunks_mut(TILE * stride).enumerate()).singly().for_each(subtract);
     } else {
         later.chunks_mut(TILE * stride).enumerate().for_each(subtract);
     }

@@ -6,7 +6,7 @@ use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 
 use super::front::TILE;
 use super::symbolic::pieces;
@@ -21,18 +21,15 @@ impl Factors {
             self.invert_front(index, &mut blocks[..=index], &mut found);
         }
         let work = pieces(&mut blocks, symbolic.batches.iter().cloned())
-            .into_par_iter()
+            .into_iter()
             .zip(&symbolic.batches);
-        let more: Vec<_> = work
-            .with_max_len(1)
-            .map(|(blocks, batch)| {
-                let mut found = Vec::new();
-                batch.clone().rev().for_each(|index| {
-                    self.invert_front(index, &mut blocks[..=index - batch.start], &mut found)
-                });
-                found
-            })
-            .collect();
+        let more = parallel::each(work).singly().map(|(blocks, batch)| {
+            let mut found = Vec::new();
+            batch.clone().rev().for_each(|index| {
+                self.invert_front(index, &mut blocks[..=index - batch.start], &mut found)
+            });
+            found
+        });
         let mut values = vec![0.0; found.len() + more.iter().map(Vec::len).sum::<usize>()];
         found
             .into_iter()
@@ -107,7 +104,7 @@ fn in_tiles(all: &mut [f64], height: usize, work: impl Fn(usize, MatMut<'_, f64>
         work(index * TILE, MatMut::from_column_major_slice_mut(tile, height, columns));
     };
     if all.len() > 2 * TILE * height {
-        all.par_chunks_mut(TILE * height).enumerate().for_each(visit);
+        parallel::each(all.chunks_mut(TILE * height).enumerate()).for_each(visit);
     } else {
         all.chunks_mut(TILE * height).enumerate().for_each(visit);
     }

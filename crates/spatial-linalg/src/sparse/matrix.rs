@@ -2,9 +2,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
-use rayon::prelude::*;
 use spatial_core::internal::group::grouped;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 
 use crate::Error;
 
@@ -188,20 +187,22 @@ impl SparseMatrix {
 
     /// Writes the product with `x`, which has rows of `width`.
     pub(super) fn multiply(&self, x: &[f64], width: usize, product: &mut [f64]) {
-        product.par_chunks_mut(ROWS_AT_ONCE * width).enumerate().for_each(|(piece, rows)| {
-            for (row, sums) in (piece * ROWS_AT_ONCE..).zip(rows.chunks_exact_mut(width)) {
-                if let [sum] = sums {
-                    *sum = self.row(row).map(|(column, value)| value * x[column]).sum();
-                    continue;
+        parallel::each(product.chunks_mut(ROWS_AT_ONCE * width).enumerate()).for_each(
+            |(piece, rows)| {
+                for (row, sums) in (piece * ROWS_AT_ONCE..).zip(rows.chunks_exact_mut(width)) {
+                    if let [sum] = sums {
+                        *sum = self.row(row).map(|(column, value)| value * x[column]).sum();
+                        continue;
+                    }
+                    sums.fill(0.0);
+                    for (column, value) in self.row(row) {
+                        sums.iter_mut()
+                            .zip(&x[column * width..])
+                            .for_each(|(sum, x)| *sum += value * x);
+                    }
                 }
-                sums.fill(0.0);
-                for (column, value) in self.row(row) {
-                    sums.iter_mut()
-                        .zip(&x[column * width..])
-                        .for_each(|(sum, x)| *sum += value * x);
-                }
-            }
-        });
+            },
+        );
     }
 
     /// The product with another sparse matrix.

@@ -1,8 +1,7 @@
 //! Solves with the factors, for several right-hand sides at once.
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
-use rayon::prelude::*;
-use spatial_core::internal::check;
+use spatial_core::internal::{check, parallel};
 
 use super::Factors;
 use crate::Error;
@@ -50,7 +49,7 @@ impl Factors {
         check::length("b", b.nrows(), self.symbolic.rows.len())?;
         let mut x = b.as_standard_layout().into_owned();
         let groups = Vec::from_iter(x.axis_chunks_iter_mut(Axis(1), SIDES_AT_ONCE));
-        groups.into_par_iter().for_each(|group| match group.ncols() {
+        parallel::each(groups).for_each(|group| match group.ncols() {
             1 => self.in_place::<1>(group, down, up),
             2..=4 => self.in_place::<4>(group, down, up),
             _ => self.in_place::<SIDES_AT_ONCE>(group, down, up),

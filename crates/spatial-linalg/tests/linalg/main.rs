@@ -2,6 +2,8 @@
 
 #[cfg(feature = "factorisations")]
 mod cholesky;
+#[cfg(feature = "factorisations")]
+mod fourier;
 mod minimise;
 #[cfg(feature = "factorisations")]
 mod sparse;

@@ -1,10 +1,9 @@
 use std::fmt;
 
 use ndarray::{Array3, ArrayView3, Axis};
-use rayon::prelude::*;
 use serde::Serialize;
-use spatial_core::internal::check;
 use spatial_core::internal::text::{count, list, number, table};
+use spatial_core::internal::{check, parallel};
 use spatial_core::{Warning, WarningKind};
 
 use super::Diagnostics;
@@ -36,8 +35,7 @@ impl Chains {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         check::length("names", names.len(), draws.dim().2)?;
         let diagnose = |k: usize| Diagnostics::new(draws.index_axis(Axis(2), k));
-        let diagnostics: Vec<_> =
-            (0..names.len()).into_par_iter().map(diagnose).collect::<Result<_, _>>()?;
+        let diagnostics = parallel::each(0..names.len()).try_map(diagnose)?;
         let least = LEAST_SIZE_PER_CHAIN * draws.dim().0 as f64;
         // A tail has no size when a discrete variable never leaves it, which is no fault of the chains.
         let has_mixed = |variable: &Diagnostics| {

@@ -1,4 +1,4 @@
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 use spatial_core::internal::text::count;
 use spatial_core::{Warning, WarningKind};
 
@@ -25,10 +25,12 @@ pub(super) fn pool(curves: &[(&SummaryFunction, usize)]) -> Option<SummaryFuncti
         let error = if error == 0.0 { 0.0 } else { error / (power * root.powf(power - 1.0)) };
         (root, if m > 1.0 { error } else { f64::NAN })
     };
-    let (estimate, errors): (Vec<f64>, Vec<f64>) =
-        (0..first.r.len()).into_par_iter().map(|k| at(k, &|curve| Some(&curve.estimate))).unzip();
+    let (estimate, errors): (Vec<f64>, Vec<f64>) = parallel::each(0..first.r.len())
+        .map(|k| at(k, &|curve| Some(&curve.estimate)))
+        .into_iter()
+        .unzip();
     let theoretical =
-        (0..first.r.len()).into_par_iter().map(|k| at(k, &|curve| curve.theoretical.as_ref()).0);
+        || parallel::each(0..first.r.len()).map(|k| at(k, &|curve| curve.theoretical.as_ref()).0);
     let undefined = errors.iter().any(|error| error.is_nan()).then(|| {
         let message = "a pooled value needs one pattern, and its standard error two, with a value at that distance";
         Warning::new(WarningKind::UndefinedValues, message)
@@ -36,7 +38,7 @@ pub(super) fn pool(curves: &[(&SummaryFunction, usize)]) -> Option<SummaryFuncti
     let pooled = format!("pooled over {}", count(curves.len(), "pattern"));
     Some(SummaryFunction {
         estimate,
-        theoretical: first.theoretical.as_ref().map(|_| theoretical.collect()),
+        theoretical: first.theoretical.as_ref().map(|_| theoretical()),
         std_error: Some(errors),
         detail: Some(first.detail.iter().chain([&pooled]).cloned().collect::<Vec<_>>().join(", ")),
         hazard: None,

@@ -1,5 +1,5 @@
-use rayon::prelude::*;
 use spatial_core::Monitor;
+use spatial_core::internal::parallel;
 
 use crate::{Error, PointPattern};
 
@@ -69,7 +69,7 @@ impl PatternSet {
             Ok(task.advance(1).map(|()| outcome)?)
         };
         // Collecting first makes the error the earliest one, on any number of threads.
-        let outcomes: Vec<_> = self.members.par_iter().enumerate().map(one).collect();
+        let outcomes = parallel::each(self.members.iter().enumerate()).map(one);
         let outcomes: Vec<Result<T, String>> =
             outcomes.into_iter().collect::<Result<_, Error>>()?;
         match (self.members.first(), outcomes.first()) {

@@ -6,8 +6,9 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 use spatial_core::internal::lanes::{self, Block, LANES, Simd, SimdBase, SimdFloat, f64x8};
+use spatial_core::internal::parallel;
 use spatial_core::maths::normal_cdf;
 use spatial_core::{Cancelled, Monitor, vectorised};
 use spatial_geom::{Bounds, Sites, Window};
@@ -142,12 +143,14 @@ pub(super) fn gaussian_sums(
     }
 
     let mut sorted = vec![0.0; sites.len()];
-    sorted.par_chunks_mut(PIECE).zip(order.par_chunks(PIECE)).try_for_each(|(sums, piece)| {
-        vectorised!(simd => for (sum, &(_, index)) in sums.iter_mut().zip(piece) {
-            *sum = nodes.read(simd, point(index));
-        });
-        task.advance(piece.len())
-    })?;
+    parallel::each(sorted.chunks_mut(PIECE).zip(order.chunks(PIECE))).try_for_each(
+        |(sums, piece)| {
+            vectorised!(simd => for (sum, &(_, index)) in sums.iter_mut().zip(piece) {
+                *sum = nodes.read(simd, point(index));
+            });
+            task.advance(piece.len())
+        },
+    )?;
     let mut sums = vec![0.0; sites.len()];
     order.iter().zip(sorted).for_each(|(&(_, index), sum)| sums[index as usize] = sum);
     Ok(Some(sums))

@@ -1,10 +1,9 @@
 use std::fmt;
 
 use ndarray::Array1;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use spatial_core::internal::text::number;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_core::{Monitor, Stream, Warning, WarningKind};
 use spatial_geom::{Grid, Raster};
 
@@ -169,13 +168,9 @@ impl SmoothedIntensity {
             return vec![1.0; sites.len()];
         }
         let mass = self.mass(sites.len());
-        sites
-            .x()
-            .par_iter()
-            .zip(sites.y())
-            .with_min_len(256)
+        parallel::each(sites.x().iter().zip(sites.y()))
+            .at_least(256)
             .map(|(&x, &y)| 1.0 / mass([x, y]))
-            .collect()
     }
 
     fn sum_at_points(&self, self_term: f64) -> Result<Array1<f64>, Error> {
@@ -211,7 +206,7 @@ impl SmoothedIntensity {
         let (centres, task) = (grid.centres(), self.monitor.task("cells", rows));
         let mass =
             (self.correction == IntensityCorrection::Uniform).then(|| self.mass(grid.cells()));
-        values.par_chunks_mut(columns).enumerate().try_for_each(|(row, values)| {
+        parallel::each(values.chunks_mut(columns).enumerate()).try_for_each(|(row, values)| {
             for (cell, value) in (row * columns..).zip(values) {
                 let centre = [centres.x()[cell], centres.y()[cell]];
                 if !window.contains(centre) {

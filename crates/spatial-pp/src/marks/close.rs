@@ -1,6 +1,5 @@
-use rayon::prelude::*;
-use spatial_core::internal::check;
 use spatial_core::internal::text::{count, number};
+use spatial_core::internal::{check, parallel};
 use spatial_geom::NeighbourIndex;
 
 use super::TestFunction;
@@ -83,5 +82,5 @@ fn chosen(pattern: &PointPattern, radius: f64) -> Vec<usize> {
         index.within(&pattern.point(point), radius, found);
         found.iter().any(|other| place(other.index()) > place(point)).then_some(point)
     };
-    (0..pattern.len()).into_par_iter().map_init(Vec::new, has_later).flatten_iter().collect()
+    parallel::each(0..pattern.len()).map_with(Vec::new, has_later).into_iter().flatten().collect()
 }

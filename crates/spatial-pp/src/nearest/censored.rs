@@ -1,6 +1,6 @@
 //! The one estimator of a distance's distribution when the window's edge censors it, behind G, F and J.
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 use spatial_geom::Window;
 
 /// How to allow for a nearest point that may lie outside the window.

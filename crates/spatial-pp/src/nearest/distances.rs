@@ -1,8 +1,7 @@
 //! The distances from points or from test places to the nearest point and to the boundary.
 
-use rayon::prelude::*;
 use spatial_core::Monitor;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_geom::{NeighbourIndex, Window};
 
 use super::censored::CensoredDistance;
@@ -21,7 +20,7 @@ pub(crate) fn from_points(
         nearest,
         boundary: pattern.window().boundary_distance(pattern.point(index)),
     };
-    Ok(nearest.into_par_iter().with_min_len(PIECE).enumerate().map(measure).collect())
+    Ok(parallel::each(nearest.into_iter().enumerate()).at_least(PIECE).map(measure))
 }
 
 /// Each place's distances to the nearest point of a pattern and to the boundary.
@@ -34,7 +33,7 @@ pub(super) fn from_places(
     let (index, task) =
         (NeighbourIndex::new(pattern.sites()), monitor.task("nearest points", places.len()));
     let mut distances = vec![CensoredDistance { nearest: 0.0, boundary: 0.0 }; places.len()];
-    distances.par_chunks_mut(PIECE).zip(places.par_chunks(PIECE)).try_for_each(
+    parallel::each(distances.chunks_mut(PIECE).zip(places.chunks(PIECE))).try_for_each(
         |(distances, places)| {
             let mut found = Vec::new();
             for (observation, &place) in distances.iter_mut().zip(places) {
@@ -75,8 +74,9 @@ pub(super) fn test_places(
         }
         place
     };
-    let centres = (0..cells as usize).into_par_iter().with_min_len(PIECE).map(centre);
-    let places: Vec<[f64; 3]> = centres.filter(|&place| window.contains(place)).collect();
+    let inside =
+        parallel::each(0..cells as usize).at_least(PIECE).map(|cell| window.contains(centre(cell)));
+    let places = Vec::from_iter((0..inside.len()).filter(|&cell| inside[cell]).map(centre));
     check::that(
         !places.is_empty(),
         "resolution",

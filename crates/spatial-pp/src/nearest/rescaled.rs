@@ -2,10 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use rayon::prelude::*;
 use spatial_core::Monitor;
-use spatial_core::internal::check;
 use spatial_core::internal::text::location;
+use spatial_core::internal::{check, parallel};
 
 use super::censored::{CensoredDistance, Censoring, distribution, hazard};
 use super::distances::{from_places, from_points, test_places};
@@ -173,12 +172,7 @@ fn rescale(
         };
         Ok::<(), Error>(task.advance(1)?)
     };
-    distances
-        .par_iter_mut()
-        .enumerate()
-        .map(convert)
-        .find_map_first(Result::err)
-        .map_or(Ok(()), Err)?;
+    parallel::each(distances.iter_mut().enumerate()).try_for_each(convert)?;
     let values = distribution(&distances, arguments, Censoring::KaplanMeier, pattern.window());
     let function = SummaryFunction {
         kind: "Intensity-rescaled",

@@ -10,9 +10,8 @@ mod smoothing;
 mod tally;
 mod validity;
 
-use rayon::prelude::*;
-use spatial_core::internal::memory;
 use spatial_core::internal::text::number;
+use spatial_core::internal::{memory, parallel};
 use spatial_core::{Cancelled, Monitor, Warning, WarningKind};
 use spatial_geom::internal::{Accumulator, Arcs, DistanceBins, Overlaps, PairSearch};
 
@@ -110,7 +109,7 @@ impl<'a> PairSums<'a> {
     fn depths(&self) -> Vec<f64> {
         let depth =
             |position| self.sides.pattern.window().boundary_distance(self.search.point(position));
-        (0..self.sides.pattern.len()).into_par_iter().with_min_len(4096).map(depth).collect()
+        parallel::each(0..self.sides.pattern.len()).at_least(4096).map(depth)
     }
 
     /// Each bin's step of K, and the same weighted by the next powers of distance. Pairs are divided by

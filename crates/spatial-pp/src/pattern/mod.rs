@@ -9,9 +9,8 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use ndarray::ArrayView2;
-use rayon::prelude::*;
-use spatial_core::internal::check;
 use spatial_core::internal::text::{count, list, number};
+use spatial_core::internal::{check, parallel};
 use spatial_core::{Warning, WarningKind};
 use spatial_geom::{Sites, Window};
 
@@ -217,8 +216,9 @@ fn outside(sites: &Sites, window: &Window) -> Result<Vec<usize>, Error> {
         expected,
         sites.dimensions(),
     )?;
-    let is_outside = |&index: &usize| sites.get(index).is_some_and(|point| !window.contains(point));
-    Ok((0..sites.len()).into_par_iter().with_min_len(1024).filter(is_outside).collect())
+    let is_outside = |index: usize| sites.get(index).is_some_and(|point| !window.contains(point));
+    let outside = parallel::each(0..sites.len()).at_least(1024).map(is_outside);
+    Ok((0..sites.len()).filter(|&index| outside[index]).collect())
 }
 
 impl fmt::Display for PointPattern {

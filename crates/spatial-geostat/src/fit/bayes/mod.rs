@@ -9,8 +9,7 @@ mod target;
 use std::sync::atomic::Ordering;
 
 use ndarray::{Array3, Axis, s};
-use rayon::prelude::*;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_core::{Monitor, Seed, Warning, WarningKind};
 use spatial_mcmc::{Chains, Marginal, Prior, Sampler, Transition};
 
@@ -253,8 +252,7 @@ impl Bayes {
         let names = Vec::from_iter(names.chain(data.trend.names()));
         let mut draws = Array3::zeros((self.chains, self.draws, names.len()));
         let task = self.monitor.task("trend", self.chains * self.draws);
-        let each = Vec::from_iter(draws.outer_iter_mut()).into_par_iter().enumerate();
-        each.try_for_each(|(chain, mut draws)| {
+        parallel::each(draws.outer_iter_mut().enumerate()).try_for_each(|(chain, mut draws)| {
             // The chains have used the first streams.
             let mut stream = self.seed.stream((self.chains + chain) as u64);
             for (draw, mut row) in draws.rows_mut().into_iter().enumerate() {

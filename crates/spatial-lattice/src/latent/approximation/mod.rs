@@ -8,7 +8,7 @@ mod site;
 mod spatial;
 
 use ndarray::Array1;
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 use spatial_core::{Cancelled, Monitor};
 
 pub(super) use self::gaussian::{Gaussian, State};
@@ -59,7 +59,7 @@ pub(super) fn match_sites(
         Some(term) => sites[area].matched(term, cavities[area], width),
         None => (sites[area].times(cavities[area]), sites[area]),
     };
-    (0..sites.len()).into_par_iter().with_min_len(AREAS_AT_ONCE).map(one).unzip()
+    parallel::each(0..sites.len()).at_least(AREAS_AT_ONCE).map(one).into_iter().unzip()
 }
 
 impl<'a> Approximator<'a> {

@@ -8,7 +8,7 @@ mod node;
 mod quadrature;
 
 use ndarray::Array1;
-use rayon::prelude::*;
+use spatial_core::internal::parallel;
 use spatial_core::internal::text::count;
 use spatial_core::{Monitor, Warning, WarningKind};
 use spatial_mcmc::Marginal;
@@ -171,7 +171,7 @@ impl Laplace {
                 "{kind} Laplace approximation at {} of the hyperparameters",
                 count(points, "value")
             ),
-            coefficients: problem.trend.names.par_iter().enumerate().map(coefficient).collect(),
+            coefficients: parallel::each(problem.trend.names.iter().enumerate()).map(coefficient),
             hyperparameters: unknown
                 .map(|(parameter, margin)| {
                     marginal(parameter.which.name(), &parameter.line, margin)

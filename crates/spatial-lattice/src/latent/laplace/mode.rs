@@ -1,8 +1,8 @@
 //! The mode of the hyperparameters' posterior, and the curvature there.
 
 use ndarray::{Array1, Array2, Axis};
-use rayon::prelude::*;
 use spatial_core::Task;
+use spatial_core::internal::parallel;
 use spatial_linalg::internal::symmetric_eigen;
 
 use crate::Error;
@@ -59,7 +59,7 @@ fn differences(
             LaplaceCorrection::Moments => Ok(approximator.nearby_gaussian(base, &there)?.1),
         }
     };
-    let values: Vec<f64> = moves.par_iter().map(value).collect::<Result<_, Error>>()?;
+    let values: Vec<f64> = parallel::each(&moves).try_map::<_, Error>(value)?;
     let rise = |k: usize| values[k] - values[moves.len() - 1];
     let mut second_differences =
         Array2::from_diag(&Array1::from_shape_fn(size, |i| rise(2 * i) + rise(2 * i + 1)));

@@ -1,8 +1,8 @@
 //! What one value of the hyperparameters adds to the posterior.
 
 use ndarray::{Array1, Axis};
-use rayon::prelude::*;
 use spatial_core::Task;
+use spatial_core::internal::parallel;
 
 use crate::Error;
 use crate::latent::LaplaceCorrection;
@@ -99,7 +99,7 @@ impl<'a> Evaluator<'a> {
         let shared_skewness = match areas <= MOST_AREAS_FOR_SHARED_SKEWNESS
             && cumulant_ratios.iter().any(|&ratio| ratio != 0.0)
         {
-            true => (0..areas).into_par_iter().map(shared).collect::<Result<_, Error>>()?,
+            true => parallel::each(0..areas).try_map::<_, Error>(shared)?,
             false => vec![0.0; areas],
         };
         Ok(Self { approximator, shared_skewness: Some(shared_skewness) })
@@ -111,9 +111,9 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn summarise(&self, found: &Approximation<'_>) -> Evaluated {
         let node = self.shared_skewness.as_ref().map(|shared| {
-            let areas = (0..shared.len()).into_par_iter().with_min_len(AREAS_AT_ONCE);
+            let areas = parallel::each(0..shared.len()).at_least(AREAS_AT_ONCE);
             let (predictors, tallies) =
-                areas.map(|area| self.area(found, area, shared[area])).unzip();
+                areas.map(|area| self.area(found, area, shared[area])).into_iter().unzip();
             Node { coefficients: self.coefficients(found), predictors, tallies }
         });
         Evaluated {
@@ -203,7 +203,7 @@ pub(super) fn evaluate(
         let one = |(point, near): &(Array1<f64>, &[Site])| {
             unless_singular(evaluator.at(&point.to_vec(), near))
         };
-        let found: Vec<_> = some.par_iter().with_max_len(1).map(one).collect::<Result<_, _>>()?;
+        let found = parallel::each(some).singly().try_map(one)?;
         (first..).zip(found).for_each(|(k, node)| node.into_iter().for_each(|node| take(k, node)));
         task.advance(some.len())?;
     }

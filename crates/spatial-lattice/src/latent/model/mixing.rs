@@ -5,8 +5,7 @@
 //! much of the prior would lie indistinguishably near φ = 1. So `d(1)` is finite, and `d` has a truncated exponential
 //! distribution. Sparse determinants give `d` at a few knots, and a spline the rest.
 
-use rayon::prelude::*;
-use spatial_core::internal::check;
+use spatial_core::internal::{check, parallel};
 use spatial_linalg::internal::Factors;
 
 use super::structure::{Kind, Structure};
@@ -49,7 +48,7 @@ impl PenalisedMixing {
             let part = (squared / (slope + log_determinant)).sqrt();
             Ok((part / (1.0 - part)).ln())
         };
-        let knots = (0..KNOTS).into_par_iter().map(knot).collect::<Result<_, Error>>()?;
+        let knots = parallel::each(0..KNOTS).try_map::<_, Error>(knot)?;
         let distance = Spline::new(FIRST_KNOT, STEP, knots);
         let reach = logistic(distance.at((threshold / (1.0 - threshold)).ln())[0]);
         let bisect = |[low, high]: [f64; 2], _| match low.midpoint(high) {

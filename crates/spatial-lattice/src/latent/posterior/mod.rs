@@ -8,9 +8,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
-use rayon::prelude::*;
 use serde::Serialize;
-use spatial_core::internal::check;
+use spatial_core::internal::{check, parallel};
 use spatial_core::{Warning, WarningKind};
 use spatial_geom::Graph;
 use spatial_mcmc::{Chains, Marginal, Prior};
@@ -266,7 +265,7 @@ impl Posterior {
             )),
             Predictors::Draws(draws) => of_draws(draws.column(area)),
         };
-        (0..self.cpo.len()).into_par_iter().map(one).collect::<Vec<_>>().into()
+        parallel::each(0..self.cpo.len()).map(one).into()
     }
 
     /// The conditional predictive ordinates: each response's probability or density given all the others. It is NaN

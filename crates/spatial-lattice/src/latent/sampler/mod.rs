@@ -6,9 +6,8 @@ mod record;
 mod walker;
 
 use ndarray::{Array2, Array3, ArrayViewMut2, Axis};
-use rayon::prelude::*;
 use spatial_core::internal::text::count;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_core::{Monitor, Seed, Task, Warning, WarningKind};
 use spatial_mcmc::{Chains, Diagnostics, Marginal};
 
@@ -150,12 +149,8 @@ impl BlockSampler {
         let mut predictors = Array2::zeros((chains * draws, areas));
         let shares = Vec::from_iter(predictors.axis_chunks_iter_mut(Axis(0), draws));
         let run = |(chain, share)| self.chain(&shared, chain as u64, share, &task);
-        let records: Vec<Record> = shares
-            .into_par_iter()
-            .with_max_len(1)
-            .enumerate()
-            .map(run)
-            .collect::<Result<_, _>>()?;
+        let records: Vec<Record> =
+            parallel::each(shares.into_iter().enumerate()).singly().try_map(run)?;
         let log_evidence = self.log_evidence(&shared, &records)?;
 
         let (mut tallies, mut held_out) =
@@ -239,10 +234,8 @@ impl BlockSampler {
                 Walker::propose(shared, &mut self.seed.stream((self.chains + index) as u64))?;
             Ok(walker.map_or(f64::NEG_INFINITY, |walker| walker.log_weight()))
         };
-        let proposed: Vec<f64> = (0..sampled.len().div_ceil(4))
-            .into_par_iter()
-            .map(propose)
-            .collect::<Result<_, Error>>()?;
+        let proposed: Vec<f64> =
+            parallel::each(0..sampled.len().div_ceil(4)).try_map::<_, Error>(propose)?;
         Ok(bridge::log_evidence(&sampled, &proposed))
     }
 
@@ -263,8 +256,8 @@ impl BlockSampler {
                         && diagnostics.bulk_size() >= LEAST_SIZE_OF_AREAS
             })
         };
-        let unmixed: Vec<usize> =
-            (0..problem.areas()).into_par_iter().filter(|area| !has_mixed(area)).collect();
+        let mixed = parallel::each(0..problem.areas()).map(|area| has_mixed(&area));
+        let unmixed = (0..problem.areas()).filter(|&area| !mixed[area]);
         let is_steady = |area: usize| held_out[area].effective_size() >= LEAST_SIZE_HELD_OUT;
         let unstable = (0..problem.areas())
             .filter(|&area| problem.responses.is_observed(area) && !is_steady(area));

@@ -3,8 +3,8 @@
 
 use std::f64::consts::PI;
 
-use rayon::prelude::*;
 use spatial_core::Monitor;
+use spatial_core::internal::parallel;
 
 use super::family::Curves;
 use crate::{Correction, Error, KFunction, PointPattern, Trend};
@@ -96,7 +96,7 @@ impl PairLikelihood {
             is_palm,
             bins: (0..BINS).map(bin).filter(|bin| bin[1] > 0.0).collect(),
             edges: (0..=RINGS).map(|ring| reach * ring as f64 / RINGS as f64).collect(),
-            exposures: (0..RINGS).into_par_iter().map(exposure).collect(),
+            exposures: parallel::each(0..RINGS).map(exposure),
         })
     }
 

@@ -4,10 +4,9 @@
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView1, ShapeBuilder, s};
-use rayon::prelude::*;
 use spatial_core::Monitor;
 use spatial_core::internal::text::number;
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_linalg::internal::{Glm, GlmFailure, GlmFit, Link, Orthonormal};
 
 use crate::fit::Nodes;
@@ -70,11 +69,9 @@ impl<'a> Problem<'a> {
         )?;
         let (mut raw, mut states) = (vec![0.0; width * all.len()], vec![[false; 2]; all.len()]);
         let task = monitor.task("quadrature", all.len());
-        let chunks = raw
-            .par_chunks_mut(width * NODES_AT_ONCE)
-            .zip(states.par_chunks_mut(NODES_AT_ONCE))
-            .enumerate();
-        chunks.try_for_each(|(chunk, (rows, states))| {
+        let chunks =
+            raw.chunks_mut(width * NODES_AT_ONCE).zip(states.chunks_mut(NODES_AT_ONCE)).enumerate();
+        parallel::each(chunks).try_for_each(|(chunk, (rows, states))| {
             let mut scratch = Scratch::default();
             for ((row, state), node) in
                 rows.chunks_exact_mut(width).zip(states.iter_mut()).zip(chunk * NODES_AT_ONCE..)

@@ -6,6 +6,7 @@
 use std::f64::consts::PI;
 
 use ndarray::{Array1, Array2, array};
+use spatial_core::internal::parallel;
 use spatial_core::{Monitor, Seed};
 use spatial_geom::Raster;
 use spatial_mcmc::ImportanceSample;
@@ -139,7 +140,7 @@ impl Torus<'_> {
         let (mut theta, mut log_ratio_so_far, mut round) = ([self.alpha.ln(), 0.0], 0.0, 0);
         let mut earlier: Option<[ImportanceSample; 2]> = None;
         loop {
-            let (whole, given) = rayon::join(
+            let (whole, given) = parallel::join(
                 || self.sample(theta, None, round),
                 || self.sample(theta, Some(retained), round),
             );

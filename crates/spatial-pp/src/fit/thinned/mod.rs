@@ -3,9 +3,8 @@
 mod likelihood;
 mod result;
 
-use rayon::prelude::*;
 use spatial_core::internal::text::{count, number};
-use spatial_core::internal::{check, memory};
+use spatial_core::internal::{check, memory, parallel};
 use spatial_core::{Coefficient, Monitor, Seed, Warning, WarningKind};
 use spatial_geom::{Raster, Window};
 use spatial_mcmc::MonteCarlo;
@@ -271,7 +270,7 @@ impl ThinnedStraussFitter {
                 converged: found.converged,
             })
         };
-        rows.par_iter().map(row).collect::<Vec<_>>().into_iter().collect()
+        parallel::each(&rows).try_map(row)
     }
 
     fn resample(

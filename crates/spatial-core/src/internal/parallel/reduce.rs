@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::join::join;
+
 /// Maps the pieces of `range`, each at most `piece` long, and merges the results.
 ///
 /// The tree of merges depends on the arguments alone, and only a path through it is held in memory
@@ -30,7 +32,7 @@ fn reduce_until<T: Send, E: Send>(
     }
     let middle = range.start + range.len() / 2;
     let half = |range| reduce_until(failed, range, piece, map, merge);
-    let (left, right) = rayon::join(
+    let (left, right) = join(
         || half(range.start..middle),
         || (middle < failed.load(Ordering::Relaxed)).then(|| half(middle..range.end)),
     );
@@ -39,12 +41,4 @@ fn reduce_until<T: Send, E: Send>(
         merge(&mut total, right?);
     }
     Ok(total)
-}
-
-/// Runs `work` on a pool of its own, to compare results between thread counts.
-pub fn with_threads<T: Send>(
-    threads: usize,
-    work: impl FnOnce() -> T + Send,
-) -> Result<T, rayon::ThreadPoolBuildError> {
-    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(work))
 }
