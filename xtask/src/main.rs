@@ -37,6 +37,10 @@ enum Task {
         #[arg(value_parser = CALIBRATIONS, default_values = CALIBRATIONS)]
         tables: Vec<String>,
     },
+    /// Compare the reading of coordinate systems and rasters with GDAL's, and rewrite the counts in docs/validation.md
+    Sweep,
+    /// Rewrite the extract of the EPSG register, from the copy in pyproj
+    Register,
     /// Check that each crate depends only on those below it, and that its files import in no circle
     Layers,
     /// Check the public API against the lists in .ci/api
@@ -73,6 +77,29 @@ fn calibrate(table: &str) -> Fallible {
     section.replace(&String::from_utf8(output.stdout)?)
 }
 
+/// The counts are written even if some cases differ, since they then say so.
+fn sweep() -> Fallible {
+    let section = page::Section::read("docs/validation.md", "sweep")?;
+    let mut python = peers::python_with("osgeo")
+        .map_err(|_| "GDAL's bindings are missing; on Debian, install python3-gdal and set PYTHON to its interpreter")?;
+    run(cargo().args(["build", "--release", "--quiet"]))?;
+    let target = std::env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into());
+    let command = Path::new(&target).join("release/spatial");
+    let output = python
+        .args(["-B", "xtask/python/sweep/main.py"])
+        .arg(command)
+        .stderr(Stdio::inherit())
+        .output()?;
+    if !output.stdout.is_empty() {
+        section.replace(&String::from_utf8(output.stdout)?)?;
+    }
+    output
+        .status
+        .success()
+        .then_some(())
+        .ok_or_else(|| "the sweep failed; see its messages above".into())
+}
+
 fn perform(task: Task) -> Fallible {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     match task {
@@ -95,6 +122,8 @@ fn perform(task: Task) -> Fallible {
         }
         Task::Bench { rows } => bench::perform(&rows),
         Task::Calibrate { tables } => tables.iter().try_for_each(|table| calibrate(table)),
+        Task::Sweep => sweep(),
+        Task::Register => run(peers::python_with("pyproj")?.arg("xtask/python/register.py")),
         Task::Layers => layers::check(),
         Task::Api { accept } => api::check(accept),
     }

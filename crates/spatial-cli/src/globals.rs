@@ -65,6 +65,9 @@ struct ReadOptions {
     /// A code that means a missing value, such as -999; repeat for more
     #[arg(long, global = true, value_name = "CODE", allow_hyphen_values = true)]
     missing: Vec<String>,
+    /// Read results such as <0.05 as this fraction of their detection limit: half, or a number from 0 to 1
+    #[arg(long, global = true, value_name = "FRACTION", value_parser = fraction_of_limit, hide_short_help = true)]
+    below_limit: Option<f64>,
     /// The encoding of text, such as latin1 or gbk [default: found from the file]
     #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
     encoding: Option<String>,
@@ -89,6 +92,12 @@ struct ReadOptions {
     gslib_grid: Vec<f64>,
 }
 
+fn fraction_of_limit(text: &str) -> Result<f64, String> {
+    let fraction = if text == "half" { Some(0.5) } else { text.parse().ok() };
+    let expected = "expected half, or a number from 0 to 1";
+    fraction.filter(|fraction| (0.0..=1.0).contains(fraction)).ok_or_else(|| expected.into())
+}
+
 fn separator(text: &str) -> Result<char, String> {
     match text {
         "tab" | "\\t" => Ok('\t'),
@@ -100,7 +109,7 @@ fn separator(text: &str) -> Result<char, String> {
 impl ReadOptions {
     fn settings(&self) -> Reading {
         let reading = set!(Reading::new(), self;
-            crs?, missing, encoding?, separator?, header_line?, gslib_grid);
+            crs?, missing, below_limit?, encoding?, separator?, header_line?, gslib_grid);
         self.decimal.iter().flat_map(|mark| mark.chars()).fold(reading, Reading::decimal)
     }
 }

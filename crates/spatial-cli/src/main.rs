@@ -9,6 +9,7 @@ mod lattice;
 mod options;
 mod pp;
 mod progress;
+mod signals;
 mod terminal;
 
 use std::io::Write;
@@ -27,9 +28,10 @@ use crate::terminal::Terminal;
     version,
     max_term_width = 100,
     after_help = "Files, by extension:
-  Tables    .csv; also read: other delimited text, .xlsx and GSLIB
-  Features  .geojson, .gpkg and .shp; also read: a column of WKT
+  Tables    .csv and .parquet; also read: other delimited text, .xlsx, .dbf and GSLIB
+  Features  .geojson, .gpkg, .shp and .parquet; also read: a column of WKT
   Rasters   .tif and .asc
+  Each is also read from inside .gz or .zip
   FILE:NAME picks a sheet, a layer or a band
 
 Example:
@@ -87,7 +89,10 @@ fn run(Arguments { family, globals }: Arguments) -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
-    match run(Arguments::parse()) {
+    signals::watch();
+    let outcome = run(Arguments::parse());
+    signals::obey();
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             // There is nowhere left to report a failure to write this.

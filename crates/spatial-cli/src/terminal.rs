@@ -2,17 +2,13 @@
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 use indicatif::ProgressBar;
 use spatial::{Destination, Environment, Monitor, Outcome, PendingFiles, Setting, Warning};
 
 use crate::failure::Failure;
 use crate::globals::Globals;
-use crate::progress;
-
-/// The status that a shell gives a command ended by Ctrl-C.
-const INTERRUPTED: i32 = 130;
+use crate::{progress, signals};
 
 pub(crate) struct Terminal {
     globals: Globals,
@@ -57,9 +53,9 @@ impl Terminal {
         self.bar.finish_and_clear();
         let mut object = result.to_json()?;
         object["warnings"] = serde_json::json!(all_warnings(result.warnings(), &files));
-        let notes = self.save(files)?;
+        self.save(files)?;
         print(std::io::stdout(), &format!("{object}\n"))?;
-        print(std::io::stderr(), &notes)
+        print_notes("")
     }
 
     /// Writes the files, and prints the summary and the warnings.
@@ -71,14 +67,14 @@ impl Terminal {
     ) -> Result<(), Failure> {
         self.bar.finish_and_clear();
         let line = |warning: &Warning| format!("warning: {warning}\n");
-        let notes = String::from_iter(all_warnings(warnings, &files).iter().map(line))
-            + &self.save(files)?;
+        let notes = String::from_iter(all_warnings(warnings, &files).iter().map(line));
+        self.save(files)?;
         print(std::io::stdout(), &format!("{summary}\n"))?;
-        print(std::io::stderr(), &notes)
+        print_notes(&notes)
     }
 
-    /// Writes all the files or none, and returns the lines that say so.
-    fn save(&self, files: PendingFiles) -> Result<String, Failure> {
+    /// Writes all the files or none, and leaves the lines that say so to be printed. A signal waits for that.
+    fn save(&self, files: PendingFiles) -> Result<(), Failure> {
         let written = files.paths().filter_map(|path| match path.exists() {
             true => Some(format!("Replaced {}\n", path.display())),
             false => (!self.globals.quiet).then(|| format!("Wrote {}\n", path.display())),
@@ -87,10 +83,10 @@ impl Terminal {
             .stale_paths()
             .map(|path| format!("Removed {}, which described the old file\n", path.display()));
         let lines = written.chain(removed).collect();
-        if files.paths().next().is_some() {
-            uninterrupted(|| files.write())?;
-        }
-        Ok(lines)
+        let mut untold = signals::hold();
+        files.write()?;
+        *untold = lines;
+        Ok(())
     }
 }
 
@@ -105,17 +101,10 @@ fn all_warnings(first: &[Warning], files: &PendingFiles) -> Vec<Warning> {
     all
 }
 
-/// An interrupt waits for `write`, so that it leaves no temporary file and no half of a set.
-fn uninterrupted<T>(write: impl FnOnce() -> T) -> T {
-    static WRITING: Mutex<()> = Mutex::new(());
-    let _held = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
-    // This fails only if the signals are already ignored or handled.
-    _ = ctrlc::try_set_handler(|| {
-        let _held = WRITING.lock();
-        #[expect(clippy::exit, reason = "the signal's own action was to end the process")]
-        std::process::exit(INTERRUPTED)
-    });
-    write()
+/// Prints the warnings, and then the lines about the files.
+fn print_notes(warnings: &str) -> Result<(), Failure> {
+    print(std::io::stderr(), warnings)?;
+    print(std::io::stderr(), &std::mem::take(&mut *signals::hold()))
 }
 
 /// A reader that has stopped listening, such as `head`, is no failure.

@@ -1,5 +1,5 @@
 use crate::Rows;
-use crate::internal::text::{bytes, list};
+use crate::internal::text::{bytes, count, list};
 
 /// Why a table or a formula could not be used.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -25,6 +25,14 @@ pub enum Error {
     )]
     #[non_exhaustive]
     NotNumeric { column: String, row: usize, line: Option<usize>, text: String },
+    /// A column of measurements holds results beyond a detection limit, such as `<0.05`.
+    #[error(
+        "column `{column}` has {} beyond a detection limit, such as \"{text}\" on {}; leaving them out would drop its \
+         lowest values, so {}",
+        count(*limits, "result"), place(*row, *line), limit_remedy(text)
+    )]
+    #[non_exhaustive]
+    DetectionLimits { column: String, limits: usize, row: usize, line: Option<usize>, text: String },
     /// A column that must be complete has gaps.
     #[error("column `{column}` is missing or not finite in {rows}; fill in or remove those rows")]
     #[non_exhaustive]
@@ -60,6 +68,15 @@ fn number_remedy(text: &str) -> &'static str {
     }
 }
 
+fn limit_remedy(text: &str) -> &'static str {
+    match crate::internal::cells::stated_limit(text) {
+        Some(_) => "read them as a substitute, such as half the limit",
+        None => {
+            "write each with its limit, as in <0.05, and read them as a substitute, such as half the limit"
+        }
+    }
+}
+
 fn place(row: usize, line: Option<usize>) -> String {
     match line {
         Some(line) => format!("line {line} (row {})", row + 1),
@@ -85,8 +102,8 @@ impl InvalidArgument {
 
 /// A request was refused before allocating, because it would not fit in memory.
 ///
-/// The limit is three quarters of the machine's memory on Linux, or of its container's if that is
-/// less, and 12 GB elsewhere. The environment variable `SPATIAL_MEMORY_GB` replaces it.
+/// The limit is three quarters of the machine's memory on Linux, or of what its container, batch job
+/// or `ulimit` allows if that is less, and 12 GB elsewhere. The environment variable `SPATIAL_MEMORY_GB` replaces it.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error(
     "{what} would need {}, above the memory limit of {} (SPATIAL_MEMORY_GB); {remedy}",

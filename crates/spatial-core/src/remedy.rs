@@ -20,4 +20,6 @@ pub enum Remedy {
     NameCoordinates,
     /// Declare the coordinate system, or that the coordinates are planar.
     DeclareSystem,
+    /// Read results below a detection limit as a fraction of that limit.
+    SubstituteBelowLimit,
 }

@@ -1,5 +1,6 @@
 use std::borrow::Cow;
 
+use crate::internal::cells;
 use crate::internal::text::{count, list};
 use crate::{Error, Rows, Warning, WarningKind};
 
@@ -12,9 +13,9 @@ use crate::{Error, Rows, Warning, WarningKind};
 /// ```
 /// use spatial_core::Table;
 ///
-/// let table = Table::new().with_cells("depth", ["1.5", "NA", "n/a"])?;
+/// let table = Table::new().with_cells("depth", ["1.5", "NA", "deep"])?;
 /// let error = table.numbers("depth").unwrap_err();
-/// assert!(error.to_string().contains("row 3 has \"n/a\""));
+/// assert!(error.to_string().contains("row 3 has \"deep\""));
 /// # Ok::<(), spatial_core::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -22,6 +23,8 @@ use crate::{Error, Rows, Warning, WarningKind};
 pub struct Table {
     names: Vec<String>,
     columns: Vec<Column>,
+    /// Each further name, with the index of its column.
+    aliases: Vec<(String, usize)>,
     source_rows: Vec<usize>,
     lines: Option<Vec<usize>>,
 }
@@ -30,6 +33,33 @@ pub struct Table {
 enum Column {
     Numbers(Vec<f64>),
     Text(Vec<Option<String>>),
+    /// Numbers, with the text that each was read from.
+    Spelt(Vec<f64>, Vec<Option<String>>),
+}
+
+impl Column {
+    fn len(&self) -> usize {
+        match self {
+            Self::Numbers(values) | Self::Spelt(values, _) => values.len(),
+            Self::Text(cells) => cells.len(),
+        }
+    }
+
+    /// Picks rows, and puts a missing value wherever there is none.
+    fn picked(&self, rows: &[Option<usize>]) -> Self {
+        let numbers = |values: &[f64]| {
+            rows.iter()
+                .map(|row| row.and_then(|row| values.get(row).copied()).unwrap_or(f64::NAN))
+                .collect()
+        };
+        let text =
+            |cells: &[Option<String>]| rows.iter().map(|&row| cells.get(row?)?.clone()).collect();
+        match self {
+            Self::Numbers(values) => Self::Numbers(numbers(values)),
+            Self::Text(cells) => Self::Text(text(cells)),
+            Self::Spelt(values, cells) => Self::Spelt(numbers(values), text(cells)),
+        }
+    }
 }
 
 impl Table {
@@ -61,6 +91,67 @@ impl Table {
     ) -> Result<Self, Error> {
         let values = values.into_iter().map(|value| value.map(Into::into)).collect();
         self.with_column(name.into(), Column::Text(values))
+    }
+
+    /// Adds numbers together with the text that each was read from, such as `1.10` or `12°30'E`. The column is numeric,
+    /// but its [text](Table::text), and so its levels as a factor, are those spellings.
+    ///
+    /// # Errors
+    /// Fails if the name is taken or the length differs from the table's.
+    pub fn with_spelt_numbers(
+        self,
+        name: impl Into<String>,
+        values: impl IntoIterator<Item = Option<(f64, String)>>,
+    ) -> Result<Self, Error> {
+        let split = |value: Option<(f64, String)>| match value.filter(|value| !value.0.is_nan()) {
+            Some((number, text)) => (number, Some(text)),
+            None => (f64::NAN, None),
+        };
+        let (numbers, cells) = values.into_iter().map(split).unzip();
+        self.with_column(name.into(), Column::Spelt(numbers, cells))
+    }
+
+    /// Adds a column of `source` under `name`, with its aliases. Each row takes the value in a row of `source`, or is
+    /// missing if there is none.
+    ///
+    /// # Errors
+    /// Fails if `source` lacks the column, the name is taken, or the length differs from the table's.
+    pub fn with_column_from(
+        self,
+        name: impl Into<String>,
+        source: &Self,
+        column: &str,
+        rows: &[Option<usize>],
+    ) -> Result<Self, Error> {
+        let (index, new) = (source.index(column)?, self.columns.len());
+        let mut table = self.with_column(name.into(), source.columns[index].picked(rows))?;
+        let aliases = source.aliases.iter().filter(|alias| alias.1 == index);
+        table.aliases.extend(aliases.map(|alias| (alias.0.clone(), new)));
+        Ok(table)
+    }
+
+    /// Lets a column also be called `alias`, as long as no other column is.
+    ///
+    /// # Errors
+    /// Fails if there is no such column.
+    pub fn with_alias(mut self, alias: impl Into<String>, column: &str) -> Result<Self, Error> {
+        self.aliases.push((alias.into(), self.index(column)?));
+        Ok(self)
+    }
+
+    /// Gives a column other numbers, and keeps its place and its names.
+    ///
+    /// # Errors
+    /// Fails if there is no such column, or the length differs from the table's.
+    pub fn replacing_numbers(
+        mut self,
+        name: &str,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Result<Self, Error> {
+        let (index, values) = (self.index(name)?, Vec::from_iter(values));
+        self.check_length(name, values.len())?;
+        self.columns[index] = Column::Numbers(values);
+        Ok(self)
     }
 
     /// Adds a column as a file spells it, which is numeric if every cell is a number or missing.
@@ -101,10 +192,7 @@ impl Table {
         if self.names.contains(&name) {
             return Err(Error::DuplicateColumn { name });
         }
-        let length = match &column {
-            Column::Numbers(values) => values.len(),
-            Column::Text(values) => values.len(),
-        };
+        let length = column.len();
         if self.columns.is_empty() {
             (self.source_rows, self.lines) = ((0..length).collect(), None);
         }
@@ -148,41 +236,62 @@ impl Table {
 
     /// Whether `name` is a column that is stored as numbers.
     pub fn is_numeric(&self, name: &str) -> bool {
-        matches!(self.column(name), Ok(Column::Numbers(_)))
+        matches!(self.column(name), Ok(Column::Numbers(_) | Column::Spelt(..)))
+    }
+
+    /// The text that a numeric column was read from, if that was [kept](Table::with_spelt_numbers).
+    pub fn spellings(&self, name: &str) -> Option<&[Option<String>]> {
+        if let Ok(Column::Spelt(_, cells)) = self.column(name) { Some(cells) } else { None }
+    }
+
+    /// The line of its file that each row starts on, if that is known.
+    pub fn lines(&self) -> Option<&[usize]> {
+        self.lines.as_deref()
     }
 
     fn position(&self, name: &str) -> Option<usize> {
+        fn only(mut found: impl Iterator<Item = usize>) -> Option<usize> {
+            found.next().filter(|_| found.next().is_none())
+        }
         self.names.iter().position(|column| column == name).or_else(|| {
             let name = name.to_lowercase();
-            let mut alike = (0..self.names.len()).filter(|&i| self.names[i].to_lowercase() == name);
-            alike.next().filter(|_| alike.next().is_none())
+            let aliases = self.aliases.iter().filter(|alias| alias.0.to_lowercase() == name);
+            only((0..self.names.len()).filter(|&index| self.names[index].to_lowercase() == name))
+                .or_else(|| only(aliases.map(|alias| alias.1)))
         })
     }
 
-    fn column(&self, name: &str) -> Result<&Column, Error> {
+    fn index(&self, name: &str) -> Result<usize, Error> {
         let missing = || Error::MissingColumn { name: name.into(), available: self.names.clone() };
-        self.position(name).map(|index| &self.columns[index]).ok_or_else(missing)
+        self.position(name).ok_or_else(missing)
+    }
+
+    fn column(&self, name: &str) -> Result<&Column, Error> {
+        Ok(&self.columns[self.index(name)?])
     }
 
     /// A column's numbers, with NaN where they are missing.
     ///
     /// # Errors
-    /// Fails if there is no such column, or at the first cell that is not a number.
+    /// Fails if there is no such column, or with a cell that is not a number.
     pub fn numbers(&self, name: &str) -> Result<Cow<'_, [f64]>, Error> {
         let cells = match self.column(name)? {
-            Column::Numbers(values) => return Ok(Cow::Borrowed(values)),
+            Column::Numbers(values) | Column::Spelt(values, _) => return Ok(Cow::Borrowed(values)),
             Column::Text(cells) => cells,
         };
-        let parse = |(index, cell): (usize, &Option<String>)| match cell {
-            None => Ok(f64::NAN),
-            Some(text) => text.trim().parse().map_err(|_| Error::NotNumeric {
-                column: name.into(),
-                row: self.source_rows[index],
-                line: self.lines.as_ref().map(|lines| lines[index]),
-                text: text.clone(),
-            }),
+        let parse = |cell: &Option<String>| {
+            cell.as_ref().map_or(Some(f64::NAN), |text| text.trim().parse().ok())
         };
-        cells.iter().enumerate().map(parse).collect()
+        cells.iter().map(parse).collect::<Option<_>>().ok_or_else(|| {
+            let index = cells::culprit(cells).unwrap_or_default();
+            let (column, row) = (name.into(), self.source_rows[index]);
+            let line = self.lines.as_ref().map(|lines| lines[index]);
+            let text = cells[index].clone().unwrap_or_default();
+            match cells::detection_limits(cells) {
+                0 => Error::NotNumeric { column, row, line, text },
+                limits => Error::DetectionLimits { column, limits, row, line, text },
+            }
+        })
     }
 
     /// A column's numbers, which must all be finite.
@@ -203,7 +312,7 @@ impl Table {
     /// Fails if there is no such column.
     pub fn text(&self, name: &str) -> Result<Cow<'_, [Option<String>]>, Error> {
         Ok(match self.column(name)? {
-            Column::Text(cells) => Cow::Borrowed(cells),
+            Column::Text(cells) | Column::Spelt(_, cells) => Cow::Borrowed(cells),
             Column::Numbers(values) => {
                 values.iter().map(|value| (!value.is_nan()).then(|| value.to_string())).collect()
             }
@@ -220,10 +329,12 @@ impl Table {
         let columns = self.columns.iter().map(|column| match column {
             Column::Numbers(values) => Column::Numbers(pick(values, &kept)),
             Column::Text(cells) => Column::Text(pick(cells, &kept)),
+            Column::Spelt(values, cells) => Column::Spelt(pick(values, &kept), pick(cells, &kept)),
         });
         Self {
             names: self.names.clone(),
             columns: columns.collect(),
+            aliases: self.aliases.clone(),
             source_rows: pick(&self.source_rows, &kept),
             lines: self.lines.as_ref().map(|lines| pick(lines, &kept)),
         }
@@ -242,7 +353,9 @@ impl Table {
         let mut culprits = Vec::new();
         for name in names.iter().map(AsRef::as_ref) {
             let gaps: Vec<bool> = match self.column(name)? {
-                Column::Numbers(values) => values.iter().map(|value| value.is_nan()).collect(),
+                Column::Numbers(values) | Column::Spelt(values, _) => {
+                    values.iter().map(|value| value.is_nan()).collect()
+                }
                 Column::Text(cells) => cells.iter().map(Option::is_none).collect(),
             };
             if gaps.contains(&true) {

@@ -6,7 +6,7 @@ use spatial_geom::{Grid, Raster};
 
 use crate::options::ReadOptions;
 use crate::table::sentinel;
-use crate::{Coordinates, Crs, Error, Layer};
+use crate::{Coordinates, Crs, Error, Layer, Longitudes};
 
 /// Named rasters on one grid, with their coordinate system.
 ///
@@ -87,11 +87,12 @@ impl Bands {
         let located =
             Coordinates::new().accept_degrees(true).locate(layer).map_err(|_| no_grid())?;
         let table = layer.table();
+        let sites = match located.is_geographic() {
+            true => Longitudes::around(located.sites().x()).sites(located.sites())?,
+            false => located.sites().clone(),
+        };
         let band = |name: &String| {
-            Some((
-                name.clone(),
-                Raster::detect(located.sites(), table.numbers(name).ok()?.iter().copied())?,
-            ))
+            Some((name.clone(), Raster::detect(&sites, table.numbers(name).ok()?.iter().copied())?))
         };
         let names = table
             .names()

@@ -24,13 +24,11 @@ impl<'a> Bytes<'a> {
     }
 
     /// Reads a count of items of at least `size` bytes each, and refuses one that the remaining bytes cannot hold.
-    #[cfg(any(feature = "shapefile", feature = "geopackage"))]
     pub(crate) fn count(&mut self, size: usize) -> Option<usize> {
         let count = self.unsigned(4)? as usize;
         (count <= self.rest.len() / size).then_some(count)
     }
 
-    #[cfg(any(feature = "shapefile", feature = "geopackage"))]
     pub(crate) fn float(&mut self) -> Option<f64> {
         self.unsigned(8).map(f64::from_bits)
     }

@@ -87,10 +87,16 @@ pub enum Error {
     NoShapes {},
     /// Some rows have another kind of shape than the one needed.
     #[error(
-        "each feature must be a {needed}, but is not in {rows}; remove or convert those features"
+        "each feature must be a {needed}, but is not in {rows}, the first of which has {found}; remove or convert those features"
     )]
     #[non_exhaustive]
-    WrongShapes { needed: &'static str, rows: Rows },
+    WrongShapes { needed: &'static str, rows: Rows, found: &'static str },
+    /// Some shapes have circular arcs.
+    #[error(
+        "there are true curves (circular arcs) in {rows}; make them straight segments with `ogr2ogr -nlt CONVERT_TO_LINEAR`"
+    )]
+    #[non_exhaustive]
+    Curves { rows: Rows },
     /// The ids of the data are not one for each area, or are not those of the neighbours.
     #[error("cannot use the ids in `{column}`: {reason}")]
     #[non_exhaustive]
@@ -122,6 +128,9 @@ impl Error {
             Self::UnknownPart { .. } => Some(Remedy::NamePart),
             Self::NoCoordinates { .. } => Some(Remedy::NameCoordinates),
             Self::UnmatchedIds { differ_in_padding: true, .. } => Some(Remedy::PadIds),
+            Self::Table(spatial_core::Error::DetectionLimits { .. }) => {
+                Some(Remedy::SubstituteBelowLimit)
+            }
             _ => None,
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::{Error, limits};
 
-/// Gives the contents of the file with another extension that belongs to the one being read.
+/// Gives the contents of the file with this [ending](companion_name) that belongs to the one being read.
 pub(crate) type Companions<'a> = &'a dyn Fn(&str) -> Result<Option<Vec<u8>>, Error>;
 
 /// Reads a whole file.
@@ -41,12 +41,42 @@ fn read_error(path: &Path) -> impl Fn(std::io::Error) -> Error {
     |cause| Error::Read { path: path.into(), cause: Arc::new(cause) }
 }
 
-/// The file of the same stem with this extension, in either case, if there is one.
-pub(crate) fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
-    [extension.into(), extension.to_uppercase()]
-        .map(|ending| path.with_extension(ending))
+/// Unpacks gzip, and checks the memory limit on the way.
+pub(crate) fn gunzip(contents: &[u8]) -> Result<Vec<u8>, Error> {
+    read_rest(flate2::read::MultiGzDecoder::new(contents), Vec::new(), Path::new("")).map_err(
+        |error| match error {
+            Error::Read { cause, .. } => {
+                Error::malformed("gzip", format!("{cause}; save or fetch the file again"))
+            }
+            other => other,
+        },
+    )
+}
+
+/// The path with `ending` after its whole name.
+pub(crate) fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(ending);
+    name.into()
+}
+
+/// The name of a file that belongs to another. An ending with a dot is added, and any other replaces the extension.
+pub(crate) fn companion_name(path: &Path, ending: &str) -> PathBuf {
+    if ending.starts_with('.') { with_ending(path, ending) } else { path.with_extension(ending) }
+}
+
+/// The [companion](companion_name) with this ending, in either case, if there is one.
+pub(crate) fn beside(path: &Path, ending: &str) -> Option<PathBuf> {
+    [ending.into(), ending.to_uppercase()]
+        .map(|ending| companion_name(path, &ending))
         .into_iter()
         .find(|candidate| candidate.is_file())
+}
+
+/// Finds a companion beside the path or, if that is a link, beside the file that it leads to.
+pub(crate) fn companion(path: &Path, ending: &str) -> Option<PathBuf> {
+    beside(path, ending)
+        .or_else(|| beside(&path.is_symlink().then(|| path.canonicalize().ok())??, ending))
 }
 
 /// A path's extension, in lower case.

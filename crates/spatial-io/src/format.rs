@@ -17,7 +17,7 @@ pub enum Format {
     Gslib,
     /// GeoJSON: `.geojson`.
     GeoJson,
-    /// A shapefile: `.shp` with the files beside it, or those in a `.zip`. It needs the feature `shapefile`.
+    /// A shapefile: `.shp` with the files beside it, or a `.dbf` table alone. It needs the feature `shapefile`.
     Shapefile,
     /// The features of a GeoPackage: `.gpkg`. It needs the feature `geopackage`.
     GeoPackage,
@@ -25,6 +25,8 @@ pub enum Format {
     AsciiGrid,
     /// GeoTIFF: `.tif` or `.tiff`. It needs the feature `geotiff`.
     GeoTiff,
+    /// Parquet and GeoParquet: `.parquet` or `.geoparquet`. It needs the feature `parquet`.
+    Parquet,
 }
 
 impl Format {
@@ -39,6 +41,7 @@ impl Format {
             "gpkg" => Self::GeoPackage,
             "asc" => Self::AsciiGrid,
             "tif" | "tiff" => Self::GeoTiff,
+            "parquet" | "geoparquet" => Self::Parquet,
             _ => return None,
         })
     }
@@ -49,29 +52,42 @@ impl Format {
     }
 
     /// The binary format that the contents announce, if any.
-    pub(crate) fn of_bytes(contents: &[u8]) -> Result<Option<Self>, Error> {
-        let refuse = |reason: &str| Err(Error::Unsupported { reason: reason.into() });
-        match contents {
-            [b'P', b'K', 3, 4, ..]
-                if memchr::memmem::find(contents, b"xl/workbook.xml").is_some() =>
-            {
-                Ok(Some(Self::Xlsx))
+    pub(crate) fn of_bytes(contents: &[u8]) -> Option<Self> {
+        Some(match contents {
+            [b'P', b'K', 3, 4, ..] => {
+                memchr::memmem::find(contents, b"xl/workbook.xml").map(|_| Self::Xlsx)?
             }
-            [b'P', b'K', 3, 4, ..] | [0, 0, 0x27, 0x0a, ..] => Ok(Some(Self::Shapefile)),
-            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Ok(Some(Self::GeoTiff)),
-            _ if contents.starts_with(b"SQLite format 3\0") => Ok(Some(Self::GeoPackage)),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                refuse("old and encrypted Excel files are not read; save it as .xlsx or CSV")
-            }
-            [0x1f, 0x8b, ..] => refuse("the file is compressed with gzip; unpack it first"),
-            [b'P', b'A', b'R', b'1', 0x15, ..] => {
-                refuse("Parquet is not read; export the table as CSV")
-            }
-            [0x89, b'P', b'N', b'G', ..] | [0xff, 0xd8, 0xff, ..] => {
-                refuse("a picture has no coordinates; convert it to GeoTIFF")
-            }
-            _ => Ok(None),
-        }
+            [0, 0, 0x27, 0x0a, ..] => Self::Shapefile,
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::GeoTiff,
+            [b'P', b'A', b'R', b'1', 0x15, ..]
+            | [b'P', b'A', b'R', b'1' | b'E', .., b'P', b'A', b'R', b'1' | b'E'] => Self::Parquet,
+            _ if contents.starts_with(b"SQLite format 3\0") => Self::GeoPackage,
+            _ => return None,
+        })
+    }
+
+    /// Whether the contents start as a dBASE table does: with a version, a date, and fields that end where they should.
+    pub(crate) fn is_dbase(contents: &[u8]) -> bool {
+        let [
+            3 | 4 | 5 | 0x30..=0x32 | 0x83 | 0x8b | 0xf5,
+            _,
+            ..=12,
+            ..=31,
+            _,
+            _,
+            _,
+            _,
+            low,
+            high,
+            ..,
+        ] = *contents
+        else {
+            return false;
+        };
+        let fields =
+            contents.get(32..usize::from(u16::from_le_bytes([low, high]))).unwrap_or_default();
+        fields.chunks(32).any(|field| field[0] == 0x0d)
+            && fields.get(11).is_some_and(u8::is_ascii_uppercase)
     }
 
     pub(crate) fn of_text(text: &str) -> Self {
@@ -96,6 +112,7 @@ impl Format {
             Self::Xlsx => "xlsx",
             Self::Shapefile => "shapefile",
             Self::GeoPackage => "geopackage",
+            Self::Parquet => "parquet",
             _ => "geotiff",
         };
         Error::Unsupported {

@@ -1,4 +1,4 @@
-//! GeoDa's GAL format for lists of neighbours, which spdep and PySAL also read.
+//! GeoDa's GAL format for lists of neighbours, which spdep and PySAL also read, and INLA's graph files.
 
 use std::collections::HashMap;
 
@@ -12,19 +12,19 @@ fn malformed(line: usize, reason: String) -> Error {
     Error::malformed("GAL", format!("line {line} {reason}"))
 }
 
-/// Reads a file with either kind of header. Ids are text, and an island's blank line may be absent.
+/// Reads a file with either kind of header, or INLA's graph. Ids are text, and an island's blank line may be absent.
 ///
 /// # Errors
 /// Fails, naming the line, if a count is wrong, an id has two records, or a neighbour has none.
-#[doc(alias("read.gal"))]
+#[doc(alias("read.gal", "inla.read.graph"))]
 pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
     let mut warnings = Vec::new();
     let text = crate::encoding::decode(contents, None, "GAL", &mut warnings)?;
     let (mut file, mut lines) = open(&text, "GAL", warnings)?;
     let (mut records, mut lists) = (HashMap::new(), Vec::new());
     while let Some((line, words)) = lines.next() {
-        let (&[id, _], Some(Ok(count))) =
-            (words.as_slice(), words.last().map(|count| count.parse::<usize>()))
+        let (Some(&id), Some(Ok(count))) =
+            (words.first(), words.get(1).map(|count| count.parse::<usize>()))
         else {
             return Err(malformed(
                 line,
@@ -34,7 +34,11 @@ pub fn read(contents: &[u8]) -> Result<NeighbourFile, Error> {
         if records.insert(id, records.len()).is_some() {
             return Err(malformed(line, format!("starts a second record for {id}; remove one")));
         }
-        let list = if count == 0 { None } else { lines.next() }.unwrap_or_default();
+        let list = match &words[2..] {
+            [] if count > 0 => lines.next().unwrap_or_default(),
+            // INLA keeps the neighbours on the same line.
+            rest => (line, rest.to_vec()),
+        };
         if list.1.len() != count {
             return Err(malformed(
                 line,

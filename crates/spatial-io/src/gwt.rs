@@ -1,4 +1,5 @@
-//! GeoDa's GWT format, which has a line for each link with its weight or its length.
+//! GeoDa's GWT format, which has a line for each link with its weight or its length. Kernel weights (`.kwt`) are the
+//! same.
 
 use std::collections::{HashMap, HashSet};
 

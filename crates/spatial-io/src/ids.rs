@@ -6,7 +6,6 @@ use spatial_core::internal::text::{count, list};
 use spatial_core::{Rows, Table, Warning, WarningKind};
 
 use crate::table::cell::tidy;
-use crate::table::csv::{self, Values};
 use crate::{Error, Layer};
 
 fn unusable(column: &str, reason: String) -> Error {
@@ -76,19 +75,37 @@ pub(crate) fn positions<'a>(
     Ok(found)
 }
 
+/// What every one of the `long` ids starts with, if most of them end in one of the `short` ids after it.
+fn extra_prefix<'a>(long: &[&'a String], short: &[&String]) -> Option<&'a str> {
+    let (first, short) =
+        (*long.first()?, HashSet::<&str>::from_iter(short.iter().map(|id| id.as_str())));
+    let prefixes = first.char_indices().skip(1).map(|(end, _)| &first[..end]);
+    let mut shared = prefixes.take_while(|prefix| long.iter().all(|id| id.starts_with(prefix)));
+    shared.find(|prefix| {
+        let matched = long.iter().filter(|id| short.contains(&id[prefix.len()..])).count();
+        2 * matched > long.len().min(short.len())
+    })
+}
+
 /// The error for ids that are on one side only.
 pub(crate) fn unmatched<'a>(
     column: &str,
     faults: &str,
-    mut ours: impl Iterator<Item = &'a String>,
+    ours: impl Iterator<Item = &'a String>,
     theirs: &[&String],
 ) -> Error {
+    let ours = Vec::from_iter(ours);
+    let prefix = extra_prefix(&ours, theirs).or_else(|| extra_prefix(theirs, &ours));
     let theirs: HashSet<String> = theirs.iter().map(|id| unpadded(id)).collect();
-    let differ_in_padding = ours.any(|id| theirs.contains(&unpadded(id)));
-    let remedy = if differ_in_padding {
-        "one side has lost its leading zeros, so restore them or match with padding"
-    } else {
-        "check that both files are of one map, and that this column holds its ids"
+    let differ_in_padding = ours.iter().any(|id| theirs.contains(&unpadded(id)));
+    let remedy = match prefix {
+        _ if differ_in_padding => {
+            "one side has lost its leading zeros, so restore them or match with padding".into()
+        }
+        Some(prefix) => format!(
+            "the ids of one side have the common prefix `{prefix}`, which the others lack, so match on columns that both have it or both lack it"
+        ),
+        None => "check that both files are of one map, and that this column holds its ids".into(),
     };
     Error::UnmatchedIds {
         column: column.into(),
@@ -169,10 +186,15 @@ impl Join {
                 .warnings
                 .push(Warning::new(WarningKind::UndefinedValues, message).with_rows(lacking));
         }
-        for (name, values) in
-            csv::columns(table).into_iter().filter(|column| table.find(other) != Some(column.0))
+        for name in
+            table.names().iter().map(String::as_str).filter(|&name| table.find(other) != Some(name))
         {
-            let free = if layer.table.find(name).is_some() {
+            let free = if layer
+                .table
+                .names()
+                .iter()
+                .any(|taken| taken.to_lowercase() == name.to_lowercase())
+            {
                 format!("{name}_joined")
             } else {
                 name.into()
@@ -183,15 +205,7 @@ impl Join {
                 );
                 joined.warnings.push(Warning::new(WarningKind::Assumption, message));
             }
-            joined.table = match values {
-                Values::Numbers(values) => joined.table.with_numbers(
-                    free,
-                    found.iter().map(|row| row.map_or(f64::NAN, |row| values[row])),
-                )?,
-                Values::Text(cells) => joined
-                    .table
-                    .with_text(free, found.iter().map(|row| cells[(*row)?].as_deref()))?,
-            };
+            joined.table = joined.table.with_column_from(free, table, name, &found)?;
         }
         Ok(joined)
     }

@@ -5,6 +5,7 @@ use spatial_core::{Rows, Table, Warning};
 use spatial_geom::geo_types::{Geometry, MultiPolygon, Point};
 use spatial_geom::{Bounds, Sites};
 
+use crate::table::sexagesimal;
 use crate::{Crs, Error};
 
 /// A table whose rows may each have a shape.
@@ -16,6 +17,8 @@ pub struct Layer {
     pub(crate) crs: Option<Crs>,
     /// Whether the shapes come from GeoJSON that names no system, and could be the degrees that it should then hold.
     pub(crate) presumes_degrees: bool,
+    /// The source rows whose shapes have circular arcs, which are not read.
+    pub(crate) curved: Vec<usize>,
     pub(crate) wkt_column: Option<String>,
     pub(crate) gaps: Vec<Gap>,
     pub(crate) warnings: Vec<Warning>,
@@ -43,6 +46,7 @@ impl Layer {
             shapes: None,
             crs: None,
             presumes_degrees: false,
+            curved: Vec::new(),
             wkt_column: None,
             gaps: Vec::new(),
             warnings: Vec::new(),
@@ -75,11 +79,16 @@ impl Layer {
     /// # Errors
     /// Fails if `other` lacks one of the columns, only one layer has shapes, or their systems differ.
     pub fn append(&self, other: &Self, columns: &[&str]) -> Result<Self, Error> {
-        self.crs.iter().zip(&other.crs).try_for_each(|(ours, theirs)| ours.expect_same(theirs))?;
+        let systems = self.crs.as_ref().zip(other.crs.as_ref());
+        let doubt = systems.map(|(ours, theirs)| ours.expect_alike(theirs)).transpose()?.flatten();
         let (mut table, gap) = (Table::new(), vec![None; other.table.len()]);
         for name in self.table.names() {
             let is_taken = columns.iter().any(|column| self.table.find(column) == Some(name));
-            table = if self.table.is_numeric(name) {
+            let is_spelt = self.table.spellings(name).is_some();
+            table = if is_spelt && !is_taken {
+                let rows = (0..self.table.len()).map(Some).chain(gap.iter().map(|_| None));
+                table.with_column_from(name, &self.table, name, &Vec::from_iter(rows))?
+            } else if self.table.is_numeric(name) {
                 let added = if is_taken {
                     other.table.numbers(name)?
                 } else {
@@ -99,7 +108,27 @@ impl Layer {
             (None, None) => None,
             _ => return Err(Error::NoShapes {}),
         };
-        Ok(Self { table, shapes, ..self.clone() })
+        let warnings = self.warnings.iter().cloned().chain(doubt).collect();
+        Ok(Self { table, shapes, warnings, ..self.clone() })
+    }
+
+    /// Keeps the rows whose index passes `keep`, with their shapes.
+    #[must_use]
+    pub fn filter(&self, keep: impl FnMut(usize) -> bool) -> Self {
+        let is_kept = Vec::from_iter((0..self.table.len()).map(keep));
+        let kept = |shapes: &Vec<Option<Geometry>>| {
+            shapes.iter().zip(&is_kept).filter(|pair| *pair.1).map(|pair| pair.0.clone()).collect()
+        };
+        Self {
+            table: self.table.filter(|row| is_kept[row]),
+            shapes: self.shapes.as_ref().map(kept),
+            crs: self.crs.clone(),
+            presumes_degrees: self.presumes_degrees,
+            curved: self.curved.clone(),
+            wkt_column: self.wkt_column.clone(),
+            gaps: self.gaps.clone(),
+            warnings: self.warnings.clone(),
+        }
     }
 
     /// Replaces the columns, and keeps the shapes.
@@ -130,6 +159,41 @@ impl Layer {
         self.crs.clone().or_else(|| self.presumes_degrees.then(Crs::wgs84))
     }
 
+    pub(crate) fn has_degrees(&self) -> bool {
+        self.crs.as_ref().map_or(self.presumes_degrees, Crs::is_geographic)
+    }
+
+    /// Whether the sites lie among the shapes, and so are in their system.
+    pub(crate) fn has_shapes_around(&self, sites: &Sites) -> bool {
+        let shapes = crate::vector::bounds(self.shapes.iter().flatten().flatten());
+        shapes.zip(sites.bounds()).is_some_and(|(outer, inner)| {
+            let margin = 0.05 * outer.width().max(outer.height());
+            let holds = |outer: [f64; 2], inner: [f64; 2]| {
+                outer[0] - margin <= inner[0] && inner[1] <= outer[1] + margin
+            };
+            holds(outer.x(), inner.x()) && holds(outer.y(), inner.y())
+        })
+    }
+
+    /// Points at the faulty cell of a column that is otherwise angles.
+    fn bad_angle(&self, name: &str) -> Option<Error> {
+        let cells = self.table.text(name).ok()?;
+        let is_angle = |text: &String| sexagesimal::degrees(text).is_some();
+        cells.iter().flatten().find(|text| sexagesimal::is_marked(text) && is_angle(text))?;
+        let (row, text) = cells
+            .iter()
+            .enumerate()
+            .find_map(|(row, cell)| Some((row, cell.as_ref().filter(|text| !is_angle(text))?)))?;
+        let place = self
+            .table
+            .lines()
+            .map_or_else(|| format!("row {}", row + 1), |lines| format!("line {}", lines[row]));
+        let reason = format!(
+            "{place} has \"{text}\" in `{name}`; write it as in 12°01'36.5\"E, with minutes and seconds below 60"
+        );
+        Some(Error::malformed("as degrees, minutes and seconds", reason))
+    }
+
     /// Reads a column of coordinates, in which no value may be missing.
     pub(crate) fn coordinate(&self, name: &str) -> Result<Vec<f64>, Error> {
         let gap = self.gaps.iter().find(|gap| self.table.find(name) == Some(&gap.column));
@@ -138,6 +202,11 @@ impl Layer {
                 Err(spatial_core::Error::MissingValues { rows, .. }),
                 Some(Gap { column, row, line, text }),
             ) => Err(Error::MissingCoordinate { column, line, row, text, rows }),
+            (Err(spatial_core::Error::NotNumeric { .. }), _)
+                if let Some(fault) = self.bad_angle(name) =>
+            {
+                Err(fault)
+            }
             (values, _) => Ok(values?.into_owned()),
         }
     }
@@ -145,6 +214,12 @@ impl Layer {
     /// Whether the rows have shapes.
     pub fn has_shapes(&self) -> bool {
         self.shapes.is_some()
+    }
+
+    /// Each row's shape, or none for a feature without one. There are none at all for a plain table.
+    #[doc(alias("st_geometry"))]
+    pub fn shapes(&self) -> Option<&[Option<Geometry>]> {
+        self.shapes.as_deref()
     }
 
     /// The columns.
@@ -189,7 +264,18 @@ impl Layer {
         let shapes = self.shapes.as_ref().ok_or(Error::NoShapes {})?;
         let converted: Vec<Option<T>> =
             shapes.iter().map(|shape| convert(shape.as_ref())).collect();
-        let rows: Rows = (0..shapes.len()).filter(|&row| converted[row].is_none()).collect();
-        converted.into_iter().collect::<Option<_>>().ok_or(Error::WrongShapes { needed, rows })
+        let wrong = Vec::from_iter((0..shapes.len()).filter(|&row| converted[row].is_none()));
+        let rows: Rows = wrong.iter().map(|&row| self.table.source_rows()[row]).collect();
+        let curved: Rows =
+            rows.indices().iter().copied().filter(|row| self.curved.contains(row)).collect();
+        if !curved.is_empty() {
+            return Err(Error::Curves { rows: curved });
+        }
+        let found = wrong.first().map_or("", |&row| crate::vector::kind_of(shapes[row].as_ref()));
+        converted.into_iter().collect::<Option<_>>().ok_or(Error::WrongShapes {
+            needed,
+            rows,
+            found,
+        })
     }
 }

@@ -23,22 +23,24 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `xlsx` | Excel workbooks |
-//! | `shapefile` | Shapefiles, also zipped |
+//! | `shapefile` | Shapefiles, dBASE tables, and zip archives of any format |
 //! | `geopackage` | GeoPackage. It compiles SQLite |
 //! | `geotiff` | GeoTIFF. It compiles Zstandard |
+//! | `parquet` | Parquet and GeoParquet |
 //! | `png` | PNG images |
-//! | `epsg` | The definitions of EPSG codes, which take 5 MB. The three GIS formats turn it on |
+//! | `epsg` | The EPSG register, which takes 0.8 MB. The GIS formats turn it on |
 
 #[cfg(any(feature = "xlsx", feature = "shapefile"))]
 mod archive;
 mod bands;
-#[cfg(any(feature = "shapefile", feature = "geopackage", feature = "geotiff"))]
 mod bytes;
+mod charset;
 mod coordinates;
 mod crs;
 mod encoding;
 mod error;
 mod file;
+mod foreign;
 mod format;
 pub mod gal;
 pub mod gwt;
@@ -56,7 +58,7 @@ mod window;
 mod writer;
 
 pub use bands::Bands;
-pub use coordinates::{Coordinates, Located};
+pub use coordinates::{Coordinates, Located, Longitudes};
 pub use crs::{Crs, Projection};
 pub use error::Error;
 pub use file::{read_file, read_standard_input};

@@ -227,10 +227,10 @@ pub(crate) fn open<'a>(
         |line: &'a str| Vec::from_iter(line.split_whitespace().map(|word| word.trim_matches('"')));
     let mut lines = (1..)
         .zip(text.lines().flat_map(|line| line.split('\r')).map(words))
-        .filter(|line| !line.1.is_empty());
+        .filter(|line| line.1.first().is_some_and(|first| !first.starts_with('#')));
     let header = lines.next().unwrap_or_default().1;
     let areas = match header.as_slice() {
-        [count] | ["0", count, ..] => count.parse().ok(),
+        [count] | ["0" | "1", count, ..] => count.parse().ok(),
         _ => None,
     };
     let areas = areas.ok_or_else(|| {

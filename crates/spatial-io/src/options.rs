@@ -12,6 +12,7 @@ pub(crate) struct ReadOptions {
     pub(crate) decimal: Option<char>,
     pub(crate) header_line: Option<usize>,
     pub(crate) missing: Vec<String>,
+    pub(crate) below_limit: Option<f64>,
     pub(crate) part: Option<String>,
     pub(crate) gslib_grid: Option<Vec<f64>>,
 }
@@ -43,7 +44,7 @@ impl ReadOptions {
     }
 
     /// Finds the index of the part to read, which must be named unless the file has only one.
-    #[cfg(any(feature = "shapefile", feature = "geopackage"))]
+    #[cfg(any(feature = "shapefile", feature = "geopackage", feature = "xlsx"))]
     pub(crate) fn choose_one(&self, names: &[String], kind: &'static str) -> Result<usize, Error> {
         let chosen = self.choose(names, kind)?.or((names.len() == 1).then_some(0));
         chosen.ok_or_else(|| Error::UnknownPart { kind, named: None, available: names.into() })

@@ -11,6 +11,12 @@ use tempfile::NamedTempFile;
 use crate::file::{beside, extension};
 use crate::{Crs, Error};
 
+/// Linux follows as many symbolic links.
+const MOST_LINKS: usize = 40;
+/// What GDAL and ArcGIS keep beside a raster. They would trust it over a new raster of the same name.
+const RASTER_COMPANIONS: [&str; 6] =
+    [".aux.xml", ".ovr", ".msk", ".msk.ovr", ".msk.aux.xml", ".vat.dbf"];
+
 /// Writes one file, as [`Files`] does.
 ///
 /// # Errors
@@ -42,9 +48,16 @@ fn write_error(path: &Path) -> impl Fn(std::io::Error) -> Error {
     |cause| Error::Write { path: path.into(), cause: Arc::new(cause.kind().into()) }
 }
 
-/// Finds where the file really is, by following any symbolic links.
+/// Finds where the file really is, or will be, by following any symbolic links.
 fn target(path: &Path) -> std::io::Result<PathBuf> {
-    path.canonicalize().or_else(|_| std::path::absolute(path))
+    let mut place = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        match place.read_link() {
+            Ok(next) => place = place.parent().unwrap_or(&place).join(next),
+            Err(_) => return Ok(place),
+        }
+    }
+    place.canonicalize()
 }
 
 fn stage(path: &Path, contents: Contents) -> std::io::Result<(NamedTempFile, PathBuf)> {
@@ -93,20 +106,23 @@ impl Files {
     }
 
     /// Adds the `.prj` file that states the coordinate system of the shapefile or ASCII grid at `path`. Without a
-    /// system, an old one is removed.
+    /// system, an old one is removed, as are the masks and statistics of an earlier grid.
     ///
     /// # Errors
     /// Fails if another data set of the same name relies on that file to say something else.
     pub fn with_prj(mut self, path: impl AsRef<Path>, crs: Option<&Crs>) -> Result<Self, Error> {
-        let (path, wkt) = (path.as_ref(), crs.and_then(Crs::wkt));
-        if let (Some(crs), None) = (crs, wkt) {
+        let (path, wkt) = (path.as_ref(), crs.and_then(Crs::horizontal_wkt));
+        if let (Some(crs), None) = (crs, &wkt) {
             self = self.with_warning(format!(
-                "{} cannot record {crs}, whose definition is not known",
+                "{} cannot record {crs}, whose definition is not known in the form that a .prj file takes",
                 path.display()
             ));
         }
         let old = beside(path, "prj");
         let ending = extension(path);
+        if ending == "asc" {
+            self = self.without_raster_companions(path);
+        }
         let sharer = ["shp", "asc"]
             .into_iter()
             .filter(|other| *other != ending)
@@ -133,6 +149,15 @@ impl Files {
     pub(crate) fn without(mut self, stale: impl IntoIterator<Item = PathBuf>) -> Self {
         self.stale.extend(stale.into_iter().filter(|path| path.is_file()));
         self
+    }
+
+    /// Removes the masks, statistics, overviews and world file of an earlier raster at `path`.
+    pub(crate) fn without_raster_companions(self, path: &Path) -> Self {
+        let worlds: &[&str] =
+            if extension(path) == "asc" { &[] } else { &["tfw", "tifw", "tiffw"] };
+        self.without(
+            RASTER_COMPANIONS.iter().chain(worlds).filter_map(|ending| beside(path, ending)),
+        )
     }
 
     pub(crate) fn with_warning(mut self, message: String) -> Self {

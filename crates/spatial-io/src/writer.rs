@@ -1,6 +1,6 @@
 //! Hands a layer or bands to the writer of the format that is asked for.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use spatial_core::internal::check;
 use spatial_core::internal::text::list;
@@ -35,7 +35,7 @@ impl Layer {
         geojson::write(self)
     }
 
-    /// The files that hold the layer in the format of the extension: `.csv`, `.geojson`, `.shp` or `.gpkg`.
+    /// The files that hold the layer in the format of the extension: `.csv`, `.parquet`, `.geojson`, `.shp` or `.gpkg`.
     ///
     /// # Errors
     /// Fails for another extension, or if the format cannot hold the layer.
@@ -51,12 +51,16 @@ impl Layer {
             Some(Format::Shapefile) => crate::vector::shapefile::write(self, path),
             #[cfg(feature = "geopackage")]
             Some(Format::GeoPackage) => crate::vector::geopackage::write(self, path),
-            Some(format) if [Format::Shapefile, Format::GeoPackage].contains(&format) => {
+            #[cfg(feature = "parquet")]
+            Some(Format::Parquet) => crate::table::parquet::write(self, path),
+            Some(format)
+                if [Format::Shapefile, Format::GeoPackage, Format::Parquet].contains(&format) =>
+            {
                 Err(format.unavailable())
             }
             _ => Err(check::invalid(
                 "path",
-                "a name ending in .csv, .geojson, .shp or .gpkg",
+                "a name ending in .csv, .parquet, .geojson, .shp or .gpkg",
                 path.display(),
             )
             .into()),
@@ -88,7 +92,9 @@ impl Bands {
                 warning.into_iter().fold(files, Files::with_warning)
             }
             #[cfg(feature = "geotiff")]
-            Some(Format::GeoTiff) => Files::new().with(path, crate::raster::geotiff::write(self)?),
+            Some(Format::GeoTiff) => {
+                crate::raster::geotiff::write(self, path)?.without_raster_companions(path)
+            }
             Some(format) if format.is_raster() => return Err(format.unavailable()),
             _ => {
                 return Err(check::invalid(
@@ -99,11 +105,6 @@ impl Bands {
                 .into());
             }
         };
-        // A GIS would trust the statistics and overviews of the raster that is replaced.
-        Ok(files.without([".aux.xml", ".ovr"].map(|ending| {
-            let mut name = path.as_os_str().to_owned();
-            name.push(ending);
-            PathBuf::from(name)
-        })))
+        Ok(files)
     }
 }

@@ -8,6 +8,9 @@ use ndarray::Array1;
 
 use crate::Error;
 
+/// A step, and the derivatives that it came from.
+type Step<Derivatives> = (Array1<f64>, Derivatives);
+
 /// A position, and what the objective found there.
 pub(crate) struct Iterate<V> {
     pub(crate) position: Array1<f64>,
@@ -49,7 +52,7 @@ pub(crate) trait Objective {
     fn newton_step(
         &mut self,
         current: &Iterate<Self::Value>,
-    ) -> Result<Option<(Array1<f64>, Self::Derivatives)>, Error>;
+    ) -> Result<Option<Step<Self::Derivatives>>, Error>;
 
     /// The nearest position that is allowed.
     fn project(position: Array1<f64>) -> Array1<f64> {

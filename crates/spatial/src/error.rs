@@ -100,7 +100,12 @@ impl Error {
     /// Passes on the error of another crate.
     pub(crate) fn caused_by(cause: impl std::error::Error + Send + Sync + 'static) -> Self {
         let message = Message::plain(cause.to_string());
-        Self { kind: ErrorKind::Data, message, file: None, cause: Some(Arc::new(cause)) }
+        let has_limits =
+            matches!(table_fault(&cause), Some(spatial_core::Error::DetectionLimits { .. }));
+        let settings = settings_for(Remedy::SubstituteBelowLimit).filter(|_| has_limits);
+        let error =
+            Self { kind: ErrorKind::Data, message, file: None, cause: Some(Arc::new(cause)) };
+        settings.into_iter().fold(error, Self::see)
     }
 
     pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
@@ -145,8 +150,24 @@ pub(crate) fn settings_for(remedy: Remedy) -> Option<&'static str> {
         Remedy::PadIds => "⟦pad_ids⟧",
         Remedy::NameCoordinates => "⟦x COL⟧ ⟦y COL⟧",
         Remedy::DeclareSystem => "⟦crs EPSG:4326⟧, or ⟦planar⟧ if they are not",
+        Remedy::SubstituteBelowLimit => "⟦below_limit 0.5⟧",
         _ => return None,
     })
+}
+
+/// The fault of a table that an error of any crate reports, if it reports one.
+fn table_fault<'a>(
+    cause: &'a (dyn std::error::Error + 'static),
+) -> Option<&'a spatial_core::Error> {
+    match () {
+        #[cfg(feature = "geostat")]
+        () if let Some(spatial_geostat::Error::Table(fault)) = cause.downcast_ref() => Some(fault),
+        #[cfg(feature = "lattice")]
+        () if let Some(spatial_lattice::Error::Table(fault)) = cause.downcast_ref() => Some(fault),
+        #[cfg(feature = "pp")]
+        () if let Some(spatial_pp::Error::Formula(fault)) = cause.downcast_ref() => Some(fault),
+        () => cause.downcast_ref(),
+    }
 }
 
 impl fmt::Display for Error {
@@ -182,7 +203,7 @@ causes! {
     spatial_core::InvalidArgument,
     spatial_core::TooLarge,
     spatial_geom::Error,
-    #[cfg(feature = "geostat")]
+    #[cfg(any(feature = "geostat", feature = "pp"))]
     spatial_geostat::Error,
     spatial_io::Error,
     #[cfg(feature = "lattice")]

@@ -37,7 +37,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `geostat`, `lattice`, `pp` | A family's analyses and its report |
-//! | `geopackage`, `geotiff`, `shapefile`, `xlsx` | That format. The first two compile C code |
+//! | `geopackage`, `geotiff`, `parquet`, `shapefile`, `xlsx` | That format. The first three compile C code |
 //! | `png` | Images for restoration. Figures are drawn as PNG without it |
 //! | `lapack` | Dense factorisations on the system's OpenBLAS |
 

@@ -38,7 +38,7 @@ pub(super) struct Directions {
 #[derive(Args)]
 #[command(next_help_heading = "Neighbours")]
 pub(super) struct LinkOptions {
-    /// queen, rook, knn:K, distance:D, distance:BEYOND,WITHIN, delaunay, or a .gal or .gwt file [default: queen]
+    /// queen, rook, knn:K, distance:D, distance:BEYOND,WITHIN, delaunay, or a .gal, .gwt, .kwt or INLA .adj file [default: queen]
     #[arg(long, alias = "neighbors", value_name = "RULE", value_parser = checked::<Neighbours>)]
     pub(super) neighbours: Option<String>,
     /// The column that names the areas in files of neighbours [default: the one that the file names]

@@ -16,6 +16,7 @@ mod names;
 mod neighbours;
 mod patterns;
 mod promises;
+mod reading;
 mod recorded;
 mod reports;
 mod restore;

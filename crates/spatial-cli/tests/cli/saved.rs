@@ -11,8 +11,12 @@ const GROUND: &str = "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 0.5\n
 const STATIONS: &str = "lon,lat,v\n170,-5,1.2\n174,3,1.9\n178,-2,2.4\n-179,6,3.1\n-175,-6,2.2\n-171,1,3.6\n\
     172,8,2\n-177,0,3\n176,-8,1.1\n-173,7,3.9\n";
 
+/// Points on the boundary of their hull, which another shift of datum would move outside it.
+const MADRID: &str =
+    "lon,lat\n-3.9,40.1\n-3.2,40.3\n-3.5,40.9\n-3.6,40.4\n-3.8,40.7\n-3.4,40.5\n-3.3,40.8\n";
+
 fn folder() -> Folder {
-    Folder::new().with("stations.csv", STATIONS)
+    Folder::new().with("stations.csv", STATIONS).with("madrid.csv", MADRID)
 }
 
 fn answer(entry: &Value, saved: &str) -> Value {

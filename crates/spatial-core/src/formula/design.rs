@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::expression::Expression;
 use super::terms::{Term, Terms};
-use crate::internal::memory;
+use crate::internal::{cells, memory};
 use crate::{Error, Table};
 
 /// The columns of a design matrix, with the factor levels of the data that it was learnt from.
@@ -126,9 +126,7 @@ impl Variable {
         let column = match (expression.declared_factor(), expression) {
             (Some(column), _) => column,
             (None, Expression::Column(column)) if !table.is_numeric(column) => {
-                let cells = table.text(column)?;
-                let numbers = cells.iter().flatten().filter(|c| c.parse::<f64>().is_ok()).count();
-                if 2 * numbers > cells.len() {
+                if cells::are_measurements(&table.text(column)?) {
                     table.numbers(column)?;
                 }
                 column

@@ -2,10 +2,12 @@
 
 #![allow(clippy::missing_errors_doc, reason = "each summary line says what is required")]
 
+pub mod cells;
 pub mod check;
 pub mod digest;
 pub mod group;
 pub mod kernel_profile;
+pub mod keys;
 pub mod lanes;
 pub mod memory;
 pub mod parallel;

@@ -175,7 +175,7 @@ impl Coregionalisation {
     /// # Errors
     /// Fails if the text is not a valid saved coregionalisation, or has a later format.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        read_stored(text, FORMAT)
+        read_stored(text, FORMAT, &["formulas", "space", "structures", "sills"])
     }
 
     pub(super) fn fitted_at(self, sites: &Sites) -> Self {

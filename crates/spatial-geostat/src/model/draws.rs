@@ -21,6 +21,7 @@ pub struct ModelDraws {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct StoredDraws {
     pub(crate) coefficient_priors: Vec<Prior>,
     pub(crate) mixed: bool,

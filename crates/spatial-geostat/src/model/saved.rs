@@ -10,12 +10,13 @@ pub(crate) const FORMAT: u64 = 1;
 
 /// A family without a range has range 0, as in gstat, so that every component has the same first keys.
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct StoredComponent {
     family: String,
     sill: f64,
     range: Option<f64>,
-    #[serde(skip_deserializing)]
-    practical_range: f64,
+    /// It is written for people, and follows from the rest.
+    practical_range: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     smoothness: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -36,7 +37,7 @@ impl Serialize for Component {
             family: self.family().to_string(),
             sill: self.sill,
             range: self.range().or(Some(0.0)),
-            practical_range: self.practical_range().unwrap_or(0.0),
+            practical_range: self.practical_range().or(Some(0.0)),
             smoothness: shape("smoothness"),
             exponent: shape("exponent"),
             anisotropy: Some(self.anisotropy())
@@ -234,7 +235,8 @@ impl SavedModel {
     /// # Errors
     /// Fails if the text is not a valid saved model, or has a later format.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        let saved = Self(read_stored(text, FORMAT)?);
+        let keys = ["formula", "box_cox", "space", "approximation", "components", "posterior"];
+        let saved = Self(read_stored(text, FORMAT, &keys)?);
         saved.to_draws().map_or(Ok(()), |draws| draws.check())?;
         Ok(saved)
     }
@@ -249,19 +251,25 @@ pub(crate) fn space_of(sites: &Sites) -> &'static str {
     }
 }
 
-/// Reads stored JSON, unless its format is too new.
+/// Reads stored JSON, unless its format is too new or one of its `keys` is misspelt.
 pub(crate) fn read_stored<T: serde::de::DeserializeOwned>(
     text: &str,
     supported: u64,
+    keys: &[&str],
 ) -> Result<T, Error> {
     #[derive(Deserialize)]
     struct Header {
         format: std::num::NonZeroU64,
+        #[serde(flatten)]
+        others: std::collections::BTreeMap<String, serde::de::IgnoredAny>,
     }
     let text = text.trim_start_matches('\u{feff}');
     let invalid = |error: serde_json::Error| Error::InvalidSavedModel { reason: error.to_string() };
-    match serde_json::from_str::<Header>(text).map_err(invalid)?.format.get() {
-        found if found > supported => Err(Error::NewerFormat { found, supported }),
+    let Header { format, others } = serde_json::from_str(text).map_err(invalid)?;
+    let given = Vec::from_iter(others.keys().map(String::as_str));
+    match (format.get(), spatial_core::internal::keys::misspelt(&given, keys)) {
+        (found, _) if found > supported => Err(Error::NewerFormat { found, supported }),
+        (_, Some(reason)) => Err(Error::InvalidSavedModel { reason }),
         _ => serde_json::from_str(text).map_err(invalid),
     }
 }

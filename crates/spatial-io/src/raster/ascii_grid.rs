@@ -2,11 +2,16 @@
 
 use std::collections::HashMap;
 
+use spatial_core::Warning;
 use spatial_core::ndarray::ArrayView2;
 use spatial_geom::{Bounds, Grid, Raster};
 
-use crate::Error;
+use super::mask::{apply_mask, mask_file};
+use super::sidecar::{Coding, Sidecar};
+use crate::file::Companions;
+use crate::options::ReadOptions;
 use crate::table::{cell, csv::push_number};
+use crate::{Bands, Error};
 
 fn malformed(reason: String) -> Error {
     Error::malformed("as an ASCII grid", format!("{reason}; export the file again"))
@@ -26,10 +31,34 @@ fn malformed(reason: String) -> Error {
 /// Fails if a key is missing, a value is not a number, or the number of values is wrong.
 #[doc(alias("read.asciigrid"))]
 pub fn read(contents: &[u8]) -> Result<Raster, Error> {
-    parse(&crate::encoding::decode(contents, None, "as an ASCII grid", &mut Vec::new())?)
+    let text = crate::encoding::decode(contents, None, "as an ASCII grid", &mut Vec::new())?;
+    let (grid, mut values, coding) = parse(&text)?;
+    coding.apply(&mut values, "value", true);
+    from_the_north(grid, &values)
 }
 
-pub(crate) fn parse(text: &str) -> Result<Raster, Error> {
+/// Reads a grid with its coordinate system, and with what GDAL may have put beside it.
+pub(crate) fn read_with_companions(
+    text: &str,
+    companions: Companions<'_>,
+    options: &ReadOptions,
+    mut warnings: Vec<Warning>,
+) -> Result<Bands, Error> {
+    let ((grid, mut values, coding), sidecar) = (parse(text)?, Sidecar::read(companions)?);
+    warnings.extend(coding.or(sidecar.coding(0)?).apply(&mut values, "value", true));
+    let masks = mask_file(companions, [grid.columns(), grid.rows()])?;
+    masks.iter().flatten().for_each(|mask| apply_mask(&mut values, mask));
+    let crs =
+        crate::crs::of_companion(companions, &mut warnings)?.or_else(|| sidecar.crs(&mut warnings));
+    Bands::read(vec![("value".into(), from_the_north(grid, &values)?)], crs, options, warnings)
+}
+
+fn from_the_north(grid: Grid, values: &[f64]) -> Result<Raster, Error> {
+    Ok(Raster::new(grid, values.chunks(grid.columns()).rev().flatten().copied())?)
+}
+
+/// The grid, the stored numbers in the order of the file, and the missing code.
+fn parse(text: &str) -> Result<(Grid, Vec<f64>, Coding), Error> {
     let mut words = crate::encoding::unfenced(text).0.split_whitespace().peekable();
     // Values have no marks for thousands, so a comma is a decimal mark.
     let number = |word: &str| {
@@ -62,13 +91,8 @@ pub(crate) fn parse(text: &str) -> Result<Raster, Error> {
         Ok::<_, Error>((count, [start, start + count * step]))
     };
     let ((columns, x), (rows, y)) = (axis("ncols", "dx", "x")?, axis("nrows", "dy", "y")?);
-    // Writers in single precision round the code and the cells to different numbers of digits.
-    let missing = header.get("nodata_value").or(header.get("nodata")).copied().unwrap_or(f64::NAN);
-    let is_missing = |value: f64| {
-        value == missing || missing.abs() > 1e30 && (value / missing - 1.0).abs() < 1e-5
-    };
-    let value = |word| number(word).map(|value| if is_missing(value) { f64::NAN } else { value });
-    let values: Vec<f64> = words.map(value).collect::<Result<_, _>>()?;
+    let missing = header.get("nodata_value").or(header.get("nodata")).copied();
+    let values: Vec<f64> = words.map(number).collect::<Result<_, _>>()?;
     if values.len() as f64 != columns * rows {
         return Err(malformed(format!(
             "{columns} by {rows} cells are promised, but {} follow",
@@ -76,7 +100,7 @@ pub(crate) fn parse(text: &str) -> Result<Raster, Error> {
         )));
     }
     let grid = Grid::new(Bounds::new(x, y)?, columns as usize, rows as usize)?;
-    Ok(Raster::new(grid, values.chunks(grid.columns()).rev().flatten().copied())?)
+    Ok((grid, values, Coding { missing, ..Coding::default() }))
 }
 
 /// Writes a raster with every digit. Cells that are not square get GDAL's `dx` and `dy` keys, and the
@@ -85,7 +109,7 @@ pub(crate) fn parse(text: &str) -> Result<Raster, Error> {
 pub fn write(raster: &Raster) -> String {
     let (grid, values) = (raster.grid(), raster.values());
     let mut missing = -9999.0;
-    while values.iter().any(|&value| value == missing) {
+    while values.iter().any(|&value| value as f32 == missing as f32) {
         missing = missing * 10.0 - 9.0;
     }
     header(grid, missing) + &rows(values, missing)

@@ -27,7 +27,7 @@ pub(super) fn is_missing_text(cell: &str) -> bool {
     MISSING_ANYWHERE.contains(&cell)
 }
 
-pub(super) fn is_missing_number(cell: &str) -> bool {
+pub(crate) fn is_missing_number(cell: &str) -> bool {
     !cell.starts_with(|c: char| c.is_ascii_digit())
         && (is_missing_text(cell)
             || SPREADSHEET_ERRORS.contains(&cell)

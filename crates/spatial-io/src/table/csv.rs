@@ -13,8 +13,10 @@ pub(crate) enum Values<'a> {
     Text(Cow<'a, [Option<String>]>),
 }
 
+/// The columns as they are written. Numbers whose spelling was kept go as that text.
 pub(crate) fn columns(table: &Table) -> Vec<(&str, Values<'_>)> {
-    let column = |name: &'_ String| match table.is_numeric(name) {
+    let column = |name: &'_ String| match table.is_numeric(name) && table.spellings(name).is_none()
+    {
         true => Values::Numbers(table.numbers(name).unwrap_or_default()),
         false => Values::Text(table.text(name).unwrap_or_default()),
     };

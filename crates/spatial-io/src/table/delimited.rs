@@ -1,10 +1,13 @@
 //! Reads delimited text as records, and turns the records of text or a workbook into a layer.
 
+use std::borrow::Cow;
+
 use spatial_core::{Warning, WarningKind};
 
 use super::cell::{self, is_code, is_missing_number};
 use super::column::{self, Column};
 use super::header::{self, Header};
+use super::spelling::Spellings;
 use super::splitter::Splitter;
 use super::{Cells, Records, numerals};
 use crate::layer::Gap;
@@ -70,6 +73,8 @@ fn likeliest_separator(text: &str, line: usize) -> u8 {
 /// The columns whose cells are all plain numbers or missing, which is most of any large file.
 struct PlainNumbers {
     columns: Vec<Option<Vec<f64>>>,
+    /// Whether the text of each column must be kept, even if it is all numbers.
+    may_be_codes: Vec<bool>,
     /// The first missing cell of each column: its row and text.
     gaps: Vec<Option<(usize, String)>>,
     lines: Vec<usize>,
@@ -83,13 +88,15 @@ fn plain_numbers<'a>(
 ) -> Result<PlainNumbers, Error> {
     let width = header.names.len();
     let (mut columns, mut gaps) = (vec![tries.then(Vec::new); width], vec![None; width]);
-    let mut lines = Vec::new();
+    let (mut lines, mut spellings) = (Vec::new(), vec![Spellings::default(); width]);
     let skipped = header.each_row(records.clone(), |line, cells| {
-        for ((cell, column), gap) in cells.iter().zip(&mut columns).zip(&mut gaps) {
+        let notes = gaps.iter_mut().zip(&mut spellings);
+        for ((cell, column), (gap, spellings)) in cells.iter().zip(&mut columns).zip(notes) {
             let value = if is_missing_number(cell) {
                 gap.get_or_insert_with(|| (lines.len(), cell.to_string()));
                 Some(f64::NAN)
             } else {
+                spellings.add(cell);
                 column.as_ref().and_then(|_| cell.parse().ok()).filter(|_| !is_code(cell))
             };
             match (column.as_mut(), value) {
@@ -99,7 +106,9 @@ fn plain_numbers<'a>(
         }
         lines.push(line);
     })?;
-    Ok(PlainNumbers { columns, gaps, lines, skipped })
+    let may_be_codes = Vec::from_iter(spellings.into_iter().map(Spellings::may_be_codes));
+    columns.iter_mut().zip(&may_be_codes).for_each(|(column, &is)| _ = column.take_if(|_| is));
+    Ok(PlainNumbers { columns, may_be_codes, gaps, lines, skipped })
 }
 
 /// The cells of the columns that are not numbers yet.
@@ -147,7 +156,7 @@ pub(super) fn layer<'a, R: Records<'a>>(
             data.iter().flat_map(|record| &record.1).map(AsRef::as_ref),
         );
 
-    let PlainNumbers { mut columns, gaps, lines, skipped } =
+    let PlainNumbers { mut columns, may_be_codes, gaps, lines, skipped } =
         plain_numbers(records, &header, is_plain)?;
     limits::cells(lines.len(), columns.iter().filter(|numbers| numbers.is_none()).count())?;
     let mut cells = other_cells(records, &header, &columns)?;
@@ -174,8 +183,15 @@ pub(super) fn layer<'a, R: Records<'a>>(
         warnings.extend(numerals::thousands_warning(data, width));
     }
 
-    let typed = columns.into_iter().zip(cells).zip(marks).map(|((numbers, cells), mark)| {
-        numbers.map_or_else(|| Column::from_cells(&cells, mark, &options.missing), Column::Numbers)
+    let typed = columns.into_iter().zip(cells).enumerate().map(|(index, (numbers, cells))| {
+        let read = || Column::from_cells(&cells, marks[index], &options.missing);
+        let column = numbers.map_or_else(read, Column::Numbers);
+        let is_plain = |cell: &Cow<'_, str>| marks[index] == '.' && !cell.contains([',', ' ']);
+        if may_be_codes[index] && cells.iter().all(is_plain) {
+            column.spelt_as(&cells)
+        } else {
+            column
+        }
     });
     let gap = |(gap, name): (Option<(usize, String)>, &String)| {
         gap.map(|(row, text)| Gap { column: name.clone(), row, line: lines[row], text })
@@ -195,5 +211,11 @@ pub(super) fn layer<'a, R: Records<'a>>(
             Layer { warnings, ..Layer::new(table) }
         }
     };
-    Ok(Layer { table: layer.table.with_lines(lines)?, gaps, ..layer })
+    let mut table = layer.table.with_lines(lines)?;
+    for (alias, name) in &header.aliases {
+        if table.names().contains(name) {
+            table = table.with_alias(alias, name)?;
+        }
+    }
+    Ok(Layer { table, gaps, ..layer })
 }

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use spatial_core::internal::text::count;
 use spatial_core::{Warning, WarningKind};
 
-use super::cell::{self, is_missing_number, is_number, is_word, starts_as_number};
-use super::{Cells, Record};
+use super::cell::{self, is_missing_number};
+use super::{Cells, Record, sexagesimal};
 use crate::coordinates::names::has_usual_pair;
 
 const UNITS: [&str; 16] = [
@@ -17,11 +17,26 @@ const UNITS: [&str; 16] = [
 pub(super) struct Header {
     /// The name of each column, which is empty if it has none.
     pub(super) names: Vec<String>,
+    /// What a second header calls each column, with that column's name.
+    pub(super) aliases: Vec<(String, String)>,
     /// The header's last line, after which the data start.
     pub(super) last_line: usize,
     /// Whether each column is mostly numbers in the sample.
     pub(super) is_numeric: Vec<bool>,
     pub(super) warnings: Vec<Warning>,
+}
+
+/// Angles count as numbers in telling a header from a row.
+fn is_number(cell: &str) -> bool {
+    cell::is_number(cell) || sexagesimal::is_marked(cell)
+}
+
+fn starts_as_number(cell: &str) -> bool {
+    cell::starts_as_number(cell) || sexagesimal::is_marked(cell)
+}
+
+fn is_word(cell: &str) -> bool {
+    cell::is_word(cell) && !sexagesimal::is_marked(cell)
 }
 
 fn filled(cells: &Cells<'_>) -> usize {
@@ -86,7 +101,9 @@ fn likeliest_header(sample: &[Record<'_>], is_numeric: &[bool]) -> Option<usize>
             continue;
         }
         let distinct = cells.iter().filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len();
-        let score = (has_usual_pair(cells), !are_units(cells), words, distinct);
+        // Of two headers, one holds short names and the other describes them.
+        let is_terse = !cells.iter().any(|cell| cell.contains(' '));
+        let score = (has_usual_pair(cells), !are_units(cells), words, distinct, is_terse);
         let follows_data = best.is_none() && data_since > 0 && !score.0;
         if !(follows_data && among_numeric(cells, is_numeric, is_number) > 0)
             && best.is_none_or(|(_, old)| score > old || score == old && data_since == 0)
@@ -127,7 +144,8 @@ pub(super) fn find(sample: &[Record<'_>], is_first: bool) -> Header {
         let message =
             "there is no header, so the columns are named `column_1`, `column_2` and so on";
         let warnings = vec![Warning::new(WarningKind::Assumption, message)];
-        return Header { names: vec![String::new(); width], last_line: 0, is_numeric, warnings };
+        let (names, aliases) = (vec![String::new(); width], Vec::new());
+        return Header { names, aliases, last_line: 0, is_numeric, warnings };
     };
     let (line, cells) = &sample[index];
     if index > 0 {
@@ -145,15 +163,21 @@ pub(super) fn find(sample: &[Record<'_>], is_first: bool) -> Header {
             cells.join(", ")
         ));
     }
-    let mut names = Vec::from_iter(cells.iter().map(|name| {
-        let words = cell::tidy(name);
-        Vec::from_iter(cell::unguarded(&words).split_whitespace()).join(" ")
-    }));
+    let named = |cells: &Cells<'_>| {
+        let name = |cell: &str| Vec::from_iter(cell::unguarded(cell).split_whitespace()).join(" ");
+        Vec::from_iter(cells.iter().map(|cell| name(&cell::tidy(cell))))
+    };
+    let mut names = named(cells);
+    let others = sample[..index].last().into_iter().chain(&sample[index + 1..][..captions]);
+    let second_headers =
+        others.filter(|other| other.1.len() == names.len() && !are_units(&other.1));
+    let pairs = second_headers.flat_map(|other| named(&other.1).into_iter().zip(names.clone()));
+    let aliases = pairs.filter(|pair| !pair.0.is_empty()).collect();
     if has_row_names(names.len(), &sample[index + 1 + captions..]) {
         let message = "the header is one name short, so the first column is taken as row names";
         warnings.push(Warning::new(WarningKind::Assumption, message));
         names.insert(0, String::new());
     }
     is_numeric.resize(names.len(), false);
-    Header { names, last_line: sample[index + captions].0, is_numeric, warnings }
+    Header { names, aliases, last_line: sample[index + captions].0, is_numeric, warnings }
 }

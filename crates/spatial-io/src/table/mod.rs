@@ -6,11 +6,16 @@ pub(crate) mod cell;
 pub(crate) mod column;
 pub(crate) mod csv;
 pub(crate) mod delimited;
+mod detection;
 pub(crate) mod gslib;
 mod header;
 mod numerals;
+#[cfg(feature = "parquet")]
+pub(crate) mod parquet;
 mod rows;
 pub(crate) mod sentinel;
+pub(crate) mod sexagesimal;
+mod spelling;
 mod splitter;
 #[cfg(feature = "xlsx")]
 pub(crate) mod xlsx;

@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+use super::cell::{is_word, starts_as_number};
 use super::{Cells, Records};
 use crate::Error;
 
@@ -14,11 +15,15 @@ pub(super) struct Splitter<'a> {
     line: usize,
     /// The separator is an ASCII character. A space stands for any run of spaces and tabs.
     separator: u8,
+    /// The text from the start of the previous record, and from that of this one.
+    starts: [&'a str; 2],
+    /// Whether the text is a single line, in which a quote that is left open is part of its cell.
+    is_one_line: bool,
 }
 
 impl<'a> Splitter<'a> {
     pub(super) fn new(text: &'a str, line: usize, separator: u8) -> Self {
-        Self { rest: text, line, separator }
+        Self { rest: text, line, separator, starts: [""; 2], is_one_line: false }
     }
 
     fn padding(&self, text: &str) -> usize {
@@ -37,6 +42,37 @@ impl<'a> Splitter<'a> {
         cell.trim_ascii_end().into()
     }
 
+    /// The cells of the first line of `text`, and the text after that line.
+    fn line_alone(&self, text: &'a str) -> (Cells<'a>, &'a str) {
+        let (line, rest) = text.split_once(['\n', '\r']).unwrap_or((text, ""));
+        let mut cells = Vec::new();
+        // Nothing in one line is an error.
+        _ = Self { is_one_line: true, ..Self::new(line, 0, self.separator) }.record(&mut cells);
+        (cells, rest.trim_start_matches(['\n', '\r']))
+    }
+
+    /// Whether this record's first line is a whole row like the lines around it, so that its open quote is only a
+    /// character.
+    fn is_whole_row(&self) -> bool {
+        let (ours, next) = self.line_alone(self.starts[1]);
+        let is_alike = |other: &&str| {
+            let theirs = self.line_alone(other).0;
+            let pairs = || ours.iter().zip(&theirs);
+            let clashes =
+                |a: &str, b: &str| starts_as_number(a) && is_word(b) && !b.starts_with('"');
+            let numbers =
+                pairs().filter(|(a, b)| starts_as_number(a) && starts_as_number(b)).count();
+            ours.len() == theirs.len()
+                && numbers > pairs().filter(|(a, b)| clashes(a, b) || clashes(b, a)).count()
+                && numbers >= 2.min(ours.len() / 2)
+        };
+        match self.separator {
+            // Text between tabs is hardly ever quoted, so one line is evidence enough.
+            b'\t' => is_alike(if next.is_empty() { &self.starts[0] } else { &next }),
+            _ => is_alike(&next) && [self.starts[0], self.line_alone(next).1].iter().any(is_alike),
+        }
+    }
+
     /// Reads a quoted cell from `inside`, the text after its opening quote. Returns none if the quote is only
     /// part of a plain cell.
     fn quoted(&mut self, inside: &'a str) -> Result<Option<Cow<'a, str>>, Error> {
@@ -46,7 +82,7 @@ impl<'a> Splitter<'a> {
             let found = at + step;
             at = found + 1;
             if bytes[found] != b'"' {
-                if has_strays && breaks == 0 {
+                if breaks == 0 && (has_strays || self.is_whole_row()) {
                     return Ok(None);
                 }
                 breaks += usize::from(bytes[found] == b'\n' || bytes.get(at) != Some(&b'\n'));
@@ -75,7 +111,7 @@ impl<'a> Splitter<'a> {
                 has_strays = true;
             }
         }
-        if has_strays && breaks == 0 {
+        if breaks == 0 && (has_strays || self.is_one_line || self.is_whole_row()) {
             return Ok(None);
         }
         let reason =
@@ -85,6 +121,7 @@ impl<'a> Splitter<'a> {
 
     /// Reads one line, or more if a quoted cell spans them.
     fn record(&mut self, cells: &mut Cells<'a>) -> Result<(), Error> {
+        self.starts = [self.starts[1], self.rest];
         loop {
             self.rest = &self.rest[self.padding(self.rest)..];
             let cell = match self.rest.as_bytes() {

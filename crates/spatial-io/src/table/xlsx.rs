@@ -6,7 +6,7 @@ use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
 use spatial_core::internal::text::list;
 use spatial_core::{Remedy, Warning, WarningKind};
 
-use super::{Cells, Records, delimited};
+use super::{Cells, Records, delimited, numerals};
 use crate::options::ReadOptions;
 use crate::{Error, Layer, archive, limits};
 
@@ -16,8 +16,8 @@ fn malformed(reason: impl std::fmt::Display) -> Error {
     Error::malformed(FORMAT, format!("{reason}; save it again as .xlsx or CSV"))
 }
 
-/// A filled cell's row, column and text.
-type Cell = (u32, u32, String);
+/// A filled cell's row, column and text, and whether it is stored as a number.
+type Cell = (u32, u32, String, bool);
 
 #[derive(Clone)]
 struct Sheet<'a> {
@@ -33,7 +33,7 @@ impl<'a> Records<'a> for Sheet<'a> {
         self.cells = &self.cells[row.len()..];
         cells.clear();
         cells.resize(self.width, "".into());
-        row.iter().for_each(|(_, column, text)| cells[*column as usize] = text.into());
+        row.iter().for_each(|(_, column, text, _)| cells[*column as usize] = text.into());
         Ok(Some(row[0].0 as usize + 1))
     }
 }
@@ -42,11 +42,7 @@ fn text(value: &DataRef<'_>) -> String {
     match value {
         DataRef::Int(number) => number.to_string(),
         DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:e}"),
-        DataRef::Float(number) => match number.to_string() {
-            // With a fourth decimal the fraction cannot be mistaken for thousands.
-            text if text.rfind('.').is_some_and(|point| point + 4 == text.len()) => text + "0",
-            text => text,
-        },
+        DataRef::Float(number) => number.to_string(),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
             text.trim().into()
         }
@@ -76,7 +72,8 @@ fn cells(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &str, most: usize) -> Result<Vec
         // One long shared string may fill every cell.
         size += text.len();
         limits::bytes(size as f64)?;
-        cells.extend((!text.is_empty()).then_some((row, column, text)));
+        let is_number = matches!(cell.get_value(), DataRef::Float(_));
+        cells.extend((!text.is_empty()).then_some((row, column, text, is_number)));
     }
     cells.sort_by_key(|cell| cell.0);
     Ok(cells)
@@ -105,7 +102,15 @@ pub(crate) fn read(contents: &[u8], options: &ReadOptions) -> Result<Layer, Erro
         );
         Warning::new(WarningKind::InputIgnored, message).with_remedy(Remedy::NamePart)
     });
-    let all = cells(&mut book, name, usize::MAX)?;
+    let mut all = cells(&mut book, name, usize::MAX)?;
+    let texts = all.iter().filter(|cell| !cell.3).map(|cell| cell.2.as_str());
+    if options.decimal == Some(',') || numerals::has_marked_number(texts) {
+        // With a fourth decimal a stored fraction cannot be mistaken for thousands.
+        let has_three = |text: &str| text.rfind('.').is_some_and(|point| point + 4 == text.len());
+        all.iter_mut()
+            .filter(|cell| cell.3 && has_three(&cell.2))
+            .for_each(|cell| cell.2.push('0'));
+    }
     let cells =
         &all[all.partition_point(|cell| cell.0 as usize + 1 < options.header_line.unwrap_or(0))..];
     let width = cells.iter().map(|cell| cell.1 as usize + 1).max().unwrap_or(0);

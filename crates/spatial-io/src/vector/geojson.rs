@@ -6,19 +6,15 @@ use geo::orient::{Direction, Orient};
 use geojson::GeometryValue;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
-use spatial_core::{Warning, WarningKind};
-use spatial_geom::geo_types::{Coord, Geometry, LineString, Polygon};
+use spatial_core::Warning;
+use spatial_geom::geo_types::{Coord, Geometry, LineString};
 
 use super::Shape;
-use crate::layer::could_be_degrees;
 use crate::options::ReadOptions;
 use crate::table::cell::tidy;
 use crate::table::column::Column;
 use crate::table::csv::{self, Values};
-use crate::{Crs, Error, Layer, encoding, limits};
-
-/// There is only sea within this many degrees of (0, 0), where plots and simulations put their origin.
-const OPEN_SEA: f64 = 4.0;
+use crate::{Crs, Error, Layer, encoding, foreign, limits};
 
 fn malformed(reason: impl std::fmt::Display) -> Error {
     Error::malformed("GeoJSON", format!("{reason}; export the file again"))
@@ -35,6 +31,7 @@ struct Object {
     id: Option<Value>,
     properties: Option<Value>,
     geometry: Option<Box<Self>>,
+    geometries: Option<Vec<Self>>,
     coordinates: Option<NestedCoordinates>,
 }
 
@@ -112,32 +109,46 @@ impl NestedCoordinates {
         if let Self::Position(position) = self { Some(*position) } else { None }
     }
 
-    fn polygon(&self) -> Option<Polygon> {
-        let ring =
-            |ring: &Self| ring.each(|vertex| vertex.position().map(|[x, y, _]| Coord { x, y }));
-        let mut rings = self.each::<LineString, Vec<_>>(ring)?.into_iter();
-        Some(Polygon::new(rings.next().unwrap_or(LineString(Vec::new())), rings.collect()))
+    fn line(&self) -> Option<LineString> {
+        self.each(|vertex| vertex.position().map(|[x, y, _]| Coord { x, y }))
     }
 }
 
 impl Object {
-    /// Converts the geometry, or returns `None` if its coordinates do not suit its type.
-    fn shape(&self) -> Option<Shape> {
-        let geometry = match &self.geometry {
-            None if self.kind.eq_ignore_ascii_case("feature") => return Some(Shape::None),
-            member => member.as_deref().unwrap_or(self),
-        };
-        Some(match (geometry.kind.to_lowercase().as_str(), &geometry.coordinates) {
-            (_, Some(NestedCoordinates::List(items))) if items.is_empty() => Shape::None,
-            ("point", Some(nest)) => Shape::Point(nest.position()?),
+    /// Adds the geometry to `shape`, or returns `None` if its coordinates do not suit its type.
+    fn gather(&self, shape: &mut Shape) -> Option<()> {
+        use NestedCoordinates as Nest;
+        if let Some(geometry) = &self.geometry {
+            return geometry.gather(shape);
+        }
+        match (self.kind.to_lowercase().as_str(), &self.coordinates) {
+            ("feature", _) => {}
+            (_, Some(Nest::List(items))) if items.is_empty() => {}
+            ("point", Some(nest)) => shape.add_point(nest.position()?),
             ("multipoint", Some(nest)) => {
-                Shape::of_points(&nest.each::<_, Vec<_>>(NestedCoordinates::position)?)
+                shape.points.extend(nest.each::<_, Vec<_>>(Nest::position)?)
             }
-            ("polygon", Some(nest)) => Shape::Area(vec![nest.polygon()?]),
-            ("multipolygon", Some(nest)) => Shape::Area(nest.each(NestedCoordinates::polygon)?),
-            ("linestring" | "multilinestring" | "geometrycollection", _) => Shape::Other,
+            ("linestring", Some(nest)) => shape.add_line(nest.line()?),
+            ("multilinestring", Some(nest)) => nest
+                .each::<_, Vec<_>>(Nest::line)?
+                .into_iter()
+                .for_each(|line| shape.add_line(line)),
+            ("polygon", Some(nest)) => shape.add_rings(nest.each(Nest::line)?),
+            ("multipolygon", Some(nest)) => {
+                let polygons: Vec<_> = nest.each(|polygon| polygon.each(Nest::line))?;
+                polygons.into_iter().for_each(|rings| shape.add_rings(rings));
+            }
+            ("geometrycollection", _) => {
+                self.geometries.iter().flatten().try_for_each(|member| member.gather(shape))?
+            }
             _ => return None,
-        })
+        }
+        Some(())
+    }
+
+    fn shape(&self) -> Option<Shape> {
+        let mut shape = Shape::default();
+        self.gather(&mut shape).map(|()| shape)
     }
 }
 
@@ -178,7 +189,15 @@ pub(crate) fn read(
     mut warnings: Vec<Warning>,
 ) -> Result<Layer, Error> {
     let text = encoding::unfenced(text).0;
-    let mut objects = objects(text).or_else(|_| objects(&with_nulls(text))).map_err(malformed)?;
+    let parsed = objects(text).or_else(|_| objects(&with_nulls(text)));
+    let is_topology =
+        parsed.as_ref().is_ok_and(|all| all.iter().any(|object| object.kind == "Topology"));
+    if let Some(refusal) =
+        (parsed.is_err() || is_topology).then(|| foreign::of_json(text)).flatten()
+    {
+        return Err(refusal);
+    }
+    let mut objects = parsed.map_err(malformed)?;
     let member = objects.first_mut().ok_or_else(|| malformed("the file is empty"))?.crs.take();
     let spread = |mut object: Object| object.features.take().unwrap_or_else(|| vec![object]);
     let features = Vec::from_iter(objects.into_iter().flat_map(spread));
@@ -198,22 +217,24 @@ pub(crate) fn read(
     });
     let mut layer =
         Layer::from_features(properties(features, options)?, shapes, crs, options, warnings)?;
-    let bounds =
-        super::bounds(layer.shapes.iter().flatten().flatten()).filter(|_| member.is_none());
-    let why_planar = bounds.and_then(|bounds| {
-        match bounds.x().iter().chain(&bounds.y()).all(|edge| edge.abs() <= OPEN_SEA) {
-            true => Some("lie around (0, 0) in the open sea"),
-            false => (!could_be_degrees(bounds)).then_some("cannot be degrees"),
-        }
-    });
-    layer.presumes_degrees = bounds.is_some() && why_planar.is_none();
-    layer.warnings.extend(why_planar.map(|why| {
-        let message = format!(
-            "GeoJSON that names no coordinate system should hold longitude and latitude, but these {why}, so they are taken as planar"
-        );
-        Warning::new(WarningKind::Assumption, message)
-    }));
+    if member.is_none() {
+        layer.presume_degrees("GeoJSON");
+    }
     Ok(layer)
+}
+
+/// Lists a property, and then what is nested in it under dotted names, such as `classification.name`.
+fn flatten(name: String, value: Value, into: &mut Vec<(String, Value)>) {
+    // Some programs list measurements as pairs of a name and a value.
+    let pair =
+        |item: &Value| Some((item.get("name")?.as_str()?.into(), item.get("value")?.clone()));
+    let nested: Map<String, Value> = match &value {
+        Value::Object(members) => members.clone(),
+        Value::Array(items) => items.iter().map(pair).collect::<Option<_>>().unwrap_or_default(),
+        _ => return into.push((name, value)),
+    };
+    into.push((name.clone(), value));
+    nested.into_iter().for_each(|(key, value)| flatten(format!("{name}.{key}"), value, into));
 }
 
 fn properties(
@@ -225,7 +246,9 @@ fn properties(
     for (row, feature) in features.into_iter().enumerate() {
         ids.push(feature.id.unwrap_or_default());
         let Some(Value::Object(members)) = feature.properties else { continue };
-        for (name, value) in members {
+        let mut named = Vec::new();
+        members.into_iter().for_each(|(name, value)| flatten(name, value, &mut named));
+        for (name, value) in named {
             let index = *indices.entry(name.clone()).or_insert(columns.len());
             if index == columns.len() {
                 limits::cells(rows, index + 1)?;
@@ -286,7 +309,7 @@ pub(crate) fn write(layer: &Layer) -> String {
     };
     let crs = match layer.written_crs().map(|crs| (crs.epsg(), crs)) {
         None => "\"crs\":null,".into(),
-        Some((Some(4326), _)) => String::new(),
+        Some((_, crs)) if crs == Crs::wgs84() => String::new(),
         Some((Some(code), _)) => named(format!("urn:ogc:def:crs:EPSG::{code}")),
         Some((None, crs)) => named(crs.identifier()),
     };

@@ -12,12 +12,13 @@ use rusqlite::types::{Value, ValueRef};
 use rusqlite::{Connection, MAIN_DB, OptionalExtension, params, params_from_iter};
 use spatial_core::Warning;
 
-use super::{Shape, wkb};
+use super::{Family, Shape, wkb};
+use crate::file::with_ending;
 use crate::options::ReadOptions;
 use crate::table::cell::tidy;
 use crate::table::column::Column;
 use crate::table::csv::{self, Values};
-use crate::{Crs, Error, Files, Layer, limits};
+use crate::{Crs, Error, Files, Layer, foreign, limits};
 
 /// SQLite allows 2000 columns, of which the key and the geometry take two.
 const MOST_COLUMNS: usize = 1998;
@@ -48,11 +49,20 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 
-/// The log of changes that a program has not yet moved into the file.
+/// The log of changes that a program has not yet moved into the file. It lies beside the file, not beside a link to it.
 fn open_log(path: &Path) -> Option<PathBuf> {
-    let mut log = path.as_os_str().to_owned();
-    log.push("-wal");
-    Some(PathBuf::from(log)).filter(|log| log.metadata().is_ok_and(|metadata| metadata.len() > 0))
+    let log = with_ending(&path.canonicalize().ok()?, "-wal");
+    log.metadata().is_ok_and(|metadata| metadata.len() > 0).then_some(log)
+}
+
+/// Decodes a geometry, which is a short header and then well-known binary.
+fn shape_of(blob: &[u8]) -> Option<Shape> {
+    let [b'G', b'P', _, flags, ..] = *blob else { return None };
+    let envelope = [0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7))?;
+    let rest = blob.get(8 + envelope..)?;
+    // A flag marks the types of extensions.
+    let unknown = || (flags & 32 != 0).then(|| Shape { is_unknown: true, ..Shape::default() });
+    wkb::read(rest).map(|read| read.0).or_else(unknown)
 }
 
 fn refuse_if_open(path: &Path) -> Result<(), Error> {
@@ -97,14 +107,22 @@ fn system(
     let query = "SELECT upper(organization), organization_coordsys_id, definition FROM gpkg_spatial_ref_sys WHERE srs_id = ?";
     let entry: Option<(String, i64, String)> =
         database.query_row(query, [id], |row| row.try_into()).optional()?;
+    // A system that the first version of well-known text cannot state is in the column of an extension.
+    let query = "SELECT definition_12_063 FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND definition_12_063 <> 'undefined'";
+    let newer: Option<String> = database.query_row(query, [id], |row| row.get(0)).ok();
     Ok(entry.and_then(|(authority, code, text)| {
         let coded = u32::try_from(code).ok().filter(|_| authority == "EPSG").map(Crs::from_epsg);
         let is_undefined = text == "undefined" || text.contains("Undefined");
         // GDAL gives the undefined geographic system to any layer that has none, so that says nothing.
-        if is_undefined || coded.as_ref().is_some_and(|crs| crs.wkt().is_some()) {
-            coded
-        } else {
-            Crs::stated(&text, warnings)
+        match coded {
+            Some(crs) if crs.is_defined() => Some(crs),
+            _ if text == "undefined"
+                && let Some(newer) = &newer =>
+            {
+                Crs::stated(newer, warnings)
+            }
+            coded if is_undefined => coded,
+            _ => Crs::stated(&text, warnings),
         }
     }))
 }
@@ -142,6 +160,12 @@ pub(crate) fn read(
     let names: rusqlite::Result<Vec<String>> = database
         .prepare(query)
         .and_then(|mut statement| statement.query_map([], |row| row.get(0))?.collect());
+    let is_plain_database =
+        database.prepare("SELECT 1 FROM sqlite_master").and_then(|mut all| all.exists([])).is_ok()
+            && database.prepare("SELECT 1 FROM gpkg_contents").is_err();
+    if is_plain_database {
+        return Err(foreign::SQLITE.refusal());
+    }
     let names = names.map_err(malformed)?;
     if names.is_empty() {
         return Err(Error::Unsupported {
@@ -172,7 +196,7 @@ pub(crate) fn read(
     let place = geometry.as_ref().map(place).transpose()?;
     let (mut rows, mut shapes, mut size) = (statement.query([]).map_err(malformed)?, Vec::new(), 0);
     while let Some(row) = rows.next().map_err(malformed)? {
-        let mut shape = Shape::None;
+        let mut shape = Shape::default();
         for (index, (_, values)) in columns.iter_mut().enumerate() {
             let value = row.get_ref(index).map_err(malformed)?;
             size += 8 + value.as_bytes().map_or(0, <[u8]>::len);
@@ -182,7 +206,7 @@ pub(crate) fn read(
                     let damaged = || {
                         malformed(format!("the geometry of row {} is damaged", shapes.len() + 1))
                     };
-                    shape = value.as_blob().ok().and_then(wkb::read).ok_or_else(damaged)?;
+                    shape = value.as_blob().ok().and_then(shape_of).ok_or_else(damaged)?;
                 }
                 ValueRef::Null | ValueRef::Blob(_) => values.push(Value::Null),
                 ValueRef::Integer(whole) => values.push(whole.into()),
@@ -222,7 +246,7 @@ fn is_whole(values: &[f64]) -> bool {
 
 pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
     refuse_if_open(path)?;
-    let ((shapes, are_areas), mut columns) = (layer.uniform_shapes()?, csv::columns(&layer.table));
+    let ((shapes, family), mut columns) = (layer.uniform_shapes()?, csv::columns(&layer.table));
     if columns.len() > MOST_COLUMNS {
         return Err(Error::TooManyColumns { found: columns.len(), most: MOST_COLUMNS });
     }
@@ -249,10 +273,21 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
     let is_reserved =
         ["gpkg", "sqlite_", "rtree_"].iter().any(|start| stem.to_lowercase().starts_with(start));
     let name = if is_reserved { format!("layer_{stem}") } else { stem.into() };
-    let (kind, crs) = (if are_areas { "MULTIPOLYGON" } else { "POINT" }, layer.written_crs());
+    let kind = match family {
+        Family::Points => "POINT",
+        Family::MultiPoints => "MULTIPOINT",
+        Family::Lines => "MULTILINESTRING",
+        Family::Areas => "MULTIPOLYGON",
+    };
+    let crs = layer.written_crs();
     let code = |crs: &Crs| crs.epsg().and_then(|code| i32::try_from(code).ok());
     let id = crs.as_ref().map_or(-1, |crs| code(crs).unwrap_or(CUSTOM_SYSTEM));
 
+    let blob = |shape| {
+        let mut out = [*b"GP\0\x01", id.to_le_bytes()].concat();
+        wkb::write(shape, family != Family::Points, &mut out);
+        out
+    };
     let build = || -> rusqlite::Result<Vec<u8>> {
         let mut database = Connection::open_in_memory()?;
         database.execute_batch(SCHEMA)?;
@@ -264,7 +299,7 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
                     crs.name().unwrap_or("unnamed"),
                     id,
                     authority,
-                    crs.wkt().unwrap_or("undefined")
+                    crs.horizontal_wkt().as_deref().or(crs.wkt()).unwrap_or("undefined")
                 ],
             )?;
         }
@@ -292,10 +327,8 @@ pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
                 Values::Numbers(numbers) => Value::Real(numbers[row]),
                 Values::Text(cells) => cells[row].clone().into(),
             };
-            let key_and_shape = [
-                keys.as_ref().map_or(Value::Null, value),
-                shape.as_ref().map(|shape| wkb::write(shape, id)).into(),
-            ];
+            let key_and_shape =
+                [keys.as_ref().map_or(Value::Null, value), shape.as_ref().map(blob).into()];
             insert.execute(params_from_iter(
                 key_and_shape.into_iter().chain(columns.iter().map(|column| value(&column.1))),
             ))?;

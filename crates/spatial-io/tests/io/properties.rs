@@ -9,7 +9,10 @@ use spatial_io::{Layer, ascii_grid, gal, gwt};
 
 use crate::{cells, parse};
 
-const TEXTS: [&str; 6] = [
+const TEXTS: [&str; 9] = [
+    "lon\tlat\tAs\tnote\n3°30'W\t40°15'N\t<0.05\t\"a\n3°W\t41°N\t1.10\tb\"\n",
+    "WKT\n\"GEOMETRYCOLLECTION (MULTIPOINT (1 2, (3 4)), CURVEPOLYGON (CIRCULARSTRING (0 0, 2 0, 0 0)))\"\n",
+    "3\n1 1 2\n2 2 1 3\n3 1 2\n",
     "Title\n\nx;y;name\n1,5;2;\"a;\"\"b\"\n3;-4e2;NA\n",
     "id,WKT\n01,\"POLYGON ((0 0, 1 0, 1 1, 0 0))\"\n02,SRID=4326;POINT Z (1 2 3)\n",
     "grid\n1 2 2 1\nv\n1\n2\n3\n4\n",

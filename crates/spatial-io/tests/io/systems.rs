@@ -1,6 +1,7 @@
 use spatial_geom::{Bounds, Grid, Raster, Sites, Window};
 use spatial_io::{Crs, Projection};
 
+use crate::properties::{damage, damaged, seeded};
 use crate::{Outcome, assert_refused};
 
 #[test]
@@ -46,5 +47,64 @@ fn the_local_plane_keeps_areas_and_the_points_on_a_windows_edge() -> Outcome {
         Vec::from_iter(plane.iter().map(|[x, y, _]| warped.value_at([x, y]))),
         [1.0, 2.0, 2.0].map(Some)
     );
+    Ok(())
+}
+
+#[test]
+fn each_notation_gives_the_same_system() -> Outcome {
+    let second_version = r#"PROJCRS["x",BASEGEOGCRS["NAD83",DATUM["North American Datum 1983",
+        ELLIPSOID["GRS 1980",6378137,298.257222101]]],CONVERSION["y",METHOD["Transverse Mercator"],
+        PARAMETER["Longitude of natural origin",-90,ANGLEUNIT["grad",0.015707963267949]],
+        PARAMETER["Scale factor at natural origin",0.9996],
+        PARAMETER["False easting",500,LENGTHUNIT["kilometre",1000]]],CS[Cartesian,2],
+        AXIS["N",north],AXIS["E",east],LENGTHUNIT["metre",1]]"#;
+    let arcinfo = "Projection    UTM\nZone          17\nDatum         NAD83\nUnits         METERS";
+    for text in [second_version, arcinfo, "+proj=utm +zone=17 +datum=NAD83", "EPSG:26917+5703"] {
+        assert_eq!(text.parse::<Crs>()?.epsg(), Some(26917), "{text}");
+    }
+    assert_ne!(
+        "+proj=utm +zone=17 +datum=NAD83 +units=us-ft".parse::<Crs>()?,
+        Crs::from_epsg(26917)
+    );
+    Ok(())
+}
+
+#[test]
+fn a_system_of_the_register_reads_back_from_its_text_without_its_code() -> Outcome {
+    let systems = (2000..33000).step_by(41).map(Crs::from_epsg).filter(|crs| crs.wkt().is_some());
+    let mut count = 0;
+    for crs in systems {
+        let text = crs.wkt().unwrap().replace("AUTHORITY", "REMARK");
+        assert_eq!(text.parse::<Crs>()?, crs, "{text}");
+        count += 1;
+    }
+    assert!(count > 150, "{count}");
+    Ok(())
+}
+
+proptest::proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn a_damaged_definition_is_refused_or_used(code in proptest::sample::select(&[2056, 3857, 5513, 27572][..]), changes in damage()) {
+        let text = damaged(Crs::from_epsg(code).wkt().unwrap().as_bytes(), &changes);
+        if let Ok(crs) = String::from_utf8_lossy(&text).parse::<Crs>()
+            && let Ok(projection) = Projection::new(&Crs::wgs84(), &crs)
+            && let Ok(sites) = projection.sites(&Sites::from_points([[9.0, 47.0]])?)
+        {
+            proptest::prop_assert!(sites.x()[0].is_finite() && crs.identifier().parse::<Crs>().is_ok());
+        }
+    }
+}
+
+#[test]
+fn a_shift_of_a_systems_own_is_kept_and_used() -> Outcome {
+    let text = Crs::from_epsg(2100).wkt().unwrap().replace("AUTHORITY", "REMARK");
+    let unshifted: Crs = text.replace("298.257222101]", "298.257222101],TOWGS84[0,0,0]").parse()?;
+    assert!(unshifted.identifier().contains("TOWGS84"));
+    // On the central meridian the easting is the false one, unless the datum is shifted.
+    let sites =
+        Projection::new(&Crs::wgs84(), &unshifted)?.sites(&Sites::from_points([[24.0, 38.0]])?)?;
+    assert!((sites.x()[0] - 500_000.0).abs() < 1e-6);
     Ok(())
 }

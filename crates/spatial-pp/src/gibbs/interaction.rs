@@ -13,7 +13,7 @@ use super::Potential;
 pub struct Interaction(pub(crate) Kind);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(tag = "name", rename_all = "snake_case")]
+#[serde(tag = "name", rename_all = "snake_case", deny_unknown_fields)]
 pub(crate) enum Kind {
     None,
     Strauss {

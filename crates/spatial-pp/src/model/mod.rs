@@ -74,7 +74,7 @@ impl Smoothing {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
+#[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
 pub(crate) enum Structure {
     Gibbs {
         interaction: Kind,

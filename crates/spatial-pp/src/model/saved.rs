@@ -23,6 +23,7 @@ struct Stored {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Process {
     structure: Structure,
     trend: StoredTrend,
@@ -31,7 +32,7 @@ struct Process {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
+#[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
 enum StoredTrend {
     LogLinear {
         formula: Formula,

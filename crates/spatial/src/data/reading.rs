@@ -21,6 +21,8 @@ settings! {
         crs: Option<String>,
         /// Sets the codes that mean a missing value, such as `-999`.
         missing: Vec<String>,
+        /// Reads results such as `<0.05` as this fraction of their detection limit, such as 0.5.
+        below_limit: Option<f64>,
         /// Sets the encoding of text, such as `latin1` or `gbk`.
         encoding: Option<String>,
         /// Sets the mark between columns.
@@ -64,6 +66,7 @@ impl Reading {
             false => reader.read(file),
         };
         let unaided = part.into_iter().fold(Reader::new().missing(&self.missing), Reader::part);
+        let unaided = self.below_limit.into_iter().fold(unaided, Reader::below_limit);
         let first = if is_described { None } else { read(&unaided).ok() };
         first
             .map_or_else(|| read(&self.with_layout(unaided)), Ok)

@@ -38,6 +38,7 @@ enum Contents {
 enum Column {
     Numbers(Vec<Option<f64>>),
     Text(Vec<Option<String>>),
+    Spelt(Vec<Option<(f64, String)>>),
 }
 
 /// JSON has no NaN, so a missing value goes as `null`.
@@ -63,6 +64,12 @@ impl Contents {
         let layer = dataset.clone().into_layer()?;
         let table = layer.table();
         let column = |name: &String| match table.is_numeric(name) {
+            true if let Some(cells) = table.spellings(name) => {
+                let numbers = table.numbers(name)?;
+                let pairs =
+                    numbers.iter().zip(cells).map(|(&number, cell)| Some((number, cell.clone()?)));
+                Ok((name.clone(), Column::Spelt(pairs.collect())))
+            }
             true => Ok((name.clone(), Column::Numbers(with_gaps(&*table.numbers(name)?)))),
             false => Ok((name.clone(), Column::Text(table.text(name)?.into_owned()))),
         };
@@ -76,6 +83,7 @@ impl Contents {
                 let add = |table: Table, (name, column)| match column {
                     Column::Numbers(values) => table.with_numbers(name, filled(values)),
                     Column::Text(values) => table.with_text(name, values),
+                    Column::Spelt(values) => table.with_spelt_numbers(name, values),
                 };
                 let table = columns.into_iter().try_fold(Table::new(), add)?;
                 let layer = match shapes {

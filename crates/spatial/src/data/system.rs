@@ -1,7 +1,8 @@
 //! The one coordinate system that all the files of an analysis share.
 
 use serde_json::{Map, Value};
-use spatial_core::Table;
+use spatial_core::internal::keys;
+use spatial_core::{Table, Warning};
 use spatial_geom::{Bounds, Sites};
 use spatial_io::{Crs, Projection};
 
@@ -44,16 +45,16 @@ impl System {
         self.projection.as_ref().filter(|projection| crs != Some(projection.target()))
     }
 
-    /// Refuses a file in another system than the earlier ones.
+    /// Refuses a file in another system than the earlier ones, or warns if only its datum differs a little.
     pub(crate) fn admit(
         &mut self,
         crs: Option<&Crs>,
         origin: &(impl Origin + ?Sized),
-    ) -> Result<(), Error> {
-        let Some(crs) = crs.filter(|crs| Some(*crs) != self.working()) else { return Ok(()) };
+    ) -> Result<Option<Warning>, Error> {
+        let Some(crs) = crs.filter(|crs| Some(*crs) != self.working()) else { return Ok(None) };
         match &self.given {
             Some(given) => {
-                given.expect_same(crs).map_err(|error| Error::from(error).within(origin))
+                given.expect_alike(crs).map_err(|error| Error::from(error).within(origin))
             }
             None if crs.is_geographic() && self.is_guessed_planar => Err(Error::data(format!(
                 "it is in degrees of {crs}, but the data name no system; say which they are in"
@@ -62,7 +63,7 @@ impl System {
             .within(origin)),
             None => {
                 self.given = Some(crs.clone());
-                Ok(())
+                Ok(None)
             }
         }
     }
@@ -75,6 +76,8 @@ impl System {
                 ("projected_from".into(), projection.source().identifier().into())
             }),
         );
+        let place = self.projection.as_ref().and_then(Projection::shift_place);
+        fields.extend(place.map(|place| ("datum_shift_at".into(), place.into())));
     }
 
     /// Takes on the system of a saved model.
@@ -82,18 +85,33 @@ impl System {
         &mut self,
         saved: &Value,
         origin: &(impl Origin + ?Sized),
-    ) -> Result<(), Error> {
+    ) -> Result<Option<Warning>, Error> {
+        Self::check_keys(saved).map_err(|error| error.within(origin))?;
         let in_file = |error| Error::from(error).within(origin);
         let read =
             |key: &str| saved[key].as_str().map(str::parse::<Crs>).transpose().map_err(in_file);
         let (crs, source) = (read("crs")?, read("projected_from")?);
-        self.admit(source.as_ref().or(crs.as_ref()), origin)?;
+        let doubt = self.admit(source.as_ref().or(crs.as_ref()), origin)?;
+        let place: Option<[f64; 2]> = serde_json::from_value(saved["datum_shift_at"].clone())?;
         self.projection = source
             .zip(crs)
-            .map(|(from, to)| Projection::new(&from, &to))
+            .map(|(from, to)| {
+                place.map_or_else(
+                    || Projection::new(&from, &to),
+                    |place| Projection::near(&from, &to, place),
+                )
+            })
             .transpose()
             .map_err(in_file)?;
-        Ok(())
+        Ok(doubt)
+    }
+
+    /// Refuses a saved model in which one of the keys of its system is misspelt.
+    pub(crate) fn check_keys(saved: &Value) -> Result<(), Error> {
+        let given =
+            Vec::from_iter(saved.as_object().into_iter().flat_map(Map::keys).map(String::as_str));
+        keys::misspelt(&given, &["crs", "projected_from", "datum_shift_at"])
+            .map_or(Ok(()), |fault| Err(Error::data(format!("{fault}; correct it"))))
     }
 
     /// Takes projected points, and their columns `x` and `y`, back to the degrees that came in.

@@ -151,8 +151,8 @@ impl Forms for CrossValidateResult {
             Chart::new("Cross-validation", format!("predicted {}", survey.response()), "observed")
                 .points("sites", result.predicted().to_vec(), survey.observations.values().to_vec())
                 .reference("equality", ends, ends);
-        let draw = |map: spatial_plot::Map, values| {
-            map.palette(Palette::Diverging).valued_points(&survey.shown, values)
+        let draw = |map: spatial_plot::Map, sites: &spatial_geom::Sites, values| {
+            map.palette(Palette::Diverging).valued_points(sites, values)
         };
         Ok(survey
             .frame

@@ -2,10 +2,10 @@
 
 use spatial_core::{Formula, WarningKind};
 use spatial_geostat::{BoxCox, Observations, SavedModel, Sites};
-use spatial_io::{Layer, Located};
+use spatial_io::{Layer, Located, Longitudes};
 
 use super::model::{GivenModel, warn_of_other_system};
-use super::survey::{Frame, Survey, with_axes};
+use super::survey::{Frame, Survey};
 use crate::data::{Coordinates, Data};
 use crate::error::Error;
 use crate::run::Context;
@@ -45,18 +45,23 @@ impl<'a> Loader<'a> {
         Ok(Self { measurements, coordinates })
     }
 
+    /// Finds the sites, and returns the layer with a row for each.
     pub(super) fn locate(
         self,
         coordinates: &Coordinates,
-        layer: &Layer,
+        layer: Layer,
         data: &Data,
         context: &mut Context,
-    ) -> Result<(Located, Frame), Error> {
+    ) -> Result<(Layer, Located, Frame), Error> {
         let finder = spatial_io::Coordinates::new().line(self.measurements.line);
-        let located = context.locate(coordinates, finder, layer, data)?;
-        let frame =
-            Frame { axes: located.names().to_vec(), is_geographic: located.is_geographic() };
-        Ok((located, frame))
+        let (mut layer, located) = context.locate_points(coordinates, finder, layer, data)?;
+        if let Some(shapes) = layer.shapes().filter(|shapes| shapes.len() > located.sites().len()) {
+            layer = layer.filter(|row| shapes[row].is_some());
+        }
+        let is_geographic = located.is_geographic();
+        let longitudes = is_geographic.then(|| Longitudes::around(located.sites().x()));
+        let frame = Frame { axes: located.names().to_vec(), is_geographic, longitudes };
+        Ok((layer, located, frame))
     }
 
     /// Puts degrees on the sphere.
@@ -106,7 +111,8 @@ impl<'a> Loader<'a> {
         let (saved, settings) = (model.map(|model| &model.saved), self.measurements);
         let (formula, box_cox) = self.response(formula, saved, context)?;
         let layer = context.read(data)?;
-        let (located, frame) = self.locate(self.coordinates, &layer, data, context)?;
+        let (layer, located, frame) = self.locate(self.coordinates, layer, data, context)?;
+        let rows = layer.table().source_rows().to_vec();
         let mut used = formula.columns();
         used.extend(settings.error_variance.as_deref());
         context.warn(&self.coordinates.unused_z(&layer, &used));
@@ -118,12 +124,19 @@ impl<'a> Loader<'a> {
             );
             context.warn_that(WarningKind::Assumption, &message);
         }
+        if used.iter().any(|name| name.eq_ignore_ascii_case(&frame.axes[0])) {
+            context.warn(
+                &frame
+                    .longitudes
+                    .and_then(|turn| turn.warning(&frame.axes[0], located.sites().x())),
+            );
+        }
         let observe = || -> Result<Observations, Error> {
-            let (table, dropped) = with_axes(layer.into_table(), &frame.axes, located.sites())?
-                .drop_incomplete(&used)?;
+            let (table, dropped) =
+                frame.with_axes(layer.into_table(), located.sites())?.drop_incomplete(&used)?;
             context.warn(&dropped);
             let sites =
-                located.sites().filter(|row| table.source_rows().binary_search(&row).is_ok());
+                located.sites().filter(|row| table.source_rows().binary_search(&rows[row]).is_ok());
             let mut observations =
                 Observations::from_formula(self.place(&sites, &frame)?, &formula, &table)?;
             if let Some(box_cox) = box_cox {
@@ -137,7 +150,7 @@ impl<'a> Loader<'a> {
         };
         let observations = observe().map_err(|error| error.within(data))?;
         let kept = observations.sites().rows(0..observations.sites().len());
-        let shown = located.sites().filter(|row| kept.indices().binary_search(&row).is_ok());
+        let shown = located.sites().filter(|row| kept.indices().binary_search(&rows[row]).is_ok());
         let mismatch = |error| Error::from(error).see("⟦z⟧, ⟦line⟧, ⟦planar⟧ or ⟦chordal⟧");
         saved
             .map_or(Ok(()), |saved| saved.check_space_of(observations.sites()))

@@ -1,9 +1,11 @@
 //! The model that an analysis is given: as text, or saved with what it was fitted to.
 
-use spatial_core::WarningKind;
+use serde_json::Value;
+use spatial_core::{Warning, WarningKind};
 use spatial_geostat::{Coregionalisation, Model, ModelDraws, Prior, Template};
 use spatial_io::Crs;
 
+use crate::data::System;
 use crate::error::Error;
 use crate::run::Context;
 use crate::saved::{ModelSource, Resolved, SavedModel};
@@ -26,7 +28,7 @@ impl GivenModel {
             Resolved::Text(model) => {
                 Ok(Self { saved: spatial_geostat::SavedModel::new(model)?, crs: None })
             }
-            Resolved::Saved(saved) => Self::of(&saved),
+            Resolved::Saved(saved) => Self::of(&saved, context),
         }
     }
 
@@ -38,21 +40,28 @@ impl GivenModel {
         match source.resolve(|text| check::parsed("model", text), context)? {
             Resolved::Text(template) => Ok((template, None)),
             Resolved::Saved(saved) => {
-                Self::of(&saved).map(|given| (given.saved.model().into(), Some(given)))
+                Self::of(&saved, context).map(|given| (given.saved.model().into(), Some(given)))
             }
         }
     }
 
-    fn of(saved: &SavedModel) -> Result<Self, Error> {
+    fn of(saved: &SavedModel, context: &mut Context) -> Result<Self, Error> {
         if Coregionalisation::from_json(saved.as_json()).is_ok() {
             let message = "it is a model of several variables; use it with `geostat cokrige`";
             return Err(Error::data(message).within(saved));
         }
         let model = spatial_geostat::SavedModel::from_json(saved.as_json());
-        Ok(Self {
-            saved: model.map_err(|error| Error::from(error).within(saved))?,
-            crs: saved.crs(),
-        })
+        let model = model.map_err(|error| Error::from(error).within(saved))?;
+        let (keys, known) = (saved.keys(), serde_json::from_str::<Value>(&model.to_json())?);
+        System::check_keys(&keys).map_err(|error| error.within(saved))?;
+        let is_unused = |(key, value): &(&String, &Value)| {
+            *key != "crs" && !value.is_null() && known.get(key).is_none()
+        };
+        for (key, _) in keys.as_object().into_iter().flatten().filter(is_unused) {
+            let message = format!("the saved model's key `{key}` is not known, and is ignored");
+            context.warn([&Warning::new(WarningKind::InputIgnored, message)]);
+        }
+        Ok(Self { saved: model, crs: saved.crs() })
     }
 
     /// Warns if an analysis that takes one model is given a posterior.

@@ -33,7 +33,7 @@ impl Places {
     fn raster(&self, values: &[f64]) -> Option<Raster> {
         match self.grid {
             Some(grid) => Raster::new(grid, values.iter().copied()).ok(),
-            None => Raster::detect(&self.shown, values.iter().copied()),
+            None => Raster::detect(&self.frame.unbroken(&self.shown), values.iter().copied()),
         }
     }
 
@@ -90,11 +90,11 @@ impl Places {
         values: Vec<f64>,
         context: &Context,
     ) -> Figure {
-        self.frame.picture(labels, context, &self.shown, values, |map, values| {
+        self.frame.picture(labels, context, &self.shown, values, |map, sites, values| {
             match (&self.areas, self.raster(&values)) {
                 (Some(areas), _) => map.palette(palette).choropleth(areas, values),
                 (_, Some(raster)) => map.palette(palette).raster(&raster),
-                _ => map.palette(palette).valued_points(&self.shown, values),
+                _ => map.palette(palette).valued_points(sites, values),
             }
         })
     }

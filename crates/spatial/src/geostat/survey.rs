@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use spatial_core::internal::text::{count, number};
 use spatial_core::{Formula, Table};
 use spatial_geostat::{BoxCox, Observations, SavedModel, Sites};
+use spatial_io::Longitudes;
 use spatial_plot::{Chart, Figure, Map};
 
 use crate::error::Error;
@@ -24,21 +25,32 @@ pub(crate) struct Survey {
 pub(crate) struct Frame {
     pub(crate) axes: Vec<String>,
     pub(crate) is_geographic: bool,
-}
-
-/// Lets a trend read coordinates that are not columns.
-pub(super) fn with_axes(table: Table, axes: &[String], sites: &Sites) -> Result<Table, Error> {
-    let add = |table: Table, (name, values): (&String, &[f64])| {
-        if table.find(name).is_some() {
-            Ok(table)
-        } else {
-            table.with_numbers(name, values.to_vec())
-        }
-    };
-    Ok(axes.iter().zip([sites.x(), sites.y(), sites.z()]).try_fold(table, add)?)
+    /// For degrees, the turn of longitudes in which the data have no jump.
+    pub(crate) longitudes: Option<Longitudes>,
 }
 
 impl Frame {
+    /// The sites with longitudes that run on across the date line as the data's do.
+    pub(super) fn unbroken(&self, sites: &Sites) -> Sites {
+        self.longitudes.and_then(|turn| turn.sites(sites).ok()).unwrap_or_else(|| sites.clone())
+    }
+
+    /// Lets a trend read coordinates that are not columns, and gives it longitudes without a jump.
+    pub(super) fn with_axes(&self, mut table: Table, sites: &Sites) -> Result<Table, Error> {
+        for (name, values) in self.axes.iter().zip([sites.x(), sites.y(), sites.z()]) {
+            if table.find(name).is_none() {
+                table = table.with_numbers(name, values.to_vec())?;
+            }
+        }
+        match self.longitudes {
+            Some(turn) if let Ok(given) = table.numbers(&self.axes[0]) => {
+                let wrapped = Vec::from_iter(given.iter().map(|&longitude| turn.wrap(longitude)));
+                Ok(table.replacing_numbers(&self.axes[0], wrapped)?)
+            }
+            _ => Ok(table),
+        }
+    }
+
     pub(super) fn distance_label(&self, context: &Context) -> String {
         if self.is_geographic { "distance (km)".into() } else { context.length_label("distance") }
     }
@@ -50,7 +62,7 @@ impl Frame {
         context: &Context,
         sites: &Sites,
         values: Vec<f64>,
-        draw: impl FnOnce(Map, Vec<f64>) -> Map,
+        draw: impl FnOnce(Map, &Sites, Vec<f64>) -> Map,
     ) -> Figure {
         let label = |axis: usize| {
             if self.is_geographic {
@@ -61,7 +73,12 @@ impl Frame {
         };
         match self.axes.len() {
             1 => Chart::new(title, label(0), legend).points("", sites.x().to_vec(), values).into(),
-            _ => draw(Map::new(title).axes(label(0), label(1)).legend(legend), values).into(),
+            _ => draw(
+                Map::new(title).axes(label(0), label(1)).legend(legend),
+                &self.unbroken(sites),
+                values,
+            )
+            .into(),
         }
     }
 }
@@ -109,8 +126,8 @@ impl Survey {
     }
 
     pub(crate) fn values_map(&self, context: &Context) -> Figure {
-        let draw = |map: Map, values| {
-            map.subtitle(count(self.shown.len(), "site")).valued_points(&self.shown, values)
+        let draw = |map: Map, sites: &Sites, values| {
+            map.subtitle(count(self.shown.len(), "site")).valued_points(sites, values)
         };
         self.frame.picture(
             ["Data", &self.response()],

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use spatial_core::Table;
-use spatial_geom::{Bounds, Grid, Sites, Window};
+use spatial_geom::{Grid, Sites, Window};
 
 use super::measurements::Loader;
 use super::places::Places;
-use super::survey::{Frame, Survey, with_axes};
+use super::survey::{Frame, Survey};
 use crate::data::Data;
 use crate::error::Error;
 use crate::run::Context;
@@ -52,7 +52,8 @@ impl Targets {
         survey: Option<&Survey>,
         context: &mut Context,
     ) -> Result<Places, Error> {
-        let plain = Frame { axes: vec!["x".into(), "y".into()], is_geographic: false };
+        let plain =
+            Frame { axes: vec!["x".into(), "y".into()], is_geographic: false, longitudes: None };
         let frame = survey.map_or(plain, |survey| survey.frame.clone());
         let (places, table) = match (&self.at, self.to_grid(survey)?) {
             (Some(data), _) => self.read(data, loader, survey.is_some(), frame, context)?,
@@ -73,7 +74,9 @@ impl Targets {
         let Some([columns, rows]) = self.grid else { return Ok(None) };
         let extent = self.extent.map(|edges| check::rectangle("extent", edges)).transpose()?;
         let around = survey
-            .map_or(Some(Window::unit_square().bounds()), bounds_around)
+            .map_or(Some(Window::unit_square().bounds()), |survey| {
+                survey.frame.unbroken(&survey.shown).bounds()
+            })
             .filter(|bounds| bounds.width().min(bounds.height()) > 0.0);
         let no_area = || {
             Error::data("the sites enclose no area to lay a grid over; give ⟦extent⟧, or ⟦at FILE⟧")
@@ -99,8 +102,7 @@ impl Targets {
     }
 
     fn complete(&self, mut places: Places, table: Table) -> Result<Places, Error> {
-        let mut targets =
-            places.targets.covariates(with_axes(table, &places.frame.axes, &places.shown)?);
+        let mut targets = places.targets.covariates(places.frame.with_axes(table, &places.shown)?);
         targets = if self.block.is_empty() { targets } else { targets.blocks(self.block.clone()) };
         places.targets =
             self.discretisation.into_iter().fold(targets, spatial_geostat::Targets::discretisation);
@@ -120,9 +122,13 @@ impl Targets {
             return Err(Error::data("there are no rows to predict at; add some").within(data));
         }
         let coordinates = loader.coordinates.for_other(&layer);
-        if let Ok(areas) = layer.areas() {
-            let finder = spatial_io::Coordinates::new().centroids(true);
+        if layer.areas().is_ok_and(|areas| areas.iter().any(|area| !area.0.is_empty())) {
+            let finder = spatial_io::Coordinates::new().centroids(true).skip_shapeless(true);
             let centroids = context.locate(&coordinates, finder, &layer, data)?;
+            context.warn_of_shapeless(&layer, &centroids, data);
+            let layer =
+                layer.filter(|row| layer.shapes().is_some_and(|shapes| shapes[row].is_some()));
+            let areas = layer.areas()?;
             if frame.is_geographic || centroids.is_geographic() || !self.block.is_empty() {
                 let message = "polygons need projected coordinates and no ⟦block⟧";
                 return Err(Error::usage(message).within(data));
@@ -134,7 +140,7 @@ impl Targets {
             let places = Places { shown, targets, grid: None, are_means: true, areas, frame };
             return Ok((places, layer.into_table()));
         }
-        let (located, found) = loader.locate(&coordinates, &layer, data, context)?;
+        let (layer, located, found) = loader.locate(&coordinates, layer, data, context)?;
         if has_survey && found.is_geographic != frame.is_geographic {
             let message = "only one of the data and the targets is in longitude and latitude; name the coordinates \
                            alike, or state their system";
@@ -148,14 +154,4 @@ impl Targets {
 
 fn no_targets() -> Error {
     Error::usage("give ⟦at⟧ or ⟦grid⟧")
-}
-
-/// The rectangle runs across the date line, if that is the shorter way round.
-fn bounds_around(survey: &Survey) -> Option<Bounds> {
-    let eastward =
-        Sites::from_points(survey.shown.iter().map(|[x, y, _]| [x.rem_euclid(360.0), y]));
-    let (plain, across) = (survey.shown.bounds()?, eastward.ok().and_then(|sites| sites.bounds()));
-    across
-        .filter(|across| survey.frame.is_geographic && across.width() < plain.width() - 1e-6)
-        .or(Some(plain))
 }

@@ -6,6 +6,7 @@ use spatial_core::internal::text::count;
 use spatial_lattice::{Graph, SparseMatrix, Style, Weights};
 
 use super::area_settings::{AreaSettings, Islands};
+use super::neighbours::Rule;
 use super::source::Source;
 use crate::error::Error;
 use crate::run::Context;
@@ -76,7 +77,12 @@ impl AreaSettings<'_> {
         context: &mut Context,
     ) -> Result<Areas, Error> {
         let decay = self.decay()?;
-        let complete = complete_rows(count, source, needed, context)?;
+        let mut complete = complete_rows(count, source, needed, context)?;
+        let is_by_distance =
+            matches!(self.rule, Rule::Nearest(_) | Rule::Distance(..) | Rule::Delaunay);
+        if is_by_distance || decay.is_some() || self.linking.islands == Islands::Nearest {
+            complete = source.with_sites(&complete, context);
+        }
         let links = self.find_links(source, context)?;
         let among = |rows: &[usize]| {
             let mut is_in = vec![false; source.table().len()];
@@ -87,8 +93,9 @@ impl AreaSettings<'_> {
         let graph = match self.linking.islands {
             Islands::Keep => graph,
             Islands::Drop => graph.dropping_islands(),
-            Islands::Nearest => graph
-                .linking_islands(&source.sites(context)?.filter(among(complete.source_rows())))?,
+            Islands::Nearest => {
+                graph.linking_islands(&source.sites(among(complete.source_rows()), context)?)?
+            }
         };
         let rows = graph.rows(0..graph.areas()).indices().to_vec();
         if rows.is_empty() {
@@ -115,7 +122,7 @@ impl AreaSettings<'_> {
                 ));
             }
             (Some(decay), _) => {
-                decay.weights(graph, &source.sites(context)?.filter(among(&rows)), style)?
+                decay.weights(graph, &source.sites(among(&rows), context)?, style)?
             }
             (_, Some(given)) => match intact {
                 // Only the original knows what its weights were before they were standardised.
@@ -126,7 +133,7 @@ impl AreaSettings<'_> {
         };
         context.warn(weights.graph().warnings());
         Ok(Areas {
-            table: source.table().filter(among(&rows)),
+            table: source.for_trend(source.table().filter(among(&rows)), needed, context)?,
             weights,
             rows,
             account: links.account,

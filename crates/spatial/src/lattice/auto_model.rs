@@ -37,7 +37,7 @@ pub(super) fn markov_field(
         return model.interaction("interaction", graph.clone()).field().map_err(explain);
     };
     let (sites, torus) = (
-        source.shown()?,
+        source.shown_whole()?,
         source.cells.as_ref().filter(|_| settings.linking.periodic).map(|cells| cells.0.bounds()),
     );
     let offset = |[from, to]: [usize; 2]| {

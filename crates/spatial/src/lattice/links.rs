@@ -1,5 +1,6 @@
 //! Finding which rows are neighbours.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -34,7 +35,11 @@ impl AreaSettings<'_> {
         let Linking { keep_ties, symmetrise, periodic, order, only_order, .. } = *self.linking;
         let (mut file, monitor) = (None, context.monitor().clone());
         let mut near = |rule: Proximity| -> Result<Graph, Error> {
-            Ok(rule.keep_ties(keep_ties).monitor(&monitor).graph(&source.sites(context)?)?)
+            let graph = rule
+                .keep_ties(keep_ties)
+                .monitor(&monitor)
+                .graph(&source.sites(|_| true, context)?)?;
+            source.on_all_rows(graph, context)
         };
         let (mut graph, mut account) = match self.rule {
             Rule::Queen | Rule::Rook => {
@@ -114,26 +119,41 @@ impl AreaSettings<'_> {
         })
     }
 
-    fn touching(&self, source: &Source, context: &Context) -> Result<Graph, Error> {
+    fn touching(&self, source: &Source, context: &mut Context) -> Result<Graph, Error> {
         let (of_polygons, of_cells) = match self.rule {
             Rule::Rook => (Contiguity::rook(), GridNeighbours::rook()),
             _ => (Contiguity::queen(), GridNeighbours::queen()),
         };
         if let Some(polygons) = &source.polygons {
             let rule = self.linking.tolerance.into_iter().fold(of_polygons, Contiguity::tolerance);
-            return Ok(rule.monitor(context.monitor()).graph(polygons)?);
+            return Ok(rule.monitor(context.monitor()).graph(&source.meeting_at_seam(polygons))?);
+        }
+        if let Err(curves @ spatial_io::Error::Curves { .. }) = source.layer.areas() {
+            return Err(source.blame(curves));
         }
         let Some((grid, cells)) = &source.cells else {
             let message = format!(
-                "{} neighbours need polygons, or one row for each cell of a regular grid; choose another rule",
-                self.rule
+                "{} neighbours need polygons, or one row for each cell of a regular grid{}; choose another rule",
+                self.rule,
+                source.other_shapes().unwrap_or_default()
             );
             return Err(source.blame(
                 Error::data(message)
                     .see("⟦neighbours knn:K⟧, distance:D, delaunay, or a .gal file"),
             ));
         };
-        let whole = of_cells.boundary(self.boundary()).graph(grid.columns(), grid.rows())?;
+        source.announce_coordinates(context);
+        // A grid round the globe gets its first column again at the end.
+        let (columns, is_ring) =
+            (grid.columns(), source.circles_the_globe(*grid) && !self.linking.periodic);
+        let width = columns + usize::from(is_ring);
+        let mut whole = of_cells.boundary(self.boundary()).graph(width, grid.rows())?;
+        if is_ring {
+            let links = whole
+                .iter()
+                .map(|link| link.map(|cell| cell / width * columns + cell % width % columns));
+            whole = Graph::from_links(grid.cells(), BTreeSet::from_iter(links))?;
+        }
         let mut rows = vec![None; grid.cells()];
         cells.iter().enumerate().for_each(|(row, &cell)| rows[cell] = Some(row));
         Ok(Graph::from_neighbours(
@@ -144,7 +164,8 @@ impl AreaSettings<'_> {
     }
 
     fn join(&self, path: &Path, source: &Source, context: &mut Context) -> Result<Joined, Error> {
-        let read = if extension(path) == "gwt" { gwt::read } else { gal::read };
+        let read =
+            if ["gwt", "kwt"].contains(&extension(path).as_str()) { gwt::read } else { gal::read };
         let file = read(&context.read_bytes(path)?)
             .map_err(|error| Error::in_reading(error, path))?
             .pad_ids(self.joining.pad_ids);

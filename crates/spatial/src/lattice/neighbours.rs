@@ -115,12 +115,14 @@ impl Rule {
                     syntax::non_negative(reach).map_err(|why| why + ", as in distance:2.5")?,
                 ),
             },
-            _ if ["gal", "gwt"].contains(&extension(Path::new(text)).as_str()) => {
+            _ if ["gal", "gwt", "kwt", "adj", "graph"]
+                .contains(&extension(Path::new(text)).as_str()) =>
+            {
                 Self::File(text.into())
             }
             _ => {
                 return Err(
-                    "expected queen, rook, knn:K, distance:D, delaunay, or a .gal or .gwt file"
+                    "expected queen, rook, knn:K, distance:D, delaunay, or a .gal, .gwt, .kwt, .adj or .graph file"
                         .into(),
                 );
             }

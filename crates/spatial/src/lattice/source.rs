@@ -1,17 +1,21 @@
 //! The rows of the input, and where they lie.
 
-use spatial_core::{Table, Warning, WarningKind};
+use spatial_core::Table;
 use spatial_geom::geo_types::MultiPolygon;
 use spatial_geom::{Bounds, Graph, Grid, Raster, Sites};
-use spatial_io::{Coordinates, Crs, Dataset, Join, Layer, Located};
+use spatial_io::{Coordinates, Crs, Dataset, Join, Layer, Located, Longitudes};
 use spatial_plot::Map;
 
 use super::area_settings::AreaSettings;
+use super::repeats::repeats;
 use crate::data::Data;
 use crate::error::Error;
 use crate::outcome::columns;
 use crate::run::Context;
 use crate::settings::check;
+
+/// These words stand for a file's name in messages, and are never opened.
+pub(super) const BARE_GRID: &str = "the grid";
 
 /// The areas of an analysis that needs no values.
 #[derive(Clone, Copy)]
@@ -55,8 +59,9 @@ pub(super) struct Source {
     /// The grid that the rows lie on, and the cell of each.
     pub(super) cells: Option<(Grid, Vec<usize>)>,
     /// A table needs no coordinates until something asks for them.
-    located: Result<Located, Error>,
-    is_geographic: bool,
+    pub(super) located: Result<Located, Error>,
+    /// For degrees, the turn of longitudes in which the rows have no jump.
+    pub(super) longitudes: Option<Longitudes>,
 }
 
 impl AreaSettings<'_> {
@@ -71,8 +76,7 @@ impl AreaSettings<'_> {
         };
         check::count("grid", [columns, rows])?;
         let bounds = Bounds::new([0.5, columns as f64 + 0.5], [0.5, rows as f64 + 0.5])?;
-        // These words stand for a file's name in messages, and are never opened.
-        let name = Data::from("the grid");
+        let name = Data::from(BARE_GRID);
         self.gridded(Grid::new(bounds, columns, rows)?, Table::new(), None, &name, context)
     }
 
@@ -108,7 +112,11 @@ impl AreaSettings<'_> {
                 let values = bands
                     .iter()
                     .map(|(name, band)| (name, band.values().iter().copied().collect()));
-                self.gridded(bands.grid(), columns(values)?, bands.crs().cloned(), data, context)
+                let mut table = columns(values)?;
+                if let [only] = &table.names().to_vec()[..] {
+                    table = table.with_alias("band1", only)?;
+                }
+                self.gridded(bands.grid(), table, bands.crs().cloned(), data, context)
             }
             other => self.place(other.into_layer()?, data, context),
         }
@@ -143,25 +151,36 @@ impl AreaSettings<'_> {
                 Error::data("there are no rows; give a map or a table of areas").within(data)
             );
         }
-        let settings = self.coordinates.applied_to(Coordinates::new().centroids(true));
+        let settings =
+            self.coordinates.applied_to(Coordinates::new().centroids(true).skip_shapeless(true));
         let (located, polygons) = (
             settings.locate(&layer).map_err(|error| Error::in_reading(error, data)),
             layer.areas().ok(),
         );
-        context.system.admit(located.as_ref().map_or(layer.crs(), Located::crs), data)?;
+        context.admit(located.as_ref().map_or(layer.crs(), Located::crs), data)?;
+        context.warn_of_reading(polygons.as_deref().and_then(repeats).as_slice(), data);
+        let degrees = located.as_ref().ok().filter(|located| located.is_geographic());
+        let longitudes = degrees.map(|located| Longitudes::around(located.sites().x()));
         Ok(Source {
             cells: located
                 .as_ref()
                 .ok()
-                .filter(|_| polygons.is_none())
-                .and_then(|located| cells(located.sites())),
-            is_geographic: located.as_ref().is_ok_and(Located::is_geographic),
+                .filter(|located| {
+                    polygons.is_none() && located.sites().len() == layer.table().len()
+                })
+                .and_then(|located| cells(&unbroken(located.sites(), longitudes))),
+            longitudes,
             data: data.clone(),
             layer,
             polygons,
             located,
         })
     }
+}
+
+/// The sites with longitudes that run on across the date line.
+fn unbroken(sites: &Sites, turn: Option<Longitudes>) -> Sites {
+    turn.and_then(|turn| turn.sites(sites).ok()).unwrap_or_else(|| sites.clone())
 }
 
 fn cells(sites: &Sites) -> Option<(Grid, Vec<usize>)> {
@@ -179,21 +198,9 @@ impl Source {
         error.into().within(&self.data)
     }
 
-    /// The coordinates as the file gives them, or the centroids of its polygons.
+    /// The coordinates as the file gives them, or the centroids of its shapes. A row without a shape has none.
     pub(super) fn shown(&self) -> Result<&Sites, Error> {
         Ok(self.located.as_ref().map_err(Clone::clone)?.sites())
-    }
-
-    /// The sites to measure distances between.
-    pub(super) fn sites(&self, context: &mut Context) -> Result<Sites, Error> {
-        let located = self.located.as_ref().map_err(Clone::clone)?;
-        context.warn_of_reading(located.warnings(), &self.data);
-        if !self.is_geographic {
-            return Ok(located.sites().clone());
-        }
-        let message = "the coordinates are longitude and latitude, so distances are kilometres along great circles";
-        context.warn([&Warning::new(WarningKind::Assumption, message)]);
-        Ok(located.sites().on_sphere()?)
     }
 
     pub(super) fn has_places(&self) -> bool {
@@ -221,7 +228,7 @@ impl Source {
     }
 
     pub(super) fn empty_map(&self, title: &str, context: &Context) -> Map {
-        match self.is_geographic {
+        match self.longitudes.is_some() {
             true => Map::new(title).axes("longitude (°)", "latitude (°)"),
             false => Map::new(title).axes(context.length_label("x"), context.length_label("y")),
         }
@@ -233,7 +240,13 @@ impl Source {
         Ok(match (&self.polygons, self.raster(values)) {
             (Some(polygons), _) => map.choropleth(polygons, values.iter().copied()),
             (_, Some(raster)) => map.raster(&raster),
-            _ => map.valued_points(self.shown()?, values.iter().copied()),
+            _ => {
+                let sites = unbroken(self.shown()?, self.longitudes);
+                map.valued_points(
+                    &sites,
+                    sites.rows(0..sites.len()).indices().iter().map(|&row| values[row]),
+                )
+            }
         })
     }
 
@@ -241,7 +254,11 @@ impl Source {
     pub(super) fn draw_links(&self, map: Map, graph: &Graph) -> Result<Map, Error> {
         Ok(match &self.polygons {
             Some(polygons) => map.neighbours(polygons, graph),
-            None => map.links(self.shown()?, graph),
+            None => {
+                let sites = unbroken(self.shown()?, self.longitudes);
+                let placed = sites.rows(0..sites.len());
+                map.links(&sites, &graph.subset(|row| placed.indices().binary_search(&row).is_ok()))
+            }
         })
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use spatial_core::{Coefficient, Table};
 use spatial_geom::{Raster, Sites};
-use spatial_io::{Bands, Files, Layer};
+use spatial_io::{Bands, Files, Format, Layer};
 use spatial_plot::Figure;
 
 use crate::error::Error;
@@ -69,7 +69,9 @@ impl Contents {
             Self::Points(table, sites) => {
                 let (table, sites) = context.system.as_given(table, sites)?;
                 let layer = Layer::new(table).with_crs(context.system.given().cloned());
-                match has_wkt || Kind::of(path) == Some(Kind::Features) {
+                let has_shapes = Kind::of(path) == Some(Kind::Features)
+                    || Format::of(path) == Some(Format::Parquet);
+                match has_wkt || has_shapes {
                     true => with_wkt(layer.with_points(&sites)?).to_files(path)?,
                     false => layer.to_files(path)?,
                 }
@@ -88,12 +90,15 @@ impl Contents {
     }
 }
 
-/// Adds the keys that every object has: the coordinate system, and all the warnings of the run.
+/// Adds the keys that every object has: the coordinate system and columns, and all the warnings of the run.
 pub(crate) fn with_shared_keys(
     mut fields: Map<String, Value>,
     context: &Context,
 ) -> Result<Value, Error> {
     context.system.record(&mut fields);
+    if !context.coordinate_columns.is_empty() {
+        fields.insert("coordinate_columns".into(), context.coordinate_columns.clone().into());
+    }
     fields.insert("warnings".into(), serde_json::to_value(&context.warnings)?);
     Ok(fields.into())
 }

@@ -150,7 +150,7 @@ macro_rules! outcome {
 
             impl std::fmt::Display for $name {
                 fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                    f.write_str(&Forms::text(self))
+                    f.write_str(&self.context.with_coordinates(Forms::text(self)))
                 }
             }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::kind::{Kind, expect_kind, expect_picture};
+use super::kind::{Kind, expect_kind, expect_picture, extension};
 use crate::data::STANDARD_INPUT;
 use crate::error::Error;
 use crate::settings::settings;
@@ -36,7 +36,7 @@ impl Destination {
         if let Some(path) = &self.output {
             expect_kind("output", path, &[kinds, &[Kind::Json]].concat())?;
         }
-        if self.wkt && self.kind() != Some(Kind::Table) {
+        if self.wkt && self.output.as_deref().is_none_or(|path| extension(path) != "csv") {
             return Err(Error::usage("⟦wkt⟧ needs ⟦output FILE.csv⟧"));
         }
         self.plot.as_deref().map_or(Ok(()), expect_picture)
@@ -46,7 +46,9 @@ impl Destination {
 /// Whether two paths lead to one file, which need not exist yet.
 fn are_one(first: &Path, second: &Path) -> bool {
     let in_folder = |path: &Path| {
-        let full = std::path::absolute(path).ok()?;
+        // A link may lead to a file that is yet to be written.
+        let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+        let full = std::iter::successors(std::path::absolute(path).ok(), follow).take(40).last()?;
         Some(full.parent()?.canonicalize().ok()?.join(full.file_name()?))
     };
     // Opening a pipe to identify it would disturb its writer.

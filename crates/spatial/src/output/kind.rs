@@ -31,7 +31,7 @@ impl Kind {
     fn endings(self) -> &'static [&'static str] {
         match self {
             Self::Json => &["json"],
-            Self::Table => &["csv"],
+            Self::Table => &["parquet", "csv"],
             Self::Features => &["geojson", "gpkg", "shp"],
             Self::Raster => &["tif", "asc"],
             Self::Png => &["png"],
@@ -44,6 +44,8 @@ impl Kind {
     pub(crate) fn of(path: &Path) -> Option<Self> {
         if Format::of(path).is_some_and(Format::is_raster) {
             return Some(Self::Raster);
+        } else if Format::of(path) == Some(Format::Parquet) {
+            return Some(Self::Table);
         }
         [Self::Json, Self::Table, Self::Features, Self::Png, Self::Gal, Self::Gwt, Self::Html]
             .into_iter()

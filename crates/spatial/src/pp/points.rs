@@ -10,12 +10,15 @@ use spatial_pp::{PatternSet, PointPattern};
 
 use super::input::{Captions, Input, Marks, Patterns};
 use super::window::{WindowChoice, WindowSource};
-use super::windows::{Windows, needless_projection};
+use super::windows::{Windows, drawn_inside, needless_projection};
 use crate::data::{Coordinates, Data};
 use crate::error::Error;
 use crate::outcome::columns;
 use crate::run::Context;
 use crate::settings::{check, settings};
+
+/// How far apart, in metres, two versions or machines may project one point.
+const PROJECTION_ROUNDING: f64 = 0.01;
 
 settings! {
     /// How the rows of the data become one point pattern or many.
@@ -145,8 +148,12 @@ impl Points {
         let wanted =
             self.project.as_deref().map(|crs| check::parsed::<Crs>("project", crs)).transpose()?;
         let layer = context.read(data)?;
-        let located =
-            context.locate(&self.coordinates, spatial_io::Coordinates::new(), &layer, data)?;
+        let (layer, located) = context.locate_points(
+            &self.coordinates,
+            spatial_io::Coordinates::new(),
+            layer,
+            data,
+        )?;
         let columns = Vec::from_iter(self.marks.iter().chain(&self.by).map(String::as_str));
         context.warn(&self.coordinates.unused_z(&layer, &columns));
         let name = data.stem();
@@ -163,6 +170,12 @@ impl Points {
             None => Windows::Bounding,
         };
         let mut sites = projected.unwrap_or_else(|| located.into_sites());
+        if let (Some(WindowChoice::Known(window)), Some(projection)) =
+            (&window, &context.system.projection)
+        {
+            let reach = PROJECTION_ROUNDING / projection.target().metres_per_unit().unwrap_or(1.0);
+            sites = drawn_inside(&sites, window, reach)?;
+        }
         context.system.extent = windows.extent(&sites);
         if windows.dimensions().is_some_and(|dimensions| dimensions != sites.dimensions()) {
             return Err(Error::usage(

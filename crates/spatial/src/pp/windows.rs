@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use spatial_core::WarningKind;
-use spatial_geom::geo_types::MultiPolygon;
+use spatial_core::{Warning, WarningKind};
 use spatial_geom::{Bounds, Sites, Window};
-use spatial_io::{Crs, Dataset, Layer};
+use spatial_io::{Crs, Dataset, Layer, Longitudes};
 
 use super::window::WindowChoice;
 use crate::error::Error;
@@ -53,13 +52,16 @@ impl WindowChoice {
             }
             other => other.into_layer()?,
         };
-        context.system.admit(layer.crs(), path)?;
+        context.admit(layer.crs(), path)?;
         let windows = match by.filter(|column| layer.table().find(column).is_some()) {
             Some(column) => Windows::ByPattern(
-                windows_by_pattern(&layer, column).map_err(|error| error.within(path))?,
+                windows_by_pattern(&layer, column, context).map_err(|error| error.within(path))?,
             ),
             None => {
-                Windows::Shared(layer.window().map_err(|error| Error::in_reading(error, path))?)
+                let (window, overlap) =
+                    layer.merged_window().map_err(|error| Error::in_reading(error, path))?;
+                context.warn_of_reading(overlap.as_slice(), path);
+                Windows::Shared(window)
             }
         };
         project(windows, layer.crs(), context).map_err(|error| error.within(path))
@@ -79,16 +81,16 @@ impl WindowChoice {
                 let settings = spatial_io::Coordinates::new()
                     .accept_degrees(true)
                     .centroids(true)
+                    .skip_shapeless(true)
                     .planar(is_planar);
                 let located =
                     settings.locate(&layer).map_err(|error| Error::in_reading(error, path))?;
-                context.system.admit(located.crs(), path)?;
+                context.admit(located.crs(), path)?;
                 let is_projected = located.crs().is_some_and(|crs| !crs.is_geographic());
-                let whole = layer
-                    .has_shapes()
-                    .then(|| layer.window().ok())
-                    .flatten()
-                    .map(|window| window.bounds());
+                let whole =
+                    layer.has_shapes().then(|| layer.merged_window().ok()).flatten().map(
+                        |(window, _)| bounds_across_date_line(&window, located.is_geographic()),
+                    );
                 whole
                     .or(located.sites().bounds())
                     .filter(|_| !is_projected)
@@ -119,34 +121,63 @@ pub(super) fn needless_projection() -> Error {
     )
 }
 
+/// The rectangle around a window, which for one in degrees may have been cut in two at the date line.
+fn bounds_across_date_line(window: &Window, is_geographic: bool) -> Bounds {
+    let vertices = || window.edges().map(|edge| edge[0]);
+    let turn = Longitudes::around(&Vec::from_iter(vertices().map(|vertex| vertex[0])));
+    let joined = Bounds::around(vertices().map(|[x, y]| [turn.wrap(x), y]));
+    joined.filter(|joined| is_geographic && joined.width() > 0.0).unwrap_or(window.bounds())
+}
+
+/// Moves the sites that lie outside the window by under `reach` just inside it. A window that was made from the same
+/// points has some of them on its boundary, where rounding decides.
+pub(super) fn drawn_inside(sites: &Sites, window: &Window, reach: f64) -> Result<Sites, Error> {
+    let drawn = |point @ [x, y]: [f64; 2]| {
+        let mut candidates = Vec::new();
+        window.edges_near(point, reach, |[from, to]| {
+            let (dx, dy) = (to[0] - from[0], to[1] - from[1]);
+            let along =
+                (((x - from[0]) * dx + (y - from[1]) * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
+            let (foot, inwards) =
+                ([from[0] + along * dx, from[1] + along * dy], 1e-4 * reach / dx.hypot(dy));
+            candidates.extend([foot, [foot[0] - inwards * dy, foot[1] + inwards * dx], from, to]);
+        });
+        let distance = |other: &[f64; 2]| (other[0] - x).hypot(other[1] - y);
+        candidates.retain(|other| distance(other) < reach && window.contains(*other));
+        candidates.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(point)
+    };
+    let points =
+        sites.iter().map(|[x, y, _]| if window.contains([x, y]) { [x, y] } else { drawn([x, y]) });
+    match sites.dimensions() {
+        2 => Ok(Sites::from_points(points)?.with_source_rows(sites.rows(0..sites.len()).indices())?),
+        _ => Ok(sites.clone()),
+    }
+}
+
 fn corners(bounds: Bounds) -> Result<Sites, Error> {
     Ok(Sites::from_points(bounds.x().into_iter().flat_map(|x| bounds.y().map(|y| [x, y])))?)
 }
 
-fn windows_by_pattern(layer: &Layer, column: &str) -> Result<BTreeMap<String, Window>, Error> {
+fn windows_by_pattern(
+    layer: &Layer,
+    column: &str,
+    context: &mut Context,
+) -> Result<BTreeMap<String, Window>, Error> {
     let mut rows: BTreeMap<String, Vec<usize>> = BTreeMap::new();
     for (row, name) in layer.table().text(column)?.iter().enumerate() {
         let unnamed =
             || Error::data(format!("row {} has no `{column}`; name its pattern", row + 1));
         rows.entry(name.clone().ok_or_else(unnamed)?).or_default().push(row);
     }
-    let areas = match layer.areas() {
-        Err(spatial_io::Error::NoShapes { .. }) => None,
-        areas => Some(areas?),
-    };
-    let window = |rows: &[usize]| -> Result<Window, Error> {
-        Ok(match &areas {
-            Some(areas) => Window::from_polygons(MultiPolygon::from_iter(
-                rows.iter().flat_map(|&row| areas[row].clone()),
-            ))?,
-            None => {
-                Layer::new(layer.table().filter(|row| rows.binary_search(&row).is_ok())).window()?
-            }
-        })
-    };
-    let named = |(name, rows): (String, Vec<usize>)| match window(&rows) {
-        Ok(window) => Ok((name, window)),
-        Err(error) => Err(error.after(&format!("for `{name}`, "))),
+    let named = |(name, rows): (String, Vec<usize>)| {
+        let merged = layer.filter(|row| rows.binary_search(&row).is_ok()).merged_window();
+        let (window, overlap) =
+            merged.map_err(|error| Error::from(error).after(&format!("for `{name}`, ")))?;
+        context.warn(
+            &overlap
+                .map(|warning| Warning::new(warning.kind(), format!("for `{name}`, {warning}"))),
+        );
+        Ok((name, window))
     };
     rows.into_iter().map(named).collect()
 }

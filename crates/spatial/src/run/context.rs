@@ -17,6 +17,8 @@ pub(crate) struct Context {
     /// Whether the data have three dimensions, for the units on plots.
     pub(crate) is_solid: bool,
     pub(crate) system: System,
+    /// The columns of the main data that were used as coordinates.
+    pub(crate) coordinate_columns: Vec<String>,
     /// The first data that were read.
     pub(super) main: Option<Data>,
     /// The files that no output may replace.
@@ -34,6 +36,7 @@ impl Context {
             environment: environment.clone(),
             warnings: Vec::new(),
             is_solid: false,
+            coordinate_columns: Vec::new(),
             main: None,
             inputs: Vec::new(),
         };
@@ -73,6 +76,15 @@ impl Context {
     /// Spells the settings that a sentence marks, as the front end does.
     pub(crate) fn say(&self, sentence: &str) -> String {
         Message::marked(sentence).worded(self.environment.spelling_or_rust())
+    }
+
+    /// Ends a summary by saying which columns are the coordinates, unless it already lists them.
+    pub(crate) fn with_coordinates(&self, summary: String) -> String {
+        let names = self.coordinate_columns.join(", ");
+        match names.is_empty() || summary.contains(&format!("({names})")) {
+            true => summary,
+            false => format!("{summary}\nCoordinates from the columns: {names}"),
+        }
     }
 
     /// The label of an axis that measures length.

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use spatial_core::Warning;
-use spatial_core::internal::text::list;
+use spatial_core::internal::text::{count, list};
+use spatial_core::{Rows, Warning, WarningKind};
 use spatial_geom::Raster;
-use spatial_io::{Bands, Dataset, Layer, Located, Reader};
+use spatial_io::{Bands, Crs, Dataset, Layer, Located, Reader};
 
 use super::context::Context;
 use crate::data::{Coordinates, Data, Reading, file_and_part};
-use crate::error::{Error, settings_for};
+use crate::error::{Error, Origin, settings_for};
 
 impl Context {
     /// Passes on what was guessed in reading. A file other than the main one is named.
@@ -101,6 +101,66 @@ impl Context {
         Ok(spatial_io::read_file(path)?)
     }
 
+    /// Holds a file to the coordinate system of the earlier ones.
+    pub(crate) fn admit(
+        &mut self,
+        crs: Option<&Crs>,
+        origin: &(impl Origin + ?Sized),
+    ) -> Result<(), Error> {
+        let doubt = self.system.admit(crs, origin)?;
+        self.warn(&doubt);
+        Ok(())
+    }
+
+    /// Remembers the columns that the main data's coordinates came from, for the summary.
+    pub(crate) fn note_columns(&mut self, located: &Located, data: &Data) {
+        if self.is_main(data) && !located.is_from_shapes() && !data.is_raster() {
+            self.coordinate_columns = located.names().to_vec();
+        }
+    }
+
+    /// Finds the points of a layer, and returns the layer with a row for each. Outlines give their centroids, and rows
+    /// without a shape have no site.
+    pub(crate) fn locate_points(
+        &mut self,
+        coordinates: &Coordinates,
+        finder: spatial_io::Coordinates,
+        mut layer: Layer,
+        data: &Data,
+    ) -> Result<(Layer, Located), Error> {
+        if coordinates.applied_to(finder.clone()).uses_shapes(&layer) {
+            // Centroids in degrees are found in another way.
+            let is_overridden = coordinates.planar && layer.crs().is_none_or(Crs::is_geographic);
+            let (crs, notes);
+            (crs, layer) =
+                (layer.crs().cloned(), if is_overridden { layer.with_crs(None) } else { layer });
+            (layer, notes) = layer.into_points().map_err(|error| Error::in_reading(error, data))?;
+            layer = if is_overridden { layer.with_crs(crs) } else { layer };
+            self.warn_of_reading(&notes, data);
+        }
+        let located = self.locate(coordinates, finder.skip_shapeless(true), &layer, data)?;
+        self.warn_of_shapeless(&layer, &located, data);
+        Ok((layer, located))
+    }
+
+    /// Says which rows have no site.
+    pub(crate) fn warn_of_shapeless(&mut self, layer: &Layer, located: &Located, data: &Data) {
+        let shapes = layer.shapes().filter(|_| located.is_from_shapes()).unwrap_or_default();
+        let sources = layer.table().source_rows().iter().zip(shapes);
+        let rows: Rows = sources.filter(|pair| pair.1.is_none()).map(|pair| *pair.0).collect();
+        if !rows.is_empty() {
+            // Reading has only said that they have none.
+            self.warnings
+                .retain(|old| old.kind() != WarningKind::UndefinedValues || *old.rows() != rows);
+            let message =
+                format!("left out {} without a geometry: {rows}", count(rows.len(), "row"));
+            self.warn_of_reading(
+                &[Warning::new(WarningKind::RowsDropped, message).with_rows(rows)],
+                data,
+            );
+        }
+    }
+
     /// Finds the sites of a layer, which may be in degrees, and holds later files to their system.
     pub(crate) fn locate(
         &mut self,
@@ -111,7 +171,8 @@ impl Context {
     ) -> Result<Located, Error> {
         let located = coordinates.applied_to(finder).locate(layer);
         let located = located.map_err(|error| Error::in_reading(error, data))?;
-        self.system.admit(located.crs(), data)?;
+        self.admit(located.crs(), data)?;
+        self.note_columns(&located, data);
         self.system.is_guessed_planar |= self.system.given().is_none() && !coordinates.planar;
         self.warn_of_reading(located.warnings(), data);
         Ok(located)

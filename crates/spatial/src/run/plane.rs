@@ -25,9 +25,8 @@ impl Context {
                 wanted.map_or(Ok(()), |wanted| earlier.target().expect_same(wanted))?;
                 earlier.clone()
             }
-            (None, Some(to)) => {
-                Projection::new(&from, to).map_err(|error| Error::from(error).see("⟦project⟧"))?
-            }
+            (None, Some(to)) => Projection::near(&from, to, Projection::centre(degrees)?)
+                .map_err(|error| Error::from(error).see("⟦project⟧"))?,
             (None, None) => Projection::local(&from, degrees)?,
         };
         let distortion = projection.distortion(degrees)?;
@@ -42,6 +41,7 @@ impl Context {
             return Err(Error::data(message).see("⟦project CRS⟧"));
         }
         let target = projection.target().to_string();
+        self.warn(&projection.warning());
         self.system.projection = Some(projection);
         let unit =
             self.system.unit().map_or("its unit", |unit| if unit == "m" { "metres" } else { unit });
@@ -59,7 +59,7 @@ impl Context {
         crs: Option<&Crs>,
         data: &Data,
     ) -> Result<Raster, Error> {
-        self.system.admit(crs, data)?;
+        self.admit(crs, data)?;
         let Some(projection) = self.system.projection_from(crs) else { return Ok(raster.clone()) };
         let bounds = raster.grid().bounds();
         let warp = || -> Result<Raster, Error> {

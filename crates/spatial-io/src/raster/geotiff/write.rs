@@ -1,26 +1,33 @@
 //! Writes bands as a GeoTIFF.
 
 use std::io::Cursor;
+use std::path::Path;
 
 use tiff::TiffResult;
 use tiff::encoder::compression::{CompressionAlgorithm, Deflate, DeflateLevel};
 use tiff::encoder::{TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard};
 use tiff::tags::{Tag, Type};
 
-use super::{GDAL_METADATA, keys};
-use crate::{Bands, Error};
+use super::directory::GDAL_METADATA;
+use super::keys;
+use crate::{Bands, Error, Files};
 
 const CELLS_IN_STRIP: usize = 1 << 15;
 
 /// Encodes the bands as doubles compressed by Deflate, with a plane for each band and NaN where values are missing.
-pub(crate) fn write(bands: &Bands) -> Result<Vec<u8>, Error> {
+pub(crate) fn write(bands: &Bands, path: &Path) -> Result<Files, Error> {
     crate::limits::cells(0, bands.iter().len())?;
     let is_big = 8.0 * bands.grid().cells() as f64 * bands.iter().len() as f64 > 4e9;
     let encoded =
         if is_big { encode::<TiffKindBig>(bands) } else { encode::<TiffKindStandard>(bands) };
-    encoded.map_err(|fault| Error::Unsupported {
+    let contents = encoded.map_err(|fault| Error::Unsupported {
         reason: format!("the raster cannot be stored as a GeoTIFF ({fault}); write .asc or .csv"),
-    })
+    })?;
+    let lost = bands.crs().filter(|crs| keys::directory(crs).is_none());
+    let warning = lost.map(|crs| {
+        format!("{} cannot record {crs}, whose definition is not known", path.display())
+    });
+    Ok(warning.into_iter().fold(Files::new().with(path, contents), Files::with_warning))
 }
 
 fn names(bands: &Bands) -> String {
@@ -89,7 +96,7 @@ fn encode<Kind: TiffKind>(bands: &Bands) -> TiffResult<Vec<u8>> {
         Tag::ModelTiepointTag,
         &[0.0, 0.0, 0.0, grid.bounds().x()[0], grid.bounds().y()[1], 0.0][..],
     )?;
-    if let Some((directory, text)) = bands.crs().map(keys::directory) {
+    if let Some((directory, text)) = bands.crs().and_then(keys::directory) {
         image.write_tag(Tag::GeoKeyDirectoryTag, &directory[..])?;
         if !text.is_empty() {
             image.write_tag(Tag::GeoAsciiParamsTag, text.as_str())?;

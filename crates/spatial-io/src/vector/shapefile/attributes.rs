@@ -2,147 +2,26 @@
 
 use std::collections::HashSet;
 
-use encoding_rs::{Encoding, UTF_8};
 use spatial_core::internal::text::{count, list};
-use spatial_core::{Remedy, Table, Warning, WarningKind};
+use spatial_core::{Table, Warning, WarningKind};
 
+use super::charset::{self, whole_characters};
 use super::fault::malformed;
+use crate::Error;
 use crate::bytes::Bytes;
 use crate::options::ReadOptions;
 use crate::table::cell;
 use crate::table::column::Column;
 use crate::table::csv::{self, Values};
-use crate::{Error, encoding};
 
 const MOST_FIELDS: usize = 255;
 const LONGEST_TEXT: usize = 254;
 const LONGEST_NAME: usize = 10;
 
-/// The header's language drivers, and their code pages.
-const DRIVERS: [(u8, u16); 16] = [
-    (0x03, 1252),
-    (0x13, 932),
-    (0x26, 866),
-    (0x4d, 936),
-    (0x4e, 949),
-    (0x4f, 950),
-    (0x50, 874),
-    (0x57, 1252),
-    (0x58, 1252),
-    (0x59, 1252),
-    (0x65, 866),
-    (0x7a, 936),
-    (0xc8, 1250),
-    (0xc9, 1251),
-    (0xca, 1254),
-    (0xcb, 1253),
-];
-
 struct Field<'a> {
     name: &'a [u8],
     kind: u8,
     cells: Vec<&'a [u8]>,
-}
-
-/// Chooses the encoding of the text. The user's choice comes first, then the code-page file, then the header,
-/// and last a guess.
-fn choose_encoding(
-    texts: &[&[u8]],
-    page: Option<&[u8]>,
-    driver: u8,
-    options: &ReadOptions,
-    warnings: &mut Vec<Warning>,
-) -> Result<&'static Encoding, Error> {
-    let chosen = encoding::chosen(options.encoding.as_deref())?;
-    let fits = |encoding: &'static Encoding| {
-        texts.iter().all(|text| {
-            encoding
-                .decode_without_bom_handling_and_without_replacement(whole_characters(
-                    text, encoding,
-                ))
-                .is_some()
-        })
-    };
-    let mut warn = |message: String| {
-        warnings
-            .push(Warning::new(WarningKind::Assumption, message).with_remedy(Remedy::NameEncoding))
-    };
-    let by_page = page.and_then(|label| encoding::named(&String::from_utf8_lossy(label)));
-    let by_header = DRIVERS
-        .iter()
-        .find(|entry| entry.0 == driver)
-        .and_then(|entry| codepage::to_encoding(entry.1));
-    let (source, stated) = match (chosen, by_page, by_header) {
-        _ if texts.is_empty() => return Ok(UTF_8),
-        (Some(encoding), ..) => ("the chosen encoding", Some(encoding)),
-        (_, Some(encoding), _) => ("the .cpg file", Some(encoding)),
-        (.., encoding) => ("the .dbf header", encoding),
-    };
-    let remedy = "if names look wrong, name the encoding";
-    match stated {
-        Some(encoding) if chosen.is_some() => {
-            if !fits(encoding) {
-                warn(format!(
-                    "some text is not valid {}, and is read with replacement characters; name another encoding",
-                    encoding.name()
-                ));
-            }
-            return Ok(encoding);
-        }
-        // Other text is almost never valid UTF-8 by chance.
-        Some(encoding)
-            if encoding != UTF_8
-                && fits(UTF_8)
-                && (encoding.is_single_byte() || !fits(encoding)) =>
-        {
-            warn(format!(
-                "{source} says {}, but the text is UTF-8 and is read so; {remedy}",
-                encoding.name()
-            ));
-            return Ok(UTF_8);
-        }
-        Some(encoding) if fits(encoding) => {
-            let guessed = encoding::guess(texts.iter().copied()).0;
-            if let Some(other) = by_header.filter(|&other| other != encoding && driver != 0x57) {
-                warn(format!(
-                    "the .dbf header says {}, but the text is read as the .cpg file's {}; {remedy}",
-                    other.name(),
-                    encoding.name()
-                ));
-            } else if encoding.is_single_byte() && !guessed.is_single_byte() {
-                warn(format!(
-                    "the text is read as {}, as {source} says, but looks like {}; {remedy}",
-                    encoding.name(),
-                    guessed.name()
-                ));
-            }
-            return Ok(encoding);
-        }
-        Some(encoding) => {
-            // The guess that follows carries the remedy.
-            let message = format!("{source} says {}, which the text is not", encoding.name());
-            warnings.push(Warning::new(WarningKind::Assumption, message));
-        }
-        None if fits(UTF_8) => return Ok(UTF_8),
-        None => {}
-    }
-    let (guessed, warning) = encoding::guess(texts.iter().copied());
-    warnings.push(warning);
-    Ok(guessed)
-}
-
-/// Drops the last character if the field's width has cut it in two.
-fn whole_characters<'a>(text: &'a [u8], encoding: &'static Encoding) -> &'a [u8] {
-    match str::from_utf8(text) {
-        Err(fault)
-            if encoding == UTF_8
-                && fault.error_len().is_none()
-                && !text[..fault.valid_up_to()].is_ascii() =>
-        {
-            &text[..fault.valid_up_to()]
-        }
-        _ => text,
-    }
 }
 
 fn until_zero(bytes: &[u8]) -> &[u8] {
@@ -176,6 +55,13 @@ fn fields(contents: &[u8]) -> Option<(Vec<Field<'_>>, Vec<bool>)> {
     Some((fields.collect(), records.map(|record| is_live(&record)).collect()))
 }
 
+fn binary_number(cell: &[u8]) -> f64 {
+    match cell.try_into() {
+        Ok(whole) => i32::from_le_bytes(whole).into(),
+        Err(_) => Bytes::little_endian(cell).float().unwrap_or(f64::NAN),
+    }
+}
+
 type Columns = Vec<(String, Column)>;
 
 /// The columns, and whether each record of the file is among their rows.
@@ -195,13 +81,9 @@ pub(super) fn read(
     let texts = Vec::from_iter(
         fields.iter().map(|field| field.name).chain(cells).filter(|text| !text.is_ascii()),
     );
-    let encoding = choose_encoding(&texts, page, contents[29], options, warnings)?;
-    let decode = |bytes: &[u8]| {
-        encoding
-            .decode_without_bom_handling(whole_characters(until_zero(bytes), encoding))
-            .0
-            .into_owned()
-    };
+    let encoding = charset::choose(&texts, page, contents[29], options, warnings)?;
+    let decode =
+        |bytes: &[u8]| encoding.decode(whole_characters(until_zero(bytes), encoding)).into_owned();
     let column = |field: &Field<'_>| {
         let cells = field.cells.iter().map(|cell| decode(cell));
         let spelt = |spell: fn(String) -> String| Vec::from_iter(cells.clone().map(spell));
@@ -217,6 +99,10 @@ pub(super) fn read(
                     _ => text.replace(',', "."),
                 });
                 Column::from_cells(&numbers, '.', &options.missing)
+            }
+            // FoxPro stores these in binary.
+            b'I' | b'B' => {
+                Column::Numbers(field.cells.iter().map(|cell| binary_number(cell)).collect())
             }
             b'L' => Column::from_text(
                 &spelt(|text| match text.to_uppercase().as_str() {
@@ -239,12 +125,14 @@ pub(super) fn read(
         }
     };
     let name = |field: &Field<'_>| cell::tidy(&decode(field.name)).into_owned();
-    let (known, unknown): (Vec<_>, Vec<_>) =
-        fields.iter().partition(|field| b"CNFLD".contains(&field.kind));
+    let (known, unknown): (Vec<_>, Vec<_>) = fields.iter().partition(|field| {
+        let width = field.cells.first().map_or(0, |cell| cell.len());
+        b"CNFLD".contains(&field.kind) || [(b'I', 4), (b'B', 8)].contains(&(field.kind, width))
+    });
     let mut ignore = |message| warnings.push(Warning::new(WarningKind::InputIgnored, message));
     if !unknown.is_empty() {
         ignore(format!(
-            "ignored fields of types that shapefiles do not have: {}",
+            "ignored fields of types that are not read, such as memos: {}",
             list(&Vec::from_iter(unknown.into_iter().map(name)), 10)
         ));
     }

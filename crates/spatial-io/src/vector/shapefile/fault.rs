@@ -2,8 +2,6 @@
 
 use crate::Error;
 
-pub(super) const FORMAT: &str = "as a shapefile";
-
 pub(super) fn malformed(reason: impl std::fmt::Display) -> Error {
-    Error::malformed(FORMAT, format!("{reason}; copy or export the files again"))
+    Error::malformed("as a shapefile", format!("{reason}; copy or export the files again"))
 }

@@ -4,39 +4,28 @@
 //! write null shapes, and lose step with deleted records and clashing names, so the format is handled here.
 
 mod attributes;
+mod charset;
 mod fault;
 mod shapes;
 
-use std::cell::RefCell;
-use std::io::Read;
 use std::path::Path;
 
 use spatial_core::{Warning, WarningKind};
 
-use self::fault::{FORMAT, malformed};
+use self::fault::malformed;
 use crate::file::{Companions, beside};
 use crate::options::ReadOptions;
-use crate::{Error, Files, Layer, archive};
+use crate::table::column;
+use crate::{Error, Files, Layer};
 
 const INDEXES: [&str; 4] = ["qix", "sbn", "sbx", "qpj"];
 
 pub(crate) fn read(
-    contents: &[u8],
-    companions: Companions<'_>,
-    options: &ReadOptions,
-) -> Result<Layer, Error> {
-    if contents.starts_with(b"PK") {
-        return read_zipped(contents, options);
-    }
-    options.choose(&[], "layer")?;
-    read_parts(contents, companions, options)
-}
-
-fn read_parts(
     main: &[u8],
     companions: Companions<'_>,
     options: &ReadOptions,
 ) -> Result<Layer, Error> {
+    options.choose(&[], "layer")?;
     let (mut shapes, mut warnings) =
         (shapes::read(main, companions("shx")?.as_deref())?, Vec::new());
     let mut columns = Vec::new();
@@ -64,49 +53,25 @@ fn read_parts(
     Layer::from_features(columns, shapes, crs, options, warnings)
 }
 
-fn read_zipped(contents: &[u8], options: &ReadOptions) -> Result<Layer, Error> {
-    let mut archive = archive::open(contents, FORMAT)?;
-    let count = archive.len();
-    let name = |index| {
-        Some(archive.by_index_raw(index).ok()?.enclosed_name()?.to_string_lossy().into_owned())
-            .filter(|name| !name.starts_with("__MACOSX"))
-    };
-    let members = Vec::from_iter((0..count).map(name));
-    let stems = Vec::from_iter(members.iter().flatten().filter_map(|name| {
-        name.rsplit_once('.')
-            .filter(|parts| parts.1.eq_ignore_ascii_case("shp"))
-            .map(|parts| parts.0.to_owned())
-    }));
-    if stems.is_empty() {
-        let reason = "the archive holds neither a shapefile nor an .xlsx workbook; unpack it, or save the data as CSV".into();
-        return Err(Error::Unsupported { reason });
-    }
-    let (stem, archive) = (&stems[options.choose_one(&stems, "layer")?], RefCell::new(archive));
-    let member = |extension: &str| {
-        let wanted = format!("{stem}.{extension}");
-        let unpack = |index| {
-            let mut bytes = Vec::new();
-            archive
-                .borrow_mut()
-                .by_index(index)
-                .map_err(malformed)?
-                .read_to_end(&mut bytes)
-                .map_err(malformed)?;
-            Ok(bytes)
-        };
-        members
-            .iter()
-            .position(|name| name.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(&wanted)))
-            .map(unpack)
-            .transpose()
-    };
-    read_parts(&member("shp")?.unwrap_or_default(), &member, options)
+/// Reads a `.dbf` file that has no shapes beside it.
+pub(crate) fn read_table(
+    contents: &[u8],
+    companions: Companions<'_>,
+    options: &ReadOptions,
+) -> Result<Layer, Error> {
+    options.choose(&[], "layer")?;
+    let mut warnings = Vec::new();
+    let (columns, is_live) =
+        attributes::read(contents, companions("cpg")?.as_deref(), options, &mut warnings)?;
+    let rows = is_live.iter().filter(|is| **is).count();
+    let table = column::table(columns, rows, options, &mut warnings)?;
+    Ok(Layer { warnings, ..Layer::new(table) })
 }
 
 pub(crate) fn write(layer: &Layer, path: &Path) -> Result<Files, Error> {
-    let (shapes, are_areas) = layer.uniform_shapes()?;
+    let (shapes, family) = layer.uniform_shapes()?;
     let ([main, index], (table, changes)) =
-        (shapes::write(shapes, are_areas), attributes::write(&layer.table)?);
+        (shapes::write(shapes, family), attributes::write(&layer.table)?);
     if main.len().max(table.len()) > i32::MAX as usize {
         return Err(Error::Unsupported {
             reason: "a shapefile holds at most 2 GB; write a GeoPackage".into(),

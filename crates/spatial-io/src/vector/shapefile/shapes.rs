@@ -8,12 +8,13 @@ use spatial_geom::geo_types::{Coord, Geometry, LineString, Polygon};
 use super::fault::malformed;
 use crate::Error;
 use crate::bytes::Bytes;
-use crate::vector::{Shape, bounds, polygons};
+use crate::vector::{Family, Shape, bounds, lines, points, polygons};
 
 const MAGIC: [u8; 4] = 9994u32.to_be_bytes();
 const HEADER: usize = 100;
 // Types with a third coordinate add 10 to these, and those with only a measure add 20.
 const POINT: u32 = 1;
+const LINE: u32 = 3;
 const POLYGON: u32 = 5;
 const MULTIPOINT: u32 = 8;
 
@@ -51,51 +52,54 @@ pub(super) fn read(main: &[u8], index: Option<&[u8]>) -> Result<Vec<Shape>, Erro
     (1..).zip(starts).map(record).collect()
 }
 
-fn shape(bytes: &mut Bytes<'_>) -> Option<Shape> {
-    let kind = bytes.unsigned(4)? as u32;
-    let coord = |bytes: &mut Bytes<'_>| Some(Coord { x: bytes.float()?, y: bytes.float()? });
-    let point = |bytes: &mut Bytes<'_>, before_z: usize| {
-        let Coord { x, y } = coord(bytes)?;
-        let z = if kind / 10 == 1 {
-            bytes.take(before_z).and_then(|_| bytes.float())?
-        } else {
-            f64::NAN
-        };
-        // Anything below -1e38 means no data.
-        Some(if x < -1e38 { Shape::None } else { Shape::Point([x, y, z]) })
+fn vertices(bytes: &mut Bytes<'_>, count: usize) -> Option<Vec<Coord>> {
+    let vertex = |_| {
+        let (x, y) = (bytes.float()?, bytes.float()?);
+        (x.abs() < 1e100 && y.abs() < 1e100).then_some(Coord { x, y })
     };
+    (0..count).map(vertex).collect()
+}
+
+fn parts(bytes: &mut Bytes<'_>) -> Option<Vec<LineString>> {
+    let (parts, points) = (bytes.take(32).and_then(|_| bytes.count(4))?, bytes.count(16)?);
+    let mut starts: Vec<usize> =
+        (0..parts).map(|_| Some(bytes.unsigned(4)? as usize)).collect::<Option<_>>()?;
+    let all = vertices(bytes, points)?;
+    starts.push(points);
+    starts.windows(2).map(|ends| Some(LineString(all.get(ends[0]..ends[1])?.into()))).collect()
+}
+
+fn shape(bytes: &mut Bytes<'_>) -> Option<Shape> {
+    let (kind, mut shape) = (bytes.unsigned(4)? as u32, Shape::default());
+    let height =
+        |bytes: &mut Bytes<'_>| if kind / 10 == 1 { bytes.float() } else { Some(f64::NAN) };
     match (kind % 10, kind / 10) {
-        (0, 0) => Some(Shape::None),
-        (POINT, 0..=2) => point(bytes, 0),
-        (MULTIPOINT, 0..=2) => match bytes.take(32).and_then(|_| bytes.count(16))? {
-            0 => Some(Shape::None),
-            1 => point(bytes, 16),
-            _ => Some(Shape::Other),
-        },
-        (POLYGON, 0..=2) => {
-            let (parts, points) = (bytes.take(32).and_then(|_| bytes.count(4))?, bytes.count(16)?);
-            let mut starts: Vec<usize> =
-                (0..parts).map(|_| Some(bytes.unsigned(4)? as usize)).collect::<Option<_>>()?;
-            let all: Vec<Coord> = (0..points)
-                .map(|_| {
-                    coord(bytes).filter(|vertex| {
-                        vertex.x.abs().max(vertex.y.abs()) < 1e100
-                            && !(vertex.x + vertex.y).is_nan()
-                    })
-                })
-                .collect::<Option<_>>()?;
-            starts.push(points);
-            let rings =
-                starts.windows(2).map(|ends| Some(LineString(all.get(ends[0]..ends[1])?.into())));
-            Some(Shape::Area(assemble(rings.collect::<Option<_>>()?)))
+        (0, 0) => {}
+        (POINT, 0..=2) => {
+            let point = [bytes.float()?, bytes.float()?, height(bytes)?];
+            // Anything below -1e38 means no data.
+            shape.add_point(if point[0] < -1e38 { [f64::NAN; 3] } else { point });
         }
-        _ => Some(Shape::Other),
+        (MULTIPOINT, 0..=2) => {
+            let count = bytes.take(32).and_then(|_| bytes.count(16))?;
+            let all = vertices(bytes, count)?;
+            // The range of the heights comes before them.
+            bytes.take(16);
+            for Coord { x, y } in all {
+                shape.add_point([x, y, height(bytes)?]);
+            }
+        }
+        (LINE, 0..=2) => parts(bytes)?.into_iter().for_each(|line| shape.add_line(line)),
+        (POLYGON, 0..=2) => shape.polygons = assemble(parts(bytes)?),
+        _ => shape.is_unknown = true,
     }
+    Some(shape)
 }
 
 /// Groups rings into polygons. Outlines run clockwise, and each other ring is a hole of the smallest outline
 /// around it, or else an outline itself.
 fn assemble(mut rings: Vec<LineString>) -> Vec<Polygon> {
+    rings.retain(|ring| !ring.0.is_empty());
     rings.iter_mut().for_each(LineString::close);
     let (outlines, holes): (Vec<_>, Vec<_>) = rings.into_iter().partition(Winding::is_cw);
     let mut polygons =
@@ -131,10 +135,21 @@ fn extent<'a>(shapes: impl IntoIterator<Item = &'a Geometry>) -> Vec<u8> {
     corners.map(f64::to_le_bytes).concat()
 }
 
-fn content(shape: &Geometry) -> Vec<u8> {
-    let position = |vertex: &Coord| [vertex.x, vertex.y].into_iter().flat_map(f64::to_le_bytes);
-    if let Geometry::Point(point) = shape {
-        return POINT.to_le_bytes().into_iter().chain(position(&point.0)).collect();
+fn content(shape: &Geometry, kind: u32) -> Vec<u8> {
+    let position = |vertex: Coord| [vertex.x, vertex.y].into_iter().flat_map(f64::to_le_bytes);
+    let mut out = Vec::from(kind.to_le_bytes());
+    if kind != POINT {
+        out.extend(extent([shape]));
+    }
+    if let Some(points) = points(shape) {
+        out.extend(
+            (kind == MULTIPOINT)
+                .then_some(points.len() as u32)
+                .into_iter()
+                .flat_map(u32::to_le_bytes),
+        );
+        out.extend(points.iter().flat_map(|point| position(point.0)));
+        return out;
     }
     let wound = Vec::from_iter(
         polygons(shape)
@@ -142,25 +157,28 @@ fn content(shape: &Geometry) -> Vec<u8> {
             .iter()
             .map(|polygon| polygon.orient(Direction::Reversed)),
     );
-    let rings = Vec::from_iter(
-        wound
-            .iter()
-            .flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors())),
-    );
+    let rings = wound
+        .iter()
+        .flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()));
+    let parts = Vec::from_iter(rings.chain(lines(shape).unwrap_or_default()));
     let starts =
-        rings.iter().scan(0, |total, ring| Some(std::mem::replace(total, *total + ring.0.len())));
+        parts.iter().scan(0, |total, part| Some(std::mem::replace(total, *total + part.0.len())));
     let counts =
-        [rings.len(), rings.iter().map(|ring| ring.0.len()).sum()].into_iter().chain(starts);
-    let mut out = [POLYGON.to_le_bytes().into(), extent([shape])].concat();
+        [parts.len(), parts.iter().map(|part| part.0.len()).sum()].into_iter().chain(starts);
     out.extend(counts.flat_map(|count| (count as u32).to_le_bytes()));
-    out.extend(rings.iter().flat_map(|ring| ring.coords()).flat_map(position));
+    out.extend(parts.iter().flat_map(|part| part.coords().copied()).flat_map(position));
     out
 }
 
 /// Encodes the shapes as the `.shp` file and its `.shx` index.
-pub(super) fn write(shapes: &[Option<Geometry>], are_areas: bool) -> [Vec<u8>; 2] {
+pub(super) fn write(shapes: &[Option<Geometry>], family: Family) -> [Vec<u8>; 2] {
     let words = |length: usize| ((length / 2) as u32).to_be_bytes();
-    let kind = if are_areas { POLYGON } else { POINT };
+    let kind = match family {
+        Family::Points => POINT,
+        Family::MultiPoints => MULTIPOINT,
+        Family::Lines => LINE,
+        Family::Areas => POLYGON,
+    };
     let header = [
         &MAGIC[..],
         &[0; 24],
@@ -172,7 +190,7 @@ pub(super) fn write(shapes: &[Option<Geometry>], are_areas: bool) -> [Vec<u8>; 2
     .concat();
     let (mut main, mut index) = (header.clone(), header);
     for (number, shape) in (1u32..).zip(shapes) {
-        let content = shape.as_ref().map_or(vec![0; 4], content);
+        let content = shape.as_ref().map_or(vec![0; 4], |shape| content(shape, kind));
         index.extend([words(main.len()), words(content.len())].as_flattened());
         main.extend([number.to_be_bytes(), words(content.len())].as_flattened());
         main.extend(content);
