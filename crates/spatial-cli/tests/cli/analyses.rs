@@ -29,7 +29,10 @@ fn an_envelope_depends_on_the_seed_and_not_on_the_threads() {
     let envelope = run("--threads 1");
     assert_eq!(envelope, run("--threads 2"));
     assert_ne!(envelope["upper"], run("--seed 2")["upper"]);
-    assert!(envelope["p_value"].as_f64() <= Some(0.05) && numbers(&envelope["lower"]).len() == 513);
+    assert!(
+        envelope["p_value"].as_f64().is_some_and(|p| p <= 0.05)
+            && numbers(&envelope["lower"]).len() == 513
+    );
     assert!(run("--test pointwise")["p_value"].is_null());
 }
 
