@@ -27,7 +27,7 @@ PROJECTED = """
 UNPROJECTED = {
     27200: "is not supported",
     31300: "is not supported",
-    31700: "shift of datum",
+    31700: "no published accuracy",
     3168: "shift of datum",
     2163: "no shift of datum",
     22235: "another region",
@@ -156,7 +156,7 @@ def projects_alike(
     result = spatial("pp", "modify", table, "--thin", 1, "--project", f"EPSG:{code}")
     ours = list(zip(result["x"], result["y"], strict=True))
     apart = gap(ours, moved(degrees, system("EPSG:4326"), crs), crs)
-    if apart > 0.001 and re.search("another region|no shift", warnings_of(result)):
+    if apart > 0.001 and re.search("another region|no shift|no published", warnings_of(result)):
         raise Refusal(warnings_of(result))
     stated = re.search(r"good to about ([\d.]+) m", warnings_of(result))
     if stated:

@@ -154,6 +154,9 @@ impl Projection {
                 "the datum is shifted from that of {from} to that of {to}, which is good to about {} m",
                 significant(metres, 2)
             ),
+            Accuracy::Unrated => format!(
+                "the shift of datum from {from} to {to} has no published accuracy, so places may be out by metres or more"
+            ),
             Accuracy::Elsewhere => format!(
                 "the datum is shifted from that of {from} to that of {to} as is published for another region, so places may be far out; check that the system suits the data"
             ),

@@ -7,10 +7,12 @@ use super::register::{self, Shift};
 /// How well a change of datum is known.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Accuracy {
-    /// The datums are the same, or the shift comes without an accuracy.
+    /// The datums are the same, or a system states its own shift.
     Unquestioned,
     /// The register gives this accuracy in metres.
     Published(f64),
+    /// The register gives no accuracy for the fixed shift that is used.
+    Unrated,
     /// The shift is published for another region than that of the data.
     Elsewhere,
     /// No shift is known for one of them, and none is made.
@@ -80,12 +82,14 @@ fn to_wgs84(datum: &Datum, place: Option<[f64; 2]>) -> Option<(Helmert, f64)> {
     own.or_else(|| published(datum, place).map(rated))
 }
 
-/// The shift that a system states or else is fixed for it, with its accuracy if that is published.
+/// The shift that a system states or else is fixed for it, with its published accuracy. Without one, that is 0 for a
+/// stated shift and NaN for a fixed one.
 fn fixed(system: &Definition) -> Option<(Helmert, f64)> {
     let shift = system.datum.stated_shift.or_else(|| register::fixed_shift(system))?;
     let published = system.datum.code.map(register::shifts).unwrap_or_default();
     let same = published.iter().find(|known| are_alike(known.parameters, shift));
-    Some((shift, same.map_or(0.0, |same| same.accuracy)))
+    let unrated = if system.datum.stated_shift.is_some() { 0.0 } else { f64::NAN };
+    Some((shift, same.map_or(unrated, |same| same.accuracy)))
 }
 
 /// Whether a datum's coordinates are those of WGS 84 to within a few metres, if that is known.
@@ -117,6 +121,7 @@ impl DatumChange {
                 match a + b {
                     0.0 => Accuracy::Unquestioned,
                     f64::INFINITY => Accuracy::Elsewhere,
+                    metres if metres.is_nan() => Accuracy::Unrated,
                     metres => Accuracy::Published(metres),
                 },
             ),

@@ -108,3 +108,10 @@ fn a_shift_of_a_systems_own_is_kept_and_used() -> Outcome {
     assert!((sites.x()[0] - 500_000.0).abs() < 1e-6);
     Ok(())
 }
+
+#[test]
+fn a_shift_without_a_published_accuracy_draws_a_warning() -> Outcome {
+    let projection = Projection::near(&Crs::wgs84(), &Crs::from_epsg(31700), [25.0, 46.0])?;
+    crate::assert_warns(projection.warning().as_slice(), "no published accuracy");
+    Ok(())
+}
